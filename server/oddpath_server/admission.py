@@ -4,7 +4,7 @@ import threading
 from collections import deque
 
 from oddpath_server.errors import Reason, Refusal
-from oddpath_solver.budget import Budget
+from oddpath_solver.runtime.budget import Budget
 
 _POLL_SECONDS = 0.05
 

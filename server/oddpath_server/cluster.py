@@ -20,10 +20,10 @@ from oddpath_server import cluster_worker
 from oddpath_server.cluster_link import POLL_SECONDS, Link, brief
 from oddpath_server.errors import ClusterError
 from oddpath_server.store.identity import id_of
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import SolverError
 from oddpath_solver.graph import Graph
-from oddpath_solver.runner import run_on_threads
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.runner import run_on_threads
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from oddpath_server.errors import ClusterError, SettingsError
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import SolverError
+from oddpath_solver.runtime.budget import Budget
 
 Result = TypeVar("Result")
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
-from oddpath_solver.budget import Budget
+from oddpath_solver.runtime.budget import Budget
 
 VERSION = version("oddpath")
 

@@ -15,8 +15,8 @@ from oddpath_server.rpcs.solving import Resources
 from oddpath_server.settings import ClusterSettings, Limits
 from oddpath_server.store import Store
 from oddpath_server.watch import Watch
-from oddpath_solver.runner import available_cores, run_on_threads
-from oddpath_solver.threads import DaemonPool
+from oddpath_solver.runtime.runner import available_cores, run_on_threads
+from oddpath_solver.runtime.threads import DaemonPool
 
 if TYPE_CHECKING:
     from oddpath_server.cluster import ClusterRunner

@@ -20,9 +20,9 @@ from oddpath_server import cluster as cluster_module
 from oddpath_server import cluster_link, cluster_worker
 from oddpath_server.cluster import ClusterRunner
 from oddpath_server.errors import ClusterError
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Cancelled, InvalidInput
 from oddpath_solver.graph.validation import checked_graph
+from oddpath_solver.runtime.budget import Budget
 from tests.support.cluster_tasks import die, fail, hold, identify
 from tests.support.clusters import Cluster
 from tests.support.servers import ServerProcess, make_certificates, wait_until

@@ -10,9 +10,9 @@ from oddpath_server.limits import footprint, working_memory
 from oddpath_server.rpcs.assembly import Assembly
 from oddpath_server.store import Held, Store
 from oddpath_server.store.identity import checked_id
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
-from oddpath_solver.runner import Runner
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.runner import Runner
 
 
 class Resources(NamedTuple):

@@ -9,7 +9,7 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, undirected
 from oddpath_solver.graph.blocks import Blocks, blocks
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 
 class Core(NamedTuple):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Longs, Reals
-from oddpath_solver.covering.rings import best_exit, best_pair, measure_ring
+from oddpath_solver.covering.exact.cycles import best_exit, best_pair, measure_ring
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.blocks import Blocks, blocks, passages
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 MAX_SMALL = 15
 """The most vertices in a small block. One with more, unless it is a ring, is large."""

@@ -12,19 +12,25 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import Flags
-from oddpath_solver.budget import Budget
-from oddpath_solver.clock import Clock
-from oddpath_solver.covering.bounds import Bound, either, on_terms, rounded_up, set_prices
+from oddpath_solver.covering.bounds.block_bound import (
+    Bound,
+    either,
+    on_terms,
+    rounded_up,
+    set_prices,
+)
+from oddpath_solver.covering.bounds.parity_bound import parity_bound
+from oddpath_solver.covering.bounds.tree_bound import relax
 from oddpath_solver.covering.core import Core, LargeBlocks
 from oddpath_solver.covering.ends import Choice, Prices, choose_ends
-from oddpath_solver.covering.improve import improved_parities
-from oddpath_solver.covering.pairing import first_parities
-from oddpath_solver.covering.parity_bound import parity_bound
+from oddpath_solver.covering.heuristics.christofides import first_parities
+from oddpath_solver.covering.heuristics.improve import improved_parities
 from oddpath_solver.covering.rounding import has_whole_weights
 from oddpath_solver.covering.spanning import connected_uses
 from oddpath_solver.covering.terms import Plan, Terms, guess_ends, make_plan
-from oddpath_solver.covering.tree_bound import relax
 from oddpath_solver.graph import Graph
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 
 _MOST_PLANS = 4
 _ROUNDS_TO_SEARCH = 7

@@ -6,7 +6,7 @@ import numpy as np
 
 from oddpath_solver.arrays import Flags, Reals
 from oddpath_solver.graph import Graph
-from oddpath_solver.jit import kernel
+from oddpath_solver.runtime.jit import kernel
 
 ROUNDING = 1e-11
 """The share of a bound that its rounding errors stay within."""

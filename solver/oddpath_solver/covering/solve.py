@@ -15,19 +15,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids
-from oddpath_solver.budget import Budget
-from oddpath_solver.clock import Clock
 from oddpath_solver.covering.core import large_blocks, with_rings_revealed
 from oddpath_solver.covering.ends import MAX_SMALL, Prices, choose_ends
-from oddpath_solver.covering.rings import cover_rings
+from oddpath_solver.covering.exact.cycles import cover_rings
+from oddpath_solver.covering.exact.held_karp import cover_small
 from oddpath_solver.covering.rounding import proven, weigh
-from oddpath_solver.covering.small import cover_small
 from oddpath_solver.covering.trail import euler_trails, local_trail
 from oddpath_solver.errors import InvalidInput, Unsupported
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.blocks import blocks, passages
 from oddpath_solver.graph.validation import check_time_limit, checked_graph
 from oddpath_solver.results import Route, Status
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 
 DEFAULT_TIME_LIMIT = 2.0
 

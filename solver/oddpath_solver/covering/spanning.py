@@ -12,7 +12,7 @@ from oddpath_solver.arrays import NONE, Flags, Ids, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import label_components
 from oddpath_solver.graph.union_find import find
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 
 class _Contracted(NamedTuple):

@@ -8,7 +8,7 @@ from oddpath_solver.arrays import NONE, Flags, Ids, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, undirected
 from oddpath_solver.graph.blocks import blocks
-from oddpath_solver.jit import kernel
+from oddpath_solver.runtime.jit import kernel
 
 
 class Trails(NamedTuple):

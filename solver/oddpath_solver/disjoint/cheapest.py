@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.disjoint.unit_flow import Signs, UnitFlow
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, undirected
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.jit import kernel, stopped
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, stopped
 
 
 class _Labels(NamedTuple):

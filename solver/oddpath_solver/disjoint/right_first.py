@@ -16,14 +16,14 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids, as_index
-from oddpath_solver.budget import Budget
 from oddpath_solver.disjoint.unit_flow import Signs, UnitFlow
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
 from oddpath_solver.graph.union_find import find
-from oddpath_solver.jit import kernel, stopped
 from oddpath_solver.planar.darts import Groups, dart_origins, group_by
 from oddpath_solver.planar.faces import Embedding
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, stopped
 
 
 class _Plane(NamedTuple):

@@ -10,7 +10,6 @@ from typing import Literal
 import numpy as np
 
 from oddpath_solver.arrays import Ids, no_ids
-from oddpath_solver.budget import Budget
 from oddpath_solver.disjoint.cheapest import cheapest_flow
 from oddpath_solver.disjoint.right_first import right_first_flow
 from oddpath_solver.disjoint.unit_flow import Paths, UnitFlow, cut_edges, split_into_paths
@@ -20,6 +19,7 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.flow import SOURCE, max_flow
 from oddpath_solver.planar.embedding import embed, is_embedded
 from oddpath_solver.results import Status, total_weight
+from oddpath_solver.runtime.budget import Budget
 
 Method = Literal["planar", "flow"]
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from oddpath_solver.arrays import Flags, Ids, as_index
 from oddpath_solver.graph import Graph
-from oddpath_solver.jit import kernel
+from oddpath_solver.runtime.jit import kernel
 
 Signs = NDArray[np.int8]
 

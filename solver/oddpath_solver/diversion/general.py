@@ -8,20 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids
-from oddpath_solver.budget import Budget
-from oddpath_solver.clock import Clock
+from oddpath_solver.diversion.incumbent import Standing
 from oddpath_solver.diversion.instance import Instance, Solution
+from oddpath_solver.diversion.portfolio import Search
 from oddpath_solver.diversion.reduction import closures, reduce
 from oddpath_solver.diversion.renumbering import renumbered
 from oddpath_solver.diversion.reporter import Reporter
-from oddpath_solver.diversion.search import Search
-from oddpath_solver.diversion.standing import Standing
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import outgoing
 from oddpath_solver.paths.dijkstra import NO_LANDMARKS, advance, new_frontier, trace_back
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.results import Diversion, Route, Status, total_weight
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 
 _LEAST_SECONDS = 0.25
 """Whatever the limit, there is this long for a first bound, and a directed graph's first try."""

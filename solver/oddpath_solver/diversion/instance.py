@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.diversion.reach import reach
 from oddpath_solver.diversion.reduction import Core
 from oddpath_solver.graph.adjacency import undirected
@@ -20,6 +19,7 @@ from oddpath_solver.paths.dijkstra import NO_LANDMARKS, Frontier, advance, new_f
 from oddpath_solver.paths.parity import NO_BOUND, borrowed_search
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.planar.darts import dart_origins
+from oddpath_solver.runtime.budget import Budget
 
 Halves = tuple[Ids, Ids]
 """The vertices, in travel order, from the source to the via link, and from it to the target."""

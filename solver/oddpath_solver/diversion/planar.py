@@ -16,17 +16,17 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.locality import connected, layout, tree_path
-from oddpath_solver.jit import kernel
 from oddpath_solver.paths.blossom import BARRED, FLIPS, Search, explore, unfold
 from oddpath_solver.paths.parity import NO_BOUND, borrowed_search
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.paths.shortest import path_finder
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.results import Diversion, Route, Status, total_weight
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel
 
 METHOD = "planar"
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids
 from oddpath_solver.graph.adjacency import Adjacency
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 
 def reach(

@@ -17,8 +17,8 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import label_components, undirected
 from oddpath_solver.graph.blocks import blocks, passages
 from oddpath_solver.graph.flow import SINK, SOURCE
-from oddpath_solver.jit import kernel, step
 from oddpath_solver.planar.darts import dart_origins
+from oddpath_solver.runtime.jit import kernel, step
 
 
 class Core(NamedTuple):

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from oddpath_solver.clock import Clock
-from oddpath_solver.diversion.standing import Standing
+from oddpath_solver.diversion.incumbent import Standing
 from oddpath_solver.results import Diversion
+from oddpath_solver.runtime.clock import Clock
 
 _BOUND_SECONDS = 0.05
 """The least time between two reports that differ only in the bound."""

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_solver.arrays import Ids, Longs
-from oddpath_solver.budget import Budget
 from oddpath_solver.diversion.planar import (
     DualPaths,
     dual_search,
@@ -26,7 +25,8 @@ from oddpath_solver.graph.locality import connected, tree_path
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.results import Diversion, ScanEntry, Status
-from oddpath_solver.runner import Runner, run_on_threads
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.runner import Runner, run_on_threads
 
 _PLANAR_ANSWERS_PER_TASK = 128
 

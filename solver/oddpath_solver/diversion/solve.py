@@ -10,8 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_solver.arrays import Ids
-from oddpath_solver.budget import Budget
-from oddpath_solver.clock import Clock
 from oddpath_solver.diversion.chains import by_chain
 from oddpath_solver.diversion.planar import divert_planar
 from oddpath_solver.errors import InvalidInput
@@ -19,6 +17,8 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.results import Diversion, ScanEntry
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 
 DEFAULT_TIME_LIMIT = 2.0
 

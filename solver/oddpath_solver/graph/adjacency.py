@@ -12,7 +12,7 @@ from oddpath_solver.arrays import Ids, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
 from oddpath_solver.graph.union_find import find
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 
 class Adjacency(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import Ids, Longs, Reals, as_index
-from oddpath_solver.jit import step
+from oddpath_solver.runtime.jit import step
 
 RING = 256
 """The number of buckets in use at one time. Bucket `b` is in row `b % RING`."""

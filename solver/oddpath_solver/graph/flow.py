@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, undirected
-from oddpath_solver.jit import kernel, step, stopped
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, step, stopped
 
 SOURCE, SINK, FREE = 0, 1, 2
 """A vertex's side. `side ^ 1` is the other one."""

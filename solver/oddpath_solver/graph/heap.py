@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import Ids, Reals
-from oddpath_solver.jit import step
+from oddpath_solver.runtime.jit import step
 
 SLACK = 4
 """Entries to allocate beyond the largest size, since `pop` reads whole groups of four."""

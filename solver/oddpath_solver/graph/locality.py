@@ -12,7 +12,7 @@ from oddpath_solver.arrays import NONE, Ids, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, dart_weights, sorted_arcs
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 
 class Layout(NamedTuple):

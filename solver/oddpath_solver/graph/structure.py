@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import components
 from oddpath_solver.graph.blocks import blocks
+from oddpath_solver.runtime.budget import Budget
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ A caller joins two sets by pointing one root at the other, so it decides which r
 """
 
 from oddpath_solver.arrays import Ids
-from oddpath_solver.jit import step
+from oddpath_solver.runtime.jit import step
 
 
 @step

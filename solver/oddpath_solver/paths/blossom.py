@@ -30,7 +30,7 @@ from oddpath_solver.graph.buckets import (
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
 from oddpath_solver.graph.prefetch import prefetch
 from oddpath_solver.graph.union_find import find
-from oddpath_solver.jit import kernel, step, stopped
+from oddpath_solver.runtime.jit import kernel, step, stopped
 
 FLIPS = 1
 """The mark of an edge that changes a path's parity."""

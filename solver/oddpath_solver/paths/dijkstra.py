@@ -9,7 +9,7 @@ from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals, as_index
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
 from oddpath_solver.graph.prefetch import prefetch
-from oddpath_solver.jit import kernel, step, stopped
+from oddpath_solver.runtime.jit import kernel, step, stopped
 
 NUM_LANDMARKS = 8
 

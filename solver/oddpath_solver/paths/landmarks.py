@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from oddpath_solver.arrays import Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.locality import layout
 from oddpath_solver.paths.blossom import explore, new_search
 from oddpath_solver.paths.dijkstra import NO_LANDMARKS, NUM_LANDMARKS, Landmarks
+from oddpath_solver.runtime.budget import Budget
 
 _WORTHWHILE = 0.5
 """The share of the vertices that searches must have reached, added up."""

@@ -12,7 +12,6 @@ from contextlib import contextmanager
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Unsupported
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
@@ -21,6 +20,7 @@ from oddpath_solver.paths.blossom import FLIPS, Search, explore, new_search, unf
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.paths.shortest import PathFinder, path_finder
 from oddpath_solver.results import Route, total_weight
+from oddpath_solver.runtime.budget import Budget
 
 METHOD = "blossom"
 NO_BOUND = (np.empty(0), math.inf)

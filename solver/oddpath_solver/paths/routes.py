@@ -4,8 +4,8 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids
 from oddpath_solver.graph import Graph
-from oddpath_solver.jit import kernel
 from oddpath_solver.results import Route, Status, total_weight
+from oddpath_solver.runtime.jit import kernel
 
 
 def optimal_route(graph: Graph, source: int, edges: Ids | None, method: str) -> Route:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.locality import Layout, connected, layout
 from oddpath_solver.paths.dijkstra import Frontier, Landmarks, advance, new_frontier, trace_back
 from oddpath_solver.paths.landmarks import count_search, is_better_backwards, landmarks_if_earned
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.results import Route
+from oddpath_solver.runtime.budget import Budget
 
 
 def shortest_path(

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from oddpath_solver.arrays import Ids
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.paths.shortest import shortest_path
 from oddpath_solver.results import Route
+from oddpath_solver.runtime.budget import Budget
 
 
 def parity_walk(

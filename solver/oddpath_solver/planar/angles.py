@@ -9,8 +9,8 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids, Longs, Reals, as_index
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
-from oddpath_solver.jit import kernel, step
 from oddpath_solver.planar.darts import Groups, group_starts
+from oddpath_solver.runtime.jit import kernel, step
 
 # A sort key holds a dart in its low bits, and above them its rounded direction: 0 for a loop, then
 # the rising darts' and then the falling darts'.

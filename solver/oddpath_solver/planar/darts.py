@@ -10,7 +10,7 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
-from oddpath_solver.jit import kernel
+from oddpath_solver.runtime.jit import kernel
 
 
 class Groups(NamedTuple):

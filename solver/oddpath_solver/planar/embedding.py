@@ -4,11 +4,11 @@ That is the caller's own rotation system, else the angles between straight edges
 left-right planarity test: a drawing with crossings may still be of a planar graph.
 """
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.planar.angles import sort_by_angle
 from oddpath_solver.planar.darts import dart_origins, group_starts
 from oddpath_solver.planar.faces import Embedding, is_plane, trace_faces
+from oddpath_solver.runtime.budget import Budget
 
 __all__ = ["Embedding", "embed", "is_embedded"]
 

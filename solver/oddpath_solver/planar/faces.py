@@ -14,7 +14,7 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import components
 from oddpath_solver.graph.locality import layout
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
-from oddpath_solver.jit import kernel, step
+from oddpath_solver.runtime.jit import kernel, step
 
 
 class Embedding(NamedTuple):

@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_solver.arrays import Flags, Ids
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
-from oddpath_solver.jit import kernel
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.planar.faces import following_darts
 from oddpath_solver.planar.left_right import is_planar
 from oddpath_solver.planar.palm_tree import palm_tree_of
 from oddpath_solver.planar.suspect import Suspect, search_breadth_first, select
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel
 
 MOST_LINKS_NEEDED = 8
 """Two for the ear, two for the piece outside, and two to cross each of those for the one inside."""

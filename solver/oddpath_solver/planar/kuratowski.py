@@ -11,7 +11,6 @@ run holds a piece of such a path. Then `frame` finds edges that are sure to leav
 import numpy as np
 
 from oddpath_solver.arrays import Ids, no_ids
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.planar import frame
 from oddpath_solver.planar.darts import dart_origins
@@ -26,6 +25,7 @@ from oddpath_solver.planar.suspect import (
     without_parallels,
     without_trees,
 )
+from oddpath_solver.runtime.budget import Budget
 
 _FEW_EDGES = 16
 _RUNS = 6

@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.locality import layout
-from oddpath_solver.jit import kernel, step, stopped
 from oddpath_solver.planar.darts import Groups
 from oddpath_solver.planar.palm_tree import PalmTree, arcs_by_nesting, grow_palm_tree, palm_tree_of
 from oddpath_solver.planar.placement import place_darts
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, step, stopped
 
 # A conflict pair is a row of four arcs. An interval is chained from its high end to its low end
 # through `Sides.reference`, and is empty if its high end is NONE.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, as_index
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph.prefetch import prefetch
-from oddpath_solver.jit import kernel, step, stopped
 from oddpath_solver.planar.darts import Groups, group_by
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, step, stopped
 
 
 class PalmTree(NamedTuple):

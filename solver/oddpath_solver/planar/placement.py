@@ -9,9 +9,9 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids
 from oddpath_solver.graph.prefetch import AHEAD, prefetch
-from oddpath_solver.jit import kernel, step
 from oddpath_solver.planar.darts import Groups, group_starts
 from oddpath_solver.planar.palm_tree import PalmTree
+from oddpath_solver.runtime.jit import kernel, step
 
 
 def place_darts(tree: PalmTree, arcs: Groups, side: Ids, origins: Ids, rank: Ids) -> Groups:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from oddpath_solver.arrays import NONE, Flags, Ids
 from oddpath_solver.graph.adjacency import label_components
-from oddpath_solver.jit import kernel
 from oddpath_solver.planar.darts import Groups, group_by
+from oddpath_solver.runtime.jit import kernel
 
 Positions = Ids | NDArray[np.intp]
 

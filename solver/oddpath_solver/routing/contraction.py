@@ -18,9 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Longs, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.jit import kernel, step
 from oddpath_solver.routing.network import SMALL_CORE, Network
 from oddpath_solver.routing.remaining import (
     NUM_ARCS,
@@ -34,6 +32,8 @@ from oddpath_solver.routing.remaining import (
     with_larger_pool,
 )
 from oddpath_solver.routing.witness import MAX_DEGREE, Witnesses, find_shortcuts, new_witnesses
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, step
 
 _STAGE = "contracting vertices"
 

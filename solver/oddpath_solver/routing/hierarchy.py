@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from oddpath_solver.arrays import Ids, for_kernels
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.validation import checked_ids
 from oddpath_solver.routing.network import Network, plain_network
-from oddpath_solver.routing.summit import Summit, build_summit, summit_pays
+from oddpath_solver.routing.transit_nodes import Summit, build_summit, summit_pays
+from oddpath_solver.runtime.budget import Budget
 
 _KEY = "routing.hierarchy"
 

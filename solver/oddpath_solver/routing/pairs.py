@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
-from oddpath_solver.jit import kernel, stopped
 from oddpath_solver.paths.dijkstra import NO_LANDMARKS, Frontier, Landmarks, advance, new_frontier
 from oddpath_solver.routing.hierarchy import prepare
 from oddpath_solver.routing.network import Network, plain_network
 from oddpath_solver.routing.search import Side, borrow_sides, connect
-from oddpath_solver.routing.summit import over_summit
+from oddpath_solver.routing.transit_nodes import over_summit
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, stopped
 
 
 class Pairs(NamedTuple):

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_solver.arrays import Ids, Reals
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import checked_graph, checked_ids
@@ -21,7 +20,8 @@ from oddpath_solver.routing.network import plain_network
 from oddpath_solver.routing.pairs import Pairs, solve_pairs
 from oddpath_solver.routing.rows import Columns, Rows, solve_rows
 from oddpath_solver.routing.unpack import find_edges
-from oddpath_solver.runner import Runner, run_on_threads
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.runner import Runner, run_on_threads
 
 Task = TypeVar("Task")
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids, Longs, Reals
 from oddpath_solver.graph.adjacency import Adjacency
-from oddpath_solver.jit import kernel, step
 from oddpath_solver.routing.network import Network
+from oddpath_solver.runtime.jit import kernel, step
 
 # Positions in Remaining.counts.
 POOL_USED, NUM_ARCS = range(2)

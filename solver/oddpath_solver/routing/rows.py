@@ -16,14 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids, Reals, as_index
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, build_adjacency
-from oddpath_solver.jit import kernel, stopped
 from oddpath_solver.routing.hierarchy import holding, prepare
 from oddpath_solver.routing.network import Network
 from oddpath_solver.routing.search import REACHED, Side, arcs_at, borrow_sides, climb, is_stalled
 from oddpath_solver.routing.sweep import sweep_rows
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, stopped
 
 _MAX_BUCKET_ENTRIES = 2**23
 # The cost of a target, in arcs of a sweep: to fill its buckets, and then for each row.

@@ -14,8 +14,8 @@ from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.jit import kernel, step, stopped
 from oddpath_solver.routing.network import Network
+from oddpath_solver.runtime.jit import kernel, step, stopped
 
 # Positions in Side.counts.
 REACHED, _QUEUED = range(2)

@@ -6,10 +6,10 @@ Delling, Goldberg, Nowatzyk and Werneck, "PHAST: Hardware-Accelerated Shortest P
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids, Reals, as_index
-from oddpath_solver.budget import Budget
-from oddpath_solver.jit import kernel, stopped
 from oddpath_solver.routing.network import Network
 from oddpath_solver.routing.search import Side, arcs_at, climb
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, stopped
 
 
 def sweep_rows(network: Network, side: Side, starts: Ids, ends: Ids, budget: Budget) -> Reals:

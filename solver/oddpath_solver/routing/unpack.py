@@ -3,12 +3,12 @@
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, no_ids
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
-from oddpath_solver.jit import kernel, step
 from oddpath_solver.routing.network import Network
 from oddpath_solver.routing.search import Side, arcs_at, borrow_sides, connect, reach, restart
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, step
 
 
 def find_edges(

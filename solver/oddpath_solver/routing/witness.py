@@ -11,8 +11,8 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids, Longs, Reals, as_index
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.jit import step
 from oddpath_solver.routing.remaining import Remaining, arcs_of, remove_arc
+from oddpath_solver.runtime.jit import step
 
 MAX_DEGREE = 256
 """A vertex with more arcs in or out than this is not contracted."""

@@ -6,12 +6,12 @@ import random
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
-from oddpath_solver.clock import Clock
+from oddpath_solver.covering.bounds.parity_bound import parity_bound
+from oddpath_solver.covering.bounds.tree_bound import relax
 from oddpath_solver.covering.core import large_blocks
-from oddpath_solver.covering.parity_bound import parity_bound
 from oddpath_solver.covering.terms import Terms
-from oddpath_solver.covering.tree_bound import relax
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 from tests.solver import solver_graph
 from tests.support.covering import covering_costs, random_block
 from tests.support.graphs import seeds

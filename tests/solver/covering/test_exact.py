@@ -7,10 +7,10 @@ import random
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.covering.solve import covering_walk
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_solver.graph.validation import checked_graph
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.checkers import check_optimum
 from tests.support.covering import (

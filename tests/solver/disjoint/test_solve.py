@@ -4,11 +4,11 @@ import random
 import networkx as nx
 import pytest
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.disjoint.solve import disjoint_paths
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_solver.planar.embedding import embed, is_embedded
 from oddpath_solver.results import Status
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.checkers import check_optimum, same_cost
 from tests.support.disjoint import best_disjoint_paths, check_disjoint_paths, check_separates

@@ -1,9 +1,9 @@
 import numpy as np
 
 from oddpath_solver.arrays import NONE
-from oddpath_solver.budget import Budget
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.diversion.reduction import reduce
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 
 

@@ -4,14 +4,14 @@ import math
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
-from oddpath_solver.diversion import band
-from oddpath_solver.diversion.dual import dual_of
-from oddpath_solver.diversion.guide import Guide
-from oddpath_solver.diversion.local_search import LocalSearch, blend
-from oddpath_solver.diversion.planarisation import planarise
+from oddpath_solver.diversion.drawing.dual import dual_of
+from oddpath_solver.diversion.drawing.planarisation import planarise
+from oddpath_solver.diversion.heuristics import band
+from oddpath_solver.diversion.heuristics.local_search import LocalSearch, blend
+from oddpath_solver.diversion.heuristics.planarised import Guide
+from oddpath_solver.diversion.incumbent import Standing
 from oddpath_solver.diversion.solve import divert
-from oddpath_solver.diversion.standing import Standing
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.solver.diversion import first_answer, instance_of
 from tests.support.checkers import same_cost

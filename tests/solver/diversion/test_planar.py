@@ -2,9 +2,9 @@ import random
 
 import numpy as np
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.diversion.planar import divert_planar
 from oddpath_solver.paths import landmarks
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.checkers import check_diversion, check_optimum, same_cost
 from tests.support.graphs import random_planar_multigraph, seeds

@@ -4,8 +4,8 @@ import random
 import networkx as nx
 import numpy as np
 
-from oddpath_solver.budget import Budget
-from oddpath_solver.diversion.planarisation import planarise
+from oddpath_solver.diversion.drawing.planarisation import planarise
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.solver.diversion import instance_of
 from tests.support.diversions import random_case, town_case, town_points, untidy_points

@@ -7,15 +7,15 @@ import threading
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
-from oddpath_solver.diversion.crossings import CrossingSearch
-from oddpath_solver.diversion.directed import RouteSearch
-from oddpath_solver.diversion.dual import dual_of
-from oddpath_solver.diversion.planarisation import planarise
-from oddpath_solver.diversion.program import solve_program
-from oddpath_solver.diversion.sides import SideSearch
-from oddpath_solver.diversion.standing import Standing
+from oddpath_solver.diversion.drawing.dual import dual_of
+from oddpath_solver.diversion.drawing.planarisation import planarise
+from oddpath_solver.diversion.exact.crossing_branching import CrossingSearch
+from oddpath_solver.diversion.exact.integer_program import solve_program
+from oddpath_solver.diversion.exact.route_branching import RouteSearch
+from oddpath_solver.diversion.exact.side_branching import SideSearch
+from oddpath_solver.diversion.incumbent import Standing
 from oddpath_solver.errors import Cancelled
+from oddpath_solver.runtime.budget import Budget
 from tests.solver.diversion import first_answer, instance_of
 from tests.support.checkers import same_cost
 from tests.support.diversions import random_case, town_case, town_points, untidy_points

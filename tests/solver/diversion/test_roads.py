@@ -5,10 +5,10 @@ import csv
 import numpy as np
 
 from oddpath_client import read_graph
-from oddpath_solver.budget import Budget
 from oddpath_solver.diversion.solve import divert
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.results import Status
+from oddpath_solver.runtime.budget import Budget
 from tests.support.checkers import check_optimum
 
 

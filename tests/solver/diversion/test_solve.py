@@ -6,13 +6,15 @@ import threading
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
-from oddpath_solver.clock import Clock
-from oddpath_solver.diversion import branches, program, search
+from oddpath_solver.diversion import portfolio as search
+from oddpath_solver.diversion.exact import branches
+from oddpath_solver.diversion.exact import integer_program as program
 from oddpath_solver.diversion.solve import divert, divert_each, split_scan
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.results import Status
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 from tests.solver import solver_graph
 from tests.solver.diversion import instance_of
 from tests.support.checkers import check_diversion, check_optimum

@@ -7,10 +7,10 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.graph.flow import SINK, SOURCE, max_flow
 from oddpath_solver.graph.validation import checked_graph
+from oddpath_solver.runtime.budget import Budget
 from tests.support.checkers import same_cost
 from tests.support.graphs import random_multigraph, seeds
 

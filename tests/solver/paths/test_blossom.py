@@ -4,9 +4,9 @@ import random
 import networkx as nx
 import numpy as np
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.graph.adjacency import outgoing
 from oddpath_solver.paths.blossom import explore, new_search
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.graphs import Plain, seeds
 

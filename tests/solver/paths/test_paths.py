@@ -4,13 +4,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.paths import landmarks
 from oddpath_solver.paths.parity import parity_path, via_path
 from oddpath_solver.paths.shortest import shortest_path
 from oddpath_solver.paths.walk import parity_walk
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.checkers import check_optimum, check_path, check_walk, same_cost
 from tests.support.graphs import Plain, random_multigraph, random_planar_multigraph, seeds

@@ -5,11 +5,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.planar.embedding import embed, is_embedded
 from oddpath_solver.planar.faces import face_boundaries
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.embeddings import (
     barely_planar_multigraph,

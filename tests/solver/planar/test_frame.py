@@ -3,10 +3,10 @@ import random
 import networkx as nx
 import numpy as np
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.planar.frame import MOST_LINKS_NEEDED, find_frame
 from oddpath_solver.planar.left_right import is_planar
 from oddpath_solver.planar.suspect import Suspect
+from oddpath_solver.runtime.budget import Budget
 from tests.support.embeddings import barely_planar_multigraph, to_networkx
 from tests.support.graphs import seeds
 

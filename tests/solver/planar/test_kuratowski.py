@@ -3,11 +3,11 @@ import random
 import networkx as nx
 import pytest
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.planar import frame, kuratowski
 from oddpath_solver.planar.kuratowski import kuratowski_edges
 from oddpath_solver.planar.left_right import is_planar
+from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
 from tests.support.embeddings import (
     barely_planar_multigraph,

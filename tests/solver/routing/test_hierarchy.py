@@ -3,11 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from oddpath_solver.budget import Budget
 from oddpath_solver.errors import Cancelled, InvalidInput
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.routing import queries
 from oddpath_solver.routing.hierarchy import prepare, prepared, restore, to_arrays
+from oddpath_solver.runtime.budget import Budget
 from tests.support.routing import check_distances, gathered, grid_edges, scipy_rows
 
 

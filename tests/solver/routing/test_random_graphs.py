@@ -4,7 +4,8 @@ import random
 
 import numpy as np
 
-from oddpath_solver.routing import contraction, hierarchy, queries, rows, summit
+from oddpath_solver.routing import contraction, hierarchy, queries, rows
+from oddpath_solver.routing import transit_nodes as summit
 from tests.solver import solver_graph
 from tests.support.graphs import random_multigraph, random_planar_multigraph, seeds
 from tests.support.oracles import best_path

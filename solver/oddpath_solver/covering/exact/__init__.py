@@ -1,0 +1,1 @@
+"""The blocks that are solved exactly: cycles, and small ones."""

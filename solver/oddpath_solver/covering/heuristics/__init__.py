@@ -1,0 +1,1 @@
+"""A first walk in each large block, and local search on it."""

@@ -1,0 +1,1 @@
+"""Methods that find good diversions without proving them best."""

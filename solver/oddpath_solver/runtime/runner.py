@@ -1,0 +1,72 @@
+"""Independent tasks on one graph, run side by side: on threads here, or on a cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from itertools import chain, islice
+from typing import Protocol, TypeVar
+
+from oddpath_solver.graph import Graph
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.threads import DaemonPool
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Runner(Protocol):
+    """Yields `work(graph, task, budget)` for each task, in order and in bounded memory.
+
+    So that it can run in another process, `work` is a module-level function, tasks and results
+    are small and picklable, and whatever else it needs it derives from the graph.
+    """
+
+    def __call__(
+        self,
+        graph: Graph,
+        work: Callable[[Graph, Task, Budget], Result],
+        tasks: Iterable[Task],
+        budget: Budget,
+    ) -> Iterator[Result]: ...
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_on_threads(
+    graph: Graph,
+    work: Callable[[Graph, Task, Budget], Result],
+    tasks: Iterable[Task],
+    budget: Budget,
+) -> Iterator[Result]:
+    """The default `Runner`, with one thread for each core."""
+    waiting = iter(tasks)
+    first = list(islice(waiting, 2))
+    if len(first) < 2:
+        for task in first:
+            result = work(graph, task, budget)
+            budget.check()
+            yield result
+        return
+    waiting = chain(first, waiting)
+    cores = available_cores()
+    running: deque[Future[Result]] = deque()
+
+    def work_unless_stopped(task: Task, budget: Budget) -> Result:
+        budget.check()
+        return work(graph, task, budget)
+
+    # The inner budget ends first, so that a reader who leaves early does not wait for the pool.
+    with DaemonPool(cores, "oddpath-task") as pool, budget.limited() as inner:
+        while True:
+            for task in islice(waiting, 4 * cores - len(running)):
+                running.append(pool.submit(work_unless_stopped, task, inner))
+            if not running:
+                return
+            result = running.popleft().result()
+            budget.check()
+            yield result

@@ -13,7 +13,7 @@ import psutil
 
 from benchmarks.harness import Server, duration, report, running_server, timed
 from oddpath_client import Client, Graph, RemoteGraph, generate
-from oddpath_server.cluster import ClusterRunner
+from oddpath_server.cluster.runner import ClusterRunner
 from oddpath_solver.graph import Graph as SolverGraph
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.runtime.budget import Budget

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 
 import grpc
 
-from oddpath_server.admission import Admission
-from oddpath_server.dispatch import SERVICE, Dispatcher, Observer
+from oddpath_server.calls.admission import Admission
+from oddpath_server.calls.dispatch import SERVICE, Dispatcher, Observer
+from oddpath_server.calls.watch import Watch
 from oddpath_server.rpcs import all_rpcs
 from oddpath_server.rpcs.solving import Resources
 from oddpath_server.settings import ClusterSettings, Limits
 from oddpath_server.store import Store
-from oddpath_server.watch import Watch
 from oddpath_solver.runtime.runner import available_cores, run_on_threads
 from oddpath_solver.runtime.threads import DaemonPool
 
 if TYPE_CHECKING:
-    from oddpath_server.cluster import ClusterRunner
+    from oddpath_server.cluster.runner import ClusterRunner
 
 _SPARE_THREADS = 16
 """Beyond one for each admitted call: these refuse the excess, and answer the cheap methods."""
@@ -87,7 +87,7 @@ class Server:
 
 
 def _connect(settings: ClusterSettings) -> "ClusterRunner":
-    from oddpath_server.cluster import ClusterRunner
+    from oddpath_server.cluster.runner import ClusterRunner
 
     files = settings.tls_ca, settings.tls_cert, settings.tls_key
     ca, cert, key = (None if file is None else str(file) for file in files)

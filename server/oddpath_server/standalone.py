@@ -10,14 +10,14 @@ from contextlib import ExitStack, contextmanager
 
 import grpc
 
-from oddpath_server import access
-from oddpath_server.conventions import Health, add_reflection
-from oddpath_server.dispatch import Observer
+from oddpath_server.calls import access
+from oddpath_server.calls.dispatch import Observer
+from oddpath_server.calls.limits import in_units
 from oddpath_server.errors import StartError
-from oddpath_server.limits import in_units
-from oddpath_server.logs import Log
 from oddpath_server.server import Server
 from oddpath_server.settings import Settings
+from oddpath_server.telemetry.health_and_reflection import Health, add_reflection
+from oddpath_server.telemetry.logs import Log
 
 _log = logging.getLogger("oddpath")
 
@@ -72,7 +72,7 @@ def _bind(
 
 
 def _serve_metrics(stack: ExitStack, server: Server, listen: str) -> Observer:
-    from oddpath_server.metrics import Metrics
+    from oddpath_server.telemetry.metrics import Metrics
 
     address = access.parse_address("--metrics-listen", listen)
     access.check_free("--metrics-listen", address)

@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from oddpath_server import Limits, Settings
-from oddpath_server.status import CODES
+from oddpath_server.calls.statuses import CODES
 from tests.support.calls import SERVICE
 
 DOCS = Path(__file__).parents[2] / "docs"

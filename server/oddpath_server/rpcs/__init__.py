@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from oddpath_server.dispatch import Rpc
+from oddpath_server.calls.dispatch import Rpc
 from oddpath_server.rpcs import problems, routing, storage
 from oddpath_server.rpcs.solving import Resources, solve
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from oddpath.v1 import results_pb2
 from oddpath.v1 import service_pb2 as wire
-from oddpath_server.call import Part
+from oddpath_server.calls.call import Part
 from oddpath_solver.arrays import Ids, Reals
 from oddpath_solver.results import Diversion, Route, ScanEntry
 from oddpath_wire.columns import CHUNK, encode, split

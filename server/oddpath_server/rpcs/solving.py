@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from oddpath_server.call import Call, Part
+from oddpath_server.calls.call import Call, Part
+from oddpath_server.calls.limits import footprint, working_memory
 from oddpath_server.errors import invalid
-from oddpath_server.limits import footprint, working_memory
 from oddpath_server.rpcs.assembly import Assembly
 from oddpath_server.store import Held, Store
 from oddpath_server.store.identity import checked_id

@@ -5,8 +5,8 @@ import time
 from collections import OrderedDict
 from dataclasses import dataclass, field
 
+from oddpath_server.calls.limits import in_units, over_limit
 from oddpath_server.errors import Reason, Refusal
-from oddpath_server.limits import in_units, over_limit
 from oddpath_server.store import allocator
 from oddpath_solver.graph import Graph
 

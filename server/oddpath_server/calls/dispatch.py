@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import grpc
 
 from oddpath.v1 import service_pb2
-from oddpath_server import compilation
-from oddpath_server.admission import Admission
-from oddpath_server.call import Call, Part
+from oddpath_server.calls import compilation
+from oddpath_server.calls.admission import Admission
+from oddpath_server.calls.call import Call, Part
+from oddpath_server.calls.statuses import CODES, set_status
+from oddpath_server.calls.watch import Watch
 from oddpath_server.errors import ClusterError, Reason, Refusal
-from oddpath_server.status import CODES, set_status
-from oddpath_server.watch import Watch
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_wire.columns import serialize
 

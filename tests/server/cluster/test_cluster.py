@@ -16,9 +16,10 @@ import pytest
 
 from oddpath_client import Client, InvalidInputError, UnavailableError, generate, write_graph
 from oddpath_client.cli.app import run
-from oddpath_server import cluster as cluster_module
-from oddpath_server import cluster_link, cluster_worker
-from oddpath_server.cluster import ClusterRunner
+from oddpath_server.cluster import link as cluster_link
+from oddpath_server.cluster import runner as cluster_module
+from oddpath_server.cluster import worker as cluster_worker
+from oddpath_server.cluster.runner import ClusterRunner
 from oddpath_server.errors import ClusterError
 from oddpath_solver.errors import Cancelled, InvalidInput
 from oddpath_solver.graph.validation import checked_graph

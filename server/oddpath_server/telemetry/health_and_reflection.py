@@ -8,9 +8,9 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection, reflection_pb2
 
-from oddpath_server.dispatch import SERVICE, check_token
+from oddpath_server.calls.dispatch import SERVICE, check_token
+from oddpath_server.calls.statuses import CODES
 from oddpath_server.errors import Refusal
-from oddpath_server.status import CODES
 
 # The two versions differ only in name, and newer tools ask for v1 alone.
 _REFLECTION = ("grpc.reflection.v1.ServerReflection", reflection.SERVICE_NAME)

@@ -6,7 +6,7 @@ import sys
 import time
 from urllib.parse import unquote
 
-from oddpath_server.dispatch import CallRecord
+from oddpath_server.calls.dispatch import CallRecord
 
 
 class Log(logging.Handler):

@@ -8,7 +8,7 @@ import pytest
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 from oddpath_server import Settings, SettingsError
-from oddpath_server.access import Address, check_exposure, credentials, parse_address
+from oddpath_server.calls.access import Address, check_exposure, credentials, parse_address
 from tests.support.calls import SERVICE, SQUARE, Caller, failure
 from tests.support.servers import ServerProcess, failed_start, make_certificates
 

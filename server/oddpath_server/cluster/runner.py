@@ -16,8 +16,8 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
-from oddpath_server import cluster_worker
-from oddpath_server.cluster_link import POLL_SECONDS, Link, brief
+from oddpath_server.cluster import worker as cluster_worker
+from oddpath_server.cluster.link import POLL_SECONDS, Link, brief
 from oddpath_server.errors import ClusterError
 from oddpath_server.store.identity import id_of
 from oddpath_solver.errors import SolverError

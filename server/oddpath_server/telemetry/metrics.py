@@ -7,8 +7,8 @@ import prometheus_client as prometheus
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from oddpath_server.access import Address
-from oddpath_server.dispatch import CallRecord
+from oddpath_server.calls.access import Address
+from oddpath_server.calls.dispatch import CallRecord
 from oddpath_server.errors import StartError
 from oddpath_server.server import Server
 

@@ -3,7 +3,7 @@
 import threading
 import time
 
-from oddpath_server.call import Call
+from oddpath_server.calls.call import Call
 
 _TICK_SECONDS = 0.02
 _TICKS_BEFORE_SLEEP = 50

@@ -9,8 +9,8 @@ from typing import Any
 import grpc
 from google.protobuf.message import DecodeError, Message
 
-from oddpath_server.admission import Admission
-from oddpath_server.compilation import is_compiling
+from oddpath_server.calls.admission import Admission
+from oddpath_server.calls.compilation import is_compiling
 from oddpath_server.errors import Reason, Refusal
 from oddpath_solver.runtime.budget import Budget
 from oddpath_wire.columns import serialize

@@ -1,0 +1,1 @@
+"""What happens around every call: access, admission, limits, statuses and dispatch."""

@@ -1,0 +1,1 @@
+"""Spreading the tasks of one call over a Dask cluster."""

@@ -23,6 +23,7 @@ from oddpath_client.errors import (
 
 if TYPE_CHECKING:
     from oddpath_client.aio import AsyncClient, AsyncRemoteGraph, AsyncStream
+    from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
     from oddpath_client.formats import read_graph, write_graph
     from oddpath_client.graph import Graph, Labels
@@ -41,7 +42,6 @@ if TYPE_CHECKING:
         Route,
         Status,
     )
-    from oddpath_client.streams import Stream
 
 __all__ = [
     "AsyncClient",
@@ -90,7 +90,7 @@ _MODULES = {
     "Groups": "lazy",
     "Labels": "graph",
     "RemoteGraph": "remote",
-    "Stream": "streams",
+    "Stream": "calls.streams",
     "read_graph": "formats",
     "write_graph": "formats",
 }

@@ -11,10 +11,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
 
+from oddpath_client.calls.streams import Stream
+from oddpath_client.calls.transport.scope import Scope, current_scope
 from oddpath_client.client import Client
 from oddpath_client.remote import RemoteGraph
-from oddpath_client.streams import Stream
-from oddpath_client.transport.scope import Scope, current_scope
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")

@@ -8,18 +8,18 @@ from typing import Self
 import grpc
 
 from oddpath.v1 import service_pb2
-from oddpath_client import arguments, replies
+from oddpath_client.calls import arguments, replies
+from oddpath_client.calls.names import Names
+from oddpath_client.calls.transport.addresses import Target, target_of
+from oddpath_client.calls.transport.attempts import Attempts, Spare
+from oddpath_client.calls.transport.channel import File, bearer, open_channel, tls_credentials
+from oddpath_client.calls.transport.connection import Connection, OnProgress
+from oddpath_client.calls.transport.interrupts import Shield
+from oddpath_client.calls.upload import Snapshot
 from oddpath_client.errors import InvalidInputError, LimitError
 from oddpath_client.graph import Graph
-from oddpath_client.names import Names
 from oddpath_client.remote import RemoteGraph
 from oddpath_client.results import GraphInfo
-from oddpath_client.transport.addresses import Target, target_of
-from oddpath_client.transport.attempts import Attempts, Spare
-from oddpath_client.transport.channel import File, bearer, open_channel, tls_credentials
-from oddpath_client.transport.connection import Connection, OnProgress
-from oddpath_client.transport.interrupts import Shield
-from oddpath_client.upload import Snapshot
 
 _MOST_INLINE_BYTES = 4 * 2**20
 

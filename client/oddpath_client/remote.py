@@ -7,9 +7,13 @@ from google.protobuf.message import Message
 
 from oddpath.v1 import graph_pb2
 from oddpath.v1 import service_pb2 as service
-from oddpath_client import arguments, replies
+from oddpath_client.calls import arguments, replies
+from oddpath_client.calls.names import Names
+from oddpath_client.calls.streams import Reals, RowReader, ScanReader, Stream
+from oddpath_client.calls.transport.attempts import Attempts, Spare
+from oddpath_client.calls.transport.connection import Connection
+from oddpath_client.calls.transport.scope import notify
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.names import Names
 from oddpath_client.results import (
     CoveringWalk,
     DisjointPaths,
@@ -19,10 +23,6 @@ from oddpath_client.results import (
     HierarchyInfo,
     Route,
 )
-from oddpath_client.streams import Reals, RowReader, ScanReader, Stream
-from oddpath_client.transport.attempts import Attempts, Spare
-from oddpath_client.transport.connection import Connection
-from oddpath_client.transport.scope import notify
 from oddpath_wire import columns
 
 Vertex = Hashable

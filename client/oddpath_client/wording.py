@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_client.graph import Graph
-from oddpath_client.labels import Names, pick
+from oddpath_client.graph.labels import Names, pick
 
 # Control codes, line breaks, overrides of the reading direction, and what XML can't hold.
 _UNPRINTABLE = re.compile(

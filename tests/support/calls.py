@@ -13,7 +13,7 @@ from grpc_status import rpc_status
 
 from oddpath.v1 import graph_pb2, service_pb2, service_pb2_grpc
 from oddpath_client import generate
-from oddpath_client.upload import Snapshot
+from oddpath_client.calls.upload import Snapshot
 from tests.support.servers import COMPILING
 
 SERVICE = service_pb2.DESCRIPTOR.services_by_name["SolverService"]

@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 from oddpath_client.cli import help_pages
 from oddpath_client.cli.command import SERVER_FAILED, Command, with_option_groups
 
-# For each module of this package: its heading in the help, and its commands.
+# For each module of `commands`: its heading in the help, and its commands.
 _MODULES = {
     "divert": ("Diversions", ["divert"]),
     "scan": ("Diversions", ["scan"]),
@@ -27,7 +27,7 @@ _MODULES = {
 }
 _GROUPS = {
     "generate": ("Graphs", "files", "Write a random graph.", ["delaunay", "grid", "cactus"]),
-    "graphs": ("Servers", "store", "Manage a server's graphs.", ["list_", "describe", "delete"]),
+    "graphs": ("Servers", "graphs", "Manage a server's graphs.", ["list_", "describe", "delete"]),
 }
 
 
@@ -75,7 +75,7 @@ def _app(chosen: str) -> typer.Typer:
 
 def _add_commands(app: typer.Typer, module: str, names: list[str], heading: str | None) -> None:
     for name in names:
-        function = getattr(import_module(f"oddpath_client.cli.{module}"), name)
+        function = getattr(import_module(f"oddpath_client.cli.commands.{module}"), name)
         add = app.command(name.rstrip("_"), cls=Command, rich_help_panel=heading)
         add(with_option_groups(function))
 

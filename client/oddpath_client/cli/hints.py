@@ -4,9 +4,9 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.cli import terminal
-from oddpath_client.formats.pieces import lowest_connected
+from oddpath_client.formats.geo.components import lowest_connected
 from oddpath_client.graph import Graph
-from oddpath_client.places import Places
+from oddpath_client.places.finding import Places
 
 
 def say_what_parts(graph: Graph, source: int, target: int) -> None:

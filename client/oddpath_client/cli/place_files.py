@@ -7,11 +7,11 @@ import numpy as np
 
 from oddpath_client.drawing.scene import Listed
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.rows import Layout, read_table, split_line
-from oddpath_client.formats.source import Line, Source
-from oddpath_client.formats.table import Table
-from oddpath_client.headings import Headings
-from oddpath_client.places import Places
+from oddpath_client.formats.io.source import Line, Source
+from oddpath_client.formats.tables.headings import Headings
+from oddpath_client.formats.tables.rows import Layout, read_table, split_line
+from oddpath_client.formats.tables.table import Table
+from oddpath_client.places.finding import Places
 
 _VERTEX = ("place", "vertex", "vertexid", "node", "nodeid", "osmid")
 _LABEL = ("name", "label", "id")

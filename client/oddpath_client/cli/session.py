@@ -18,7 +18,7 @@ from oddpath_client.drawing.scene import Scene
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats import read_graph
 from oddpath_client.graph import Graph
-from oddpath_client.places import Places, Snap
+from oddpath_client.places.finding import Places, Snap
 
 if TYPE_CHECKING:
     from oddpath_client.remote import RemoteGraph

@@ -14,7 +14,7 @@ from oddpath_client.drawing.faces import face_shapes
 from oddpath_client.drawing.heat import heat_of
 from oddpath_client.drawing.lines import split
 from oddpath_client.drawing.scene import Distances, Faces, Scene
-from oddpath_client.formats.atomic import text_file
+from oddpath_client.formats.io.atomic import text_file
 from oddpath_client.graph import Shapes
 
 Feature = dict[str, Any]

@@ -27,7 +27,7 @@ from oddpath_client.drawing.lettering import shortened
 from oddpath_client.drawing.lines import Points, in_metres
 from oddpath_client.drawing.panel import Panel
 from oddpath_client.drawing.scene import Distances, Scene
-from oddpath_client.formats.atomic import binary_file
+from oddpath_client.formats.io.atomic import binary_file
 
 # Sizes are in inches.
 _WIDTH, _MARGIN, _HEADER, _LEGEND_ROW, _SIDE_PANEL = 10.0, 0.25, 0.9, 0.28, 4.6

@@ -7,8 +7,8 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.drawing.scene import Scene
-from oddpath_client.formats.atomic import text_file
-from oddpath_client.formats.safe_csv import write_rows
+from oddpath_client.formats.io.atomic import text_file
+from oddpath_client.formats.tables.safe_csv import write_rows
 
 
 def write(scene: Scene, path: Path) -> None:

@@ -1,8 +1,8 @@
 """Graphs in files. docs/formats.md describes each format."""
 
 from oddpath_client.formats.catalogue import READ_FORMATS, WRITE_FORMATS
-from oddpath_client.formats.osm_profiles import PROFILES
 from oddpath_client.formats.reading import read_graph
+from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.formats.writing import write_graph, written_paths
 
 __all__ = [

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import PurePath
 from typing import NamedTuple
 
-from oddpath_client.formats.source import Source
+from oddpath_client.formats.io.source import Source
 
 
 class Format(NamedTuple):
@@ -25,22 +25,22 @@ FORMATS = {
     "csv": Format(
         "edge_list", (".csv", ".tsv", ".edges", ".edgelist"), takes=("nodes",), written=True
     ),
-    "cedge": Format("cedge", (".cedge", ".cnode"), takes=("nodes",)),
-    "thesis": Format("thesis", (".in",)),
+    "cedge": Format("numbered.cedge", (".cedge", ".cnode"), takes=("nodes",)),
+    "thesis": Format("numbered.thesis", (".in",)),
     "dimacs": Format(
-        "dimacs",
+        "numbered.dimacs",
         (".gr", ".co", ".dimacs", ".col", ".clq"),
         r"(c.*\n\s*)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*(\n|$)",
         ("nodes",),
     ),
-    "tntp": Format("tntp", (".tntp",), r"(~.*\n\s*)*+<(NUMBER OF|FIRST THRU)", ("nodes",)),
-    "mtx": Format("matrix_market", (".mtx", ".mm"), r"(?i)%+MatrixMarket", ("nodes",)),
-    "metis": Format("metis", (".graph", ".metis"), takes=("nodes",)),
+    "tntp": Format("numbered.tntp", (".tntp",), r"(~.*\n\s*)*+<(NUMBER OF|FIRST THRU)", ("nodes",)),
+    "mtx": Format("numbered.matrix_market", (".mtx", ".mm"), r"(?i)%+MatrixMarket", ("nodes",)),
+    "metis": Format("numbered.metis", (".graph", ".metis"), takes=("nodes",)),
     "gml": Format("gml", (".gml",), r"(?i)((#|Creator|Version).*\n\s*)*+graph\s*\["),
     "graphml": Format("graphml", (".graphml",), _XML + r"graphml[\s>]", written=True),
-    "osm": Format("osm", (".osm", ".pbf"), _XML + r"osm[\s>]", ("profile", "snap")),
+    "osm": Format("osm.extract", (".osm", ".pbf"), _XML + r"osm[\s>]", ("profile", "snap")),
     "geojson": Format(
-        "geojson",
+        "gis.geojson",
         (".geojson", ".geojsonl", ".geojsons"),
         r'(?s)\x1e?\{.*"(features|geometry|coordinates)"\s*:',
         ("snap",),

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.source import FilePath, Source
+from oddpath_client.formats.io.source import FilePath, Source
+from oddpath_client.formats.tables.headings import UNIT, Headings
 from oddpath_client.graph import Graph, Labels
-from oddpath_client.graph_checks import Reals
-from oddpath_client.headings import UNIT, Headings
+from oddpath_client.graph.checks import Reals
 
 FORWARD, BOTH, BACKWARD = 1, 0, -1
 """The ways in which an edge can be travelled."""

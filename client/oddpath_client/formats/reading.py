@@ -10,12 +10,12 @@ import numpy as np
 
 from oddpath_client.errors import FormatError, InvalidInputError
 from oddpath_client.formats.catalogue import FORMATS, recognise
+from oddpath_client.formats.geo.components import describe_if_broken
+from oddpath_client.formats.io.source import FilePath, Source, find_beside
 from oddpath_client.formats.network import Options, with_direction
-from oddpath_client.formats.osm_profiles import PROFILES
-from oddpath_client.formats.pieces import describe_if_broken
-from oddpath_client.formats.source import FilePath, Source, find_beside
+from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.graph import Graph
-from oddpath_client.opposites import opposite_arcs
+from oddpath_client.graph.opposites import opposite_arcs
 
 # Beyond this many edges, looking a plain graph over would take longer than reading it.
 _LOOKED_OVER = 200_000
@@ -62,7 +62,9 @@ def _read(source: Source, format: str | None, options: Options, directed: bool |
             takers = ", ".join(key for key, each in FORMATS.items() if option in each.takes)
             raise source.error(f"--{option} is for these formats: {takers}; but this is {format}")
     try:
-        network = import_module(f"{__package__}.{FORMATS[format].module}").read(source, options)
+        network = import_module(f"{__package__}.filetypes.{FORMATS[format].module}").read(
+            source, options
+        )
         graph = with_direction(network, None if directed is None else bool(directed))
     except FormatError:
         raise

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from oddpath_client.errors import FormatError, InvalidInputError
-from oddpath_client.formats import atomic, edge_list
 from oddpath_client.formats.catalogue import FORMATS, WRITE_FORMATS, format_by_name
-from oddpath_client.formats.node_table import companion_names
+from oddpath_client.formats.filetypes import edge_list
+from oddpath_client.formats.io import atomic
+from oddpath_client.formats.io.source import FilePath, find_beside, plain_name
 from oddpath_client.formats.reading import check_choice
-from oddpath_client.formats.source import FilePath, find_beside, plain_name
+from oddpath_client.formats.tables.node_table import companion_names
 from oddpath_client.graph import Graph
 
 
@@ -31,7 +32,7 @@ def write_graph(graph: Graph, path: FilePath, *, format: str | None = None) -> l
         raise FormatError(
             f"{path}: one stream of CSV can't hold the zones: write a file, or GraphML"
         )
-    module = import_module(f"{__package__}.{FORMATS[format].module}")
+    module = import_module(f"{__package__}.filetypes.{FORMATS[format].module}")
     try:
         with ExitStack() as files:
             module.write(graph, files.enter_context(_opened(paths[0] if paths else None)))

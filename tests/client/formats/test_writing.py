@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from oddpath_client import FormatError, Graph, Labels, read_graph, write_graph
-from oddpath_client.labels import Shapes
+from oddpath_client.graph.labels import Shapes
 from tests.support.files import SAMPLES, edges
 from tests.support.graphs import random_multigraph, seeds
 

@@ -1,0 +1,1 @@
+"""From a question to its result: arguments, uploads, streams and replies."""

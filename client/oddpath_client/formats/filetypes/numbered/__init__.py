@@ -1,0 +1,1 @@
+"""The research formats, in which a vertex is a number."""

@@ -1,0 +1,105 @@
+"""Joining the ends of lines to the lines that they nearly meet."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.formats.geo.components import lowest_connected
+from oddpath_client.formats.geo.geometry import EARTH_RADIUS, distances
+from oddpath_client.formats.geo.lines import Lines
+from oddpath_client.graph.checks import Reals
+
+_MOST_NEARBY = 100
+
+
+class _Join(NamedTuple):
+    end: int
+    """The entry of the end that moves."""
+    entry: int
+    share: float
+    """It moves to the point that lies this share of the way from `entry` to the next."""
+
+
+def snapped(lines: Lines, geographic: bool, reach: float) -> tuple[Lines, str]:
+    """The lines with their near misses closed, and words for what was done.
+
+    An end moves only if it is a dead end, or to another piece of the network, so that a street
+    drawn in short parts does not fold up.
+    """
+    unit = "m" if geographic else "map units"
+    joins = list(_near_misses(lines, geographic, reach)) if len(lines.line) else []
+    if not joins:
+        return lines, f"snapping found no end within {reach:g} {unit} of another line"
+    ends, entries, shares = map(np.array, zip(*joins, strict=True))
+    moved, targets, between = lines.spot[ends], lines.spot[entries], shares > 0
+    before, after = (lines.points[lines.spot[entries[between] + step]] for step in (0, 1))
+    targets[between] = len(lines.points) + np.arange(len(before))
+    points = np.concatenate([lines.points, before + shares[between, None] * (after - before)])
+    # Each cluster is known by its lowest spot, and lies where a spot that is no loose end did.
+    cluster = lowest_connected(len(points), moved, targets)
+    anchors = targets[np.argsort(~np.isin(targets, moved), kind="stable")]
+    placed = points.copy()
+    placed[cluster[anchors]] = points[anchors]
+    order = np.argsort(
+        np.r_[np.arange(len(lines.line)), (entries + shares)[between]], kind="stable"
+    )
+    line = np.r_[lines.line, lines.line[entries[between]]][order]
+    spot = cluster[np.r_[lines.spot, targets[between]][order]]
+    farthest = distances(points[moved], placed[cluster[moved]], geographic).max()
+    remark = (
+        f"snapping joined {len(set(moved)):,} ends, and moved none more than {farthest:.3g} {unit}"
+    )
+    return Lines(line, spot, placed, lines.levels).without_repeats(), remark
+
+
+def _near_misses(lines: Lines, geographic: bool, reach: float) -> Iterator[_Join]:
+    flat = (_in_metres(lines.points) if geographic else lines.points)[lines.spot]
+    first, last = lines.ends()
+    starts, stops = np.flatnonzero(first), np.flatnonzero(last) + 1
+    rank = np.cumsum(first) - 1
+    steps = np.flatnonzero(~last)
+    piece = lowest_connected(len(lines.points), lines.spot[steps], lines.spot[steps + 1])[
+        lines.spot
+    ]
+    dead = np.bincount(lines.spot)[lines.spot] == 1
+    level = lines.levels[lines.line]
+    tree = shapely.STRtree(shapely.linestrings(flat, indices=rank))
+    for end in np.flatnonzero(first | last).tolist():
+        nearby = tree.query(shapely.points(flat[end]), "dwithin", reach)
+        if len(nearby) > _MOST_NEARBY:
+            raise InvalidInputError(
+                f"--snap {reach:g} is too far: it reaches {len(nearby)} lines at once"
+            )
+        if len(nearby) == 1:
+            continue
+        own = slice(starts[rank[end]], stops[rank[end]])
+        met = lines.spot[own][np.hypot(*(flat[own] - flat[end]).T) <= 2 * reach]
+        for other in np.sort(nearby).tolist():
+            start, stop = starts[other], stops[other]
+            if not dead[end] and piece[start] == piece[end]:
+                continue
+            if np.isin(lines.spot[start:stop], met).any():
+                continue
+            gaps = np.hypot(*(flat[[start, stop - 1]] - flat[end]).T)
+            if gaps.min() <= reach:
+                yield _Join(end, (start, stop - 1)[int(gaps.argmin())], 0.0)
+            elif level[start] == level[end]:
+                step, share = _nearest_along(flat[start:stop], flat[end])
+                yield _Join(end, start + step, share)
+
+
+def _nearest_along(line: Reals, point: Reals) -> tuple[int, float]:
+    steps = np.diff(line, axis=0)
+    squares = np.maximum((steps**2).sum(axis=1), 1e-300)
+    shares = (((point - line[:-1]) * steps).sum(axis=1) / squares).clip(0, 1)
+    step = int(np.hypot(*(line[:-1] + shares[:, None] * steps - point).T).argmin())
+    return (step + 1, 0.0) if shares[step] == 1 else (step, float(shares[step]))
+
+
+def _in_metres(points: Reals) -> Reals:
+    """The sinusoidal projection about the map's own meridian, which keeps short distances."""
+    lon, lat = np.radians(points).T
+    return EARTH_RADIUS * np.column_stack([(lon - np.median(lon)) * np.cos(lat), lat])

@@ -1,0 +1,1 @@
+"""Opening, unpacking and writing files, within the limits."""

@@ -1,0 +1,1 @@
+"""Columns and numbers: from delimited text or records to a network."""

@@ -1,0 +1,248 @@
+"""A graph as the caller holds it: the arrays that travel, and the labels that stay here."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.graph import checks
+from oddpath_client.graph.labels import Labels, Names, pick
+from oddpath_client.graph.lookup import Lookup
+from oddpath_client.graph.opposites import opposite_arcs
+
+
+class Graph:
+    """A weighted multigraph as parallel arrays. An edge's id is its position.
+
+    Vertices are numbered from 0. `weights` default to 1, and `num_vertices` to the number of
+    `coordinates` (a row of x and y for each vertex, NaN where unknown), or else to the least that
+    will do. `rotation` lists, for each vertex, the ids of its edges in anticlockwise order, a loop
+    twice. A route may start or end at one of the `zones`, but not pass through it.
+
+    Raises `InvalidInputError`, naming the argument, the position and the value.
+
+    >>> Graph([0, 1, 2], [1, 2, 0], [5, 3, 4])
+    <Graph: 3 vertices, 3 edges, undirected>
+    """
+
+    def __init__(
+        self,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        weights: ArrayLike | None = None,
+        num_vertices: int | None = None,
+        coordinates: ArrayLike | None = None,
+        directed: bool = False,
+        *,
+        rotation: Sequence[Sequence[int]] | None = None,
+        zones: ArrayLike = (),
+        labels: Labels | None = None,
+    ) -> None:
+        if not isinstance(directed, bool | np.bool_):
+            raise InvalidInputError(f"directed is {directed!r}, not True or False", "directed")
+        bound = checks.MAX_COUNT if num_vertices is None else checks.checked_count(num_vertices)
+        self.tails = checks.checked_ids("tails", tails, bound)
+        self.heads = checks.checked_ids("heads", heads, bound)
+        checks.check_length("heads", len(self.heads), len(self.tails), "tails")
+        self.weights = checks.checked_weights(weights, self.num_edges)
+        self.coordinates = None if coordinates is None else checks.checked_coordinates(coordinates)
+        self.num_vertices = self._least_num_vertices() if num_vertices is None else bound
+        if self.coordinates is not None:
+            checks.check_length("coordinates", len(self.coordinates), self.num_vertices, "vertices")
+        self.directed = bool(directed)
+        self.rotation: checks.Ids | None = None
+        """As on the wire: all darts, by the vertex that they leave. Edge e has 2e and 2e + 1."""
+        if rotation is not None:
+            self.rotation = checks.rotation_darts(
+                rotation, self.tails, self.heads, self.num_vertices
+            )
+        zones = checks.checked_ids("zones", zones, self.num_vertices)
+        self.zones = np.unique(zones) if len(zones) else zones
+        self.labels = labels or Labels()
+
+    def _least_num_vertices(self) -> int:
+        used = int(max(self.tails.max(initial=-1), self.heads.max(initial=-1))) + 1
+        return used if self.coordinates is None else max(used, len(self.coordinates))
+
+    @property
+    def num_edges(self) -> int:
+        return len(self.tails)
+
+    @property
+    def labels(self) -> Labels:
+        return self._labels
+
+    @labels.setter
+    def labels(self, labels: Labels) -> None:
+        checks.check_labels(labels, self.num_vertices, self.num_edges)
+        self._labels = labels
+        self._vertices = _lookups(labels.vertex_names, self.num_vertices, labels.vertex_aliases)
+        self._edges = _lookups(labels.edge_keys, self.num_edges, labels.opposite_keys)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return f"<Graph: {self.num_vertices} vertices, {self.num_edges} edges, {kind}>"
+
+    def vertex(self, name: Hashable) -> int:
+        """The id of the vertex with this name, or else this alias. An error suggests others."""
+        found = _find(self._vertices, name)
+        if len(found) > 1:
+            listed = ", ".join(repr(self.vertex_name(vertex)) for vertex in found[:10])
+            raise InvalidInputError(
+                f"{len(found)} vertices are called {name!r}: choose from {listed}"
+            )
+        if not found:
+            hint = _hint(self._vertices, name, self.labels.vertex_names, self.num_vertices)
+            raise InvalidInputError(f"there is no vertex {name!r}{hint}")
+        return found[0]
+
+    def edge(self, key: Hashable) -> int:
+        """The id of the edge with this key.
+
+        `(u, v)` will do for the only edge from the vertex named `u` to that named `v`. In an
+        undirected graph the ends may come in either order.
+        """
+        found = _find(self._edges, key)
+        if not found and isinstance(key, tuple) and len(key) == 2:
+            found = self._edges_between(self.vertex(key[0]), self.vertex(key[1]))
+        elif not found and isinstance(key, tuple) and len(key) == 3 and not self.directed:
+            found = _find(self._edges, (key[1], key[0], key[2]))
+        if len(found) > 1:
+            listed = ", ".join(repr(self.edge_key(edge)) for edge in found[:10])
+            raise InvalidInputError(f"{key!r} fits {len(found)} edges: choose from {listed}")
+        if not found:
+            hint = _hint(self._edges, key, self.labels.edge_keys, self.num_edges)
+            raise InvalidInputError(f"there is no edge {key!r}{hint}")
+        return found[0]
+
+    def _edges_between(self, tail: int, head: int) -> list[int]:
+        found = self._by_ends.find(tail << 32 | head)
+        if not self.directed and tail != head:
+            found += self._by_ends.find(head << 32 | tail)
+        return sorted(found)
+
+    @cached_property
+    def _by_ends(self) -> Lookup:
+        return Lookup(self.tails.astype(np.int64) << 32 | self.heads)
+
+    def vertex_name(self, vertex: int) -> Hashable:
+        """The source's own name for a vertex: the inverse of `vertex`."""
+        return _name(self.labels.vertex_names, vertex)
+
+    def edge_key(self, edge: int) -> Hashable:
+        """The source's own key for an edge: the inverse of `edge`."""
+        return _name(self.labels.edge_keys, edge)
+
+    def undirected(self) -> "Graph":
+        """This graph with each arc and its opposite as one edge; itself if it is undirected.
+
+        Arcs with different shapes are different streets and stay apart, as do parallel arcs. A
+        merged edge has the smaller weight of its two arcs, and `labels.warnings` says if any
+        differed. Edges keep their order, but get new ids; `edge` finds one by either arc's key.
+        """
+        if not self.directed:
+            return self
+        ids = np.arange(self.num_edges)
+        opposite = opposite_arcs(self.tails, self.heads, self.weights, self.labels.shapes)
+        opposite = np.where(opposite < 0, ids, opposite)
+        kept = np.flatnonzero(ids <= opposite)
+        own, other = self.weights[kept], self.weights[opposite[kept]]
+        warnings = self.labels.warnings
+        if unequal := np.count_nonzero(~np.isclose(own, other, rtol=1e-6, atol=0)):
+            warnings += (
+                f"{unequal:,} of the merged pairs of opposite arcs had unequal weights; "
+                "each got the smaller of the two",
+            )
+        labels = replace(
+            self.labels.for_edges(kept),
+            opposite_keys=pick(self.labels.edge_keys, opposite[kept]),
+            warnings=warnings,
+        )
+        graph = Graph(
+            self.tails[kept],
+            self.heads[kept],
+            np.minimum(own, other),
+            self.num_vertices,
+            self.coordinates,
+            zones=self.zones,
+            labels=labels,
+        )
+        if self.rotation is not None:
+            new_id = np.full(self.num_edges, -1, np.int32)
+            new_id[kept] = np.arange(len(kept))
+            darts = 2 * new_id[self.rotation // 2] + self.rotation % 2
+            graph.rotation = darts[darts >= 0]
+        return graph
+
+    @staticmethod
+    def from_networkx(graph: Any, *, weight: str | None = None) -> "Graph":
+        """Any NetworkX or OSMnx graph. Calls and results then use its node names and edge keys.
+
+        `weight` names an edge attribute, or is "unit". By default it is chosen as for a file.
+        Positions come from the node attributes `x` and `y`, `lon` and `lat`, or `pos`.
+        """
+        from oddpath_client.graph.adapters import from_networkx
+
+        return from_networkx(graph, weight)
+
+    @staticmethod
+    def from_scipy(
+        matrix: Any, *, directed: bool | None = None, coordinates: ArrayLike | None = None
+    ) -> "Graph":
+        """A square sparse matrix, each stored entry (zeros too) an edge from its row to its column.
+
+        By default a symmetric matrix gives an undirected graph, and any other a directed one.
+        Calls and results name an edge as `(row, column)`.
+        """
+        from oddpath_client.graph.adapters import from_scipy
+
+        return from_scipy(matrix, directed, coordinates)
+
+    @staticmethod
+    def from_pandas(
+        edges: Any,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        *,
+        weight: Hashable | None = None,
+        nodes: Any = None,
+        directed: bool = False,
+    ) -> "Graph":
+        """A data frame with a row for each edge. Calls and results use its names and its index.
+
+        Columns that are not named are chosen as for a file. `nodes` is a frame of vertices, with
+        an `id` column or indexed by name, and `x` and `y` or `lon` and `lat`.
+        """
+        from oddpath_client.graph.adapters import from_pandas
+
+        return from_pandas(edges, source, target, weight, nodes, directed)
+
+
+def _lookups(names: Names | None, count: int, second_names: Names | None) -> list[Lookup]:
+    first = Lookup(range(count) if names is None else names)
+    return [first] if second_names is None else [first, Lookup(second_names)]
+
+
+def _find(lookups: list[Lookup], name: Hashable) -> list[int]:
+    # An empty second name means that there is none.
+    asked = lookups[:1] if isinstance(name, str) and not name else lookups
+    return next(filter(None, (lookup.find(name) for lookup in asked)), [])
+
+
+def _hint(lookups: list[Lookup], name: Hashable, names: Names | None, count: int) -> str:
+    if close := dict.fromkeys(each for lookup in lookups for each in lookup.close_to(name)):
+        return f"; did you mean {' or '.join(list(close)[:3])}?"
+    if not count:
+        return ": the graph has none"
+    if names is None or isinstance(names, range):
+        return f": they are numbered {_name(names, 0)} to {_name(names, count - 1)}"
+    return f"; the first is {_name(names, 0)!r}"
+
+
+def _name(names: Names | None, at: int) -> Hashable:
+    name = at if names is None else names[at]
+    return name.item() if isinstance(name, np.generic) else name

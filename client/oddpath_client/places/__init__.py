@@ -1,0 +1,1 @@
+"""Finding the vertices and edges that a person means."""

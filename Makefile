@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 # An editable install leaves this out, and Python may be set never to do it.
-BYTECODE := $(BIN)/python -m compileall -q client generated server solver
+BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 
 .PHONY: demo test test-bounds lint protos release-contract bench
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from typer import Argument, Option
+from typer import Option
 
 from oddpath_client.cli.command import EDGE_METAVAR
-from oddpath_client.formats import PROFILES, READ_FORMATS
 
 Parity = Literal["odd", "even"]
 
@@ -55,10 +54,6 @@ Cluster = Annotated[
 ]
 
 
-def _reading(*names: str, **settings: Any) -> Any:
-    return Option(*names, rich_help_panel="Reading the file", **settings)
-
-
 def _server(*names: str, **settings: Any) -> Any:
     return Option(*names, rich_help_panel="Server", **settings)
 
@@ -69,46 +64,6 @@ def _output(*names: str, **settings: Any) -> Any:
 
 Json = Annotated[bool, _output("--json", help="Print JSON, for programs.")]
 Quiet = Annotated[bool, _output("--quiet", "-q", help="Show no progress and no notices.")]
-
-
-@dataclass(frozen=True)
-class Input:
-    file: Annotated[Path, Argument(metavar="FILE", help="The network, or - for standard input.")]
-    format: Annotated[
-        str | None,
-        _reading(
-            metavar="NAME",
-            help=f"If it is not recognised: {', '.join(READ_FORMATS)}.",
-            autocompletion=lambda: READ_FORMATS,
-        ),
-    ] = None
-    nodes: Annotated[
-        Path | None,
-        _reading(metavar="FILE", help="The vertices' coordinates, if not found beside the file."),
-    ] = None
-    weight: Annotated[
-        str | None,
-        _reading(metavar="COLUMN", help="The column of weights, or 'unit' to count edges."),
-    ] = None
-    directed: Annotated[
-        bool | None,
-        _reading("--directed/--undirected", help="Keep to one-way edges, or ignore direction."),
-    ] = None
-    profile: Annotated[
-        str,
-        _reading(
-            metavar="NAME",
-            help=f"Whose streets to take from OpenStreetMap: {', '.join(PROFILES)}.",
-            autocompletion=lambda: PROFILES,
-        ),
-    ] = "drive"
-    snap: Annotated[
-        float | None,
-        _reading(metavar="DISTANCE", min=0, help="Join lines that miss by up to this (metres)."),
-    ] = None
-    encoding: Annotated[
-        str | None, _reading(metavar="NAME", help="The text encoding, if it is guessed wrongly.")
-    ] = None
 
 
 @dataclass(frozen=True)

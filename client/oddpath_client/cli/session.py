@@ -11,12 +11,12 @@ from oddpath_client import wording
 from oddpath_client.cli import outputs, report, terminal
 from oddpath_client.cli.command import NO_ANSWER, WORD_JOINER
 from oddpath_client.cli.connect import connect
-from oddpath_client.cli.options import Input, Output, Server
+from oddpath_client.cli.input_options import Input
+from oddpath_client.cli.options import Output, Server
 from oddpath_client.cli.progress import Progress
 from oddpath_client.drawing import write_scene
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats import read_graph
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places, Snap
 
@@ -29,16 +29,7 @@ _MOST_CHOICES = 20
 def read(options: Input, progress: Progress, whole_streets: bool = False) -> Graph:
     """With `whole_streets`, a street map is made undirected unless the options say otherwise."""
     progress.stage(f"Reading {options.file}")
-    graph = read_graph(
-        str(options.file),
-        format=options.format,
-        nodes=options.nodes,
-        weight=options.weight,
-        directed=options.directed,
-        profile=options.profile,
-        snap=options.snap,
-        encoding=options.encoding,
-    )
+    graph = options.read()
     if whole_streets and graph.labels.street_map and graph.directed and options.directed is None:
         graph = graph.undirected()
         progress.note("Using whole streets, whichever way they run; --directed keeps to one-way.")

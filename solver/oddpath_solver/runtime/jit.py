@@ -1,28 +1,17 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled: cached where a folder is writable, and otherwise afresh."""
 
-Numba's own cache misses an edit to a callee in another file, and fails where nothing is writable.
-Ours is keyed on every solver module that a kernel's module imports, and falls back to no cache.
-"""
-
-import functools
-import hashlib
-import re
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
-from numba.core import caching, types
-from numba.core.runtime import rtsys
+from numba.core import types
 from numba.extending import intrinsic
 
 from oddpath_solver.arrays import Flags
+from oddpath_solver.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(rb"^from oddpath_solver([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -32,7 +21,7 @@ def kernel(function: Function) -> Function:
     compile_kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)
     dispatcher = compile_kernel(function)
     with suppress(RuntimeError):  # no writable folder
-        dispatcher._cache = _KernelCache(function)
+        dispatcher._cache = KernelCache(function)
     _widen_literals(dispatcher)
     return cast(Function, dispatcher)
 
@@ -95,51 +84,3 @@ if TYPE_CHECKING or numba.config.DISABLE_JIT:
 
 else:
     stopped = intrinsic(_load_flag)
-
-
-class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        checked = "-checked" if numba.config.BOUNDSCHECK else ""
-        self._cache_file = caching.IndexDataCacheFile(
-            cache_path=self._cache_path,
-            filename_base=self._impl.filename_base + checked,
-            source_stamp=_source_stamp(Path(function.__code__.co_filename)),
-        )
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # The base class first loads the whole compiler, which takes longer than a small solve.
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except Exception:  # a damaged entry is compiled again
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # a full disk only costs the next start its cache
-            self._save_overload(signature, compiled)
-
-
-@functools.cache
-def _source_stamp(module: Path) -> str:
-    """A digest of the module and of all that it imports from the solver."""
-    digests: dict[Path, bytes] = {}
-    waiting = [module]
-    while waiting:
-        path = waiting.pop()
-        if path not in digests:
-            digests[path], imported = _read_module(path)
-            waiting += imported
-    return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()
-
-
-@functools.cache
-def _read_module(path: Path) -> tuple[bytes, list[Path]]:
-    source = path.read_bytes()
-    candidates = []
-    for dotted, names in _IMPORT.findall(source):
-        base = _PACKAGE.joinpath(*dotted.decode().split("."))
-        candidates += [base.with_suffix(".py"), base / "__init__.py"]
-        if base.is_dir():
-            candidates += [base / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
-    return hashlib.sha256(source).digest(), [file for file in candidates if file.is_file()]

@@ -6,6 +6,7 @@ import typer
 
 from oddpath_client import wording
 from oddpath_client.cli import options, report
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Mark, Scene
 from oddpath_client.errors import InvalidInputError
@@ -14,7 +15,7 @@ from oddpath_client.results import CoveringWalk
 
 
 def cover(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     start: Annotated[

@@ -8,6 +8,7 @@ import typer
 
 from oddpath_client import wording
 from oddpath_client.cli import hints, options, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Layer, Mark, Scene
 from oddpath_client.errors import InvalidInputError
@@ -20,7 +21,7 @@ _MOST_IN_LEGEND = 6
 
 
 def disjoint(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     source: options.Source,

@@ -8,6 +8,7 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.cli import hints, options, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Layer, Scene
@@ -22,7 +23,7 @@ _STAGE = "Finding the diversion"
 
 
 def divert(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     source: options.Source,

@@ -8,6 +8,7 @@ import typer
 
 from oddpath_client import wording
 from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Faces, Layer, Mark, Scene
 from oddpath_client.graph import Graph
@@ -17,7 +18,7 @@ from oddpath_client.wording import counted
 
 
 def embed(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     kuratowski: Annotated[

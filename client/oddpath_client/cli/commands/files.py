@@ -10,6 +10,7 @@ import typer
 
 from oddpath_client import generate
 from oddpath_client.cli import options, outputs, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import read
 from oddpath_client.errors import InvalidInputError
@@ -56,7 +57,7 @@ class Generating:
 
 
 def convert(
-    input: options.Input,
+    input: Input,
     destination: Annotated[
         Path | None,
         typer.Argument(metavar="OUTPUT", help=_WRITTEN),

@@ -7,6 +7,7 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.graph import Graph
@@ -17,7 +18,7 @@ from oddpath_client.wording import counted, number
 _EXAMPLES = 4
 
 
-def info(input: options.Input, output: options.Output, server: options.Server) -> None:
+def info(input: Input, output: options.Output, server: options.Server) -> None:
     """Show how a file was read and how its graph is put together.
 
     --output draws the network.

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from oddpath_client import wording
 from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.place_files import read_pairs, read_places
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Distances, Layer, Listed, Mark, Scene
@@ -27,7 +28,7 @@ _LIST = "one name or position to a line, or a table with a header"
 
 
 def matrix(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     places: Annotated[

@@ -7,6 +7,7 @@ import typer
 
 from oddpath_client import wording
 from oddpath_client.cli import hints, options, report
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Layer, Scene
 from oddpath_client.errors import InvalidInputError
@@ -16,7 +17,7 @@ _PARITY = typer.Option(metavar="odd|even", help="What the number of edges is to 
 
 
 def path(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     source: options.Source,
@@ -41,7 +42,7 @@ def path(
 
 
 def walk(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     source: options.Source,

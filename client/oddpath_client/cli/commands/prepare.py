@@ -9,6 +9,7 @@ import typer
 
 from oddpath_client import wording
 from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.place_files import read_places
 from oddpath_client.cli.session import Session
 from oddpath_client.errors import InvalidInputError
@@ -16,7 +17,7 @@ from oddpath_client.wording import counted
 
 
 def prepare(
-    input: options.Input,
+    input: Input,
     server: options.Server,
     order: Annotated[
         Path | None,

@@ -12,6 +12,7 @@ from oddpath_client import wording
 from oddpath_client.cli import hints, options, report, terminal
 from oddpath_client.cli.command import EDGE_METAVAR, NO_ANSWER
 from oddpath_client.cli.commands.divert import diversion_json
+from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Layer, Scene
 from oddpath_client.graph import Graph
@@ -23,7 +24,7 @@ _SORTED_AT_ONCE = 1000
 
 
 def scan(
-    input: options.Input,
+    input: Input,
     output: options.Output,
     server: options.Server,
     source: options.Source,

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -17,6 +18,30 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _Access:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _AccessEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Access.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ACCESS_UNSPECIFIED: _Access.ValueType  # 0
+    """Anyone."""
+    ACCESS_DESTINATION: _Access.ValueType  # 1
+    """A route may use such edges before its first open edge and after its last, but not between."""
+    ACCESS_PASSABLE: _Access.ValueType  # 2
+    """No legal route uses it, but a car can: a car park, a track. It is a way round a checkpoint."""
+
+class Access(_Access, metaclass=_AccessEnumTypeWrapper):
+    """Who may drive along an edge."""
+
+ACCESS_UNSPECIFIED: Access.ValueType  # 0
+"""Anyone."""
+ACCESS_DESTINATION: Access.ValueType  # 1
+"""A route may use such edges before its first open edge and after its last, but not between."""
+ACCESS_PASSABLE: Access.ValueType  # 2
+"""No legal route uses it, but a car can: a car park, a track. It is a way round a checkpoint."""
+Global___Access: _TypeAlias = Access  # noqa: Y015
 
 @_typing.final
 class Graph(_message.Message):
@@ -39,6 +64,11 @@ class Graph(_message.Message):
     Y_FIELD_NUMBER: _builtins.int
     ROTATION_FIELD_NUMBER: _builtins.int
     ZONES_FIELD_NUMBER: _builtins.int
+    STREETS_FIELD_NUMBER: _builtins.int
+    CLOSURE_COSTS_FIELD_NUMBER: _builtins.int
+    ACCESS_FIELD_NUMBER: _builtins.int
+    TURN_BAN_SIZES_FIELD_NUMBER: _builtins.int
+    TURN_BAN_EDGES_FIELD_NUMBER: _builtins.int
     num_vertices: _builtins.int
     """Absent: one more than the highest vertex in `tails` and `heads`."""
     directed: _builtins.bool
@@ -77,6 +107,35 @@ class Graph(_message.Message):
     def zones(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Vertices where a route may start or end, but which it may not pass through."""
 
+    @_builtins.property
+    def streets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The road columns follow. Each may be empty. Plan, CheckPlan and RankSites obey them all, and
+        ordinary shortest paths and distances obey `access` and the turn bans. Any other answer on a
+        graph with either of those sets `Outcome.ignored_rules`.
+
+        For each edge, the number of its street, from 0 to less than the number of edges. A street runs
+        from junction to junction, in both its directions, and one barrier closes it. Empty: each edge
+        is a street of its own.
+        """
+
+    @_builtins.property
+    def closure_costs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """For each edge, the cost of a barrier on it: finite and not negative. Empty: 1 throughout."""
+
+    @_builtins.property
+    def access(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For each edge, a number from `Access`. Empty: all are open to anyone."""
+
+    @_builtins.property
+    def turn_ban_sizes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The number of edges in each turn ban: 2 or more. Only a directed graph can have turn bans."""
+
+    @_builtins.property
+    def turn_ban_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The edges of the first ban in travel order, then those of the second, and so on. Each starts
+        where the one before it ends. No legal route takes all of a ban's edges one after another.
+        """
+
     def __init__(
         self,
         *,
@@ -89,10 +148,15 @@ class Graph(_message.Message):
         y: _abc.Iterable[_builtins.float] | None = ...,
         rotation: _abc.Iterable[_builtins.int] | None = ...,
         zones: _abc.Iterable[_builtins.int] | None = ...,
+        streets: _abc.Iterable[_builtins.int] | None = ...,
+        closure_costs: _abc.Iterable[_builtins.float] | None = ...,
+        access: _abc.Iterable[_builtins.int] | None = ...,
+        turn_ban_sizes: _abc.Iterable[_builtins.int] | None = ...,
+        turn_ban_edges: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices", "num_vertices", b"num_vertices"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices", "directed", b"directed", "heads", b"heads", "num_vertices", b"num_vertices", "rotation", b"rotation", "tails", b"tails", "weights", b"weights", "x", b"x", "y", b"y", "zones", b"zones"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices", "access", b"access", "closure_costs", b"closure_costs", "directed", b"directed", "heads", b"heads", "num_vertices", b"num_vertices", "rotation", b"rotation", "streets", b"streets", "tails", b"tails", "turn_ban_edges", b"turn_ban_edges", "turn_ban_sizes", b"turn_ban_sizes", "weights", b"weights", "x", b"x", "y", b"y", "zones", b"zones"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__num_vertices: _TypeAlias = _typing.Literal["num_vertices"]  # noqa: Y015
     _WhichOneofArgType__num_vertices: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices"]  # noqa: Y015
@@ -152,6 +216,9 @@ class GraphInfo(_message.Message):
     vertices, of edges, of entries in `x`, in `rotation` and in `zones`); one byte, 1 if directed;
     then `tails` and `heads` (int32), `weights` (double, ones if it was empty), each vertex's x and
     y in turn (double), `rotation` (int32), and `zones` (int32, ascending, each once).
+
+    If any road column is filled, there follow the ASCII bytes "roads"; five int64 (the lengths of
+    the road columns, in the order of their fields); and those columns (int32 or double).
     """
     num_vertices: _builtins.int
     num_edges: _builtins.int

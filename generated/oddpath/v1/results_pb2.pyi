@@ -60,6 +60,7 @@ class Outcome(_message.Message):
     LOWER_BOUND_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
+    IGNORED_RULES_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     cost: _builtins.float
     """The sum of the returned edges' weights. Absent if there is no answer."""
@@ -69,6 +70,8 @@ class Outcome(_message.Message):
     """The algorithm that answered, in a word or two."""
     seconds: _builtins.float
     """The time spent in the solver."""
+    ignored_rules: _builtins.bool
+    """Set if the graph has turn bans or limited access, and this solver could not honour them."""
     def __init__(
         self,
         *,
@@ -77,10 +80,11 @@ class Outcome(_message.Message):
         lower_bound: _builtins.float | None = ...,
         method: _builtins.str = ...,
         seconds: _builtins.float = ...,
+        ignored_rules: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "cost", b"cost", "lower_bound", b"lower_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "cost", b"cost", "lower_bound", b"lower_bound", "method", b"method", "seconds", b"seconds", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "cost", b"cost", "ignored_rules", b"ignored_rules", "lower_bound", b"lower_bound", "method", b"method", "seconds", b"seconds", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
     _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015

@@ -428,6 +428,7 @@ class ScanRequest(_message.Message):
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
     OMIT_ROUTES_FIELD_NUMBER: _builtins.int
+    TOP_FIELD_NUMBER: _builtins.int
     source: _builtins.int
     """Required."""
     target: _builtins.int
@@ -438,6 +439,10 @@ class ScanRequest(_message.Message):
     """Seeds the search."""
     omit_routes: _builtins.bool
     """Leaves out the routes left open, which are most of the work and of the reply."""
+    top: _builtins.int
+    """Answers only for this many of the cheapest via edges, and skips those that a bound rules out.
+    Edges that share an answer count once. Absent: all.
+    """
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
     @_builtins.property
@@ -459,10 +464,11 @@ class ScanRequest(_message.Message):
         time_limit: _builtins.float | None = ...,
         seed: _builtins.int = ...,
         omit_routes: _builtins.bool = ...,
+        top: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_time_limit", b"_time_limit", "graph", b"graph", "source", b"source", "target", b"target", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_time_limit", b"_time_limit", "_top", b"_top", "graph", b"graph", "source", b"source", "target", b"target", "time_limit", b"time_limit", "top", b"top"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_time_limit", b"_time_limit", "edges", b"edges", "graph", b"graph", "omit_routes", b"omit_routes", "protected_edges", b"protected_edges", "seed", b"seed", "source", b"source", "target", b"target", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_time_limit", b"_time_limit", "_top", b"_top", "edges", b"edges", "graph", b"graph", "omit_routes", b"omit_routes", "protected_edges", b"protected_edges", "seed", b"seed", "source", b"source", "target", b"target", "time_limit", b"time_limit", "top", b"top"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__source: _TypeAlias = _typing.Literal["source"]  # noqa: Y015
     _WhichOneofArgType__source: _TypeAlias = _typing.Literal["_source", b"_source"]  # noqa: Y015
@@ -470,12 +476,16 @@ class ScanRequest(_message.Message):
     _WhichOneofArgType__target: _TypeAlias = _typing.Literal["_target", b"_target"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    _WhichOneofReturnType__top: _TypeAlias = _typing.Literal["top"]  # noqa: Y015
+    _WhichOneofArgType__top: _TypeAlias = _typing.Literal["_top", b"_top"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__source) -> _WhichOneofReturnType__source | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__target) -> _WhichOneofReturnType__target | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__top) -> _WhichOneofReturnType__top | None: ...
 
 Global___ScanRequest: _TypeAlias = ScanRequest  # noqa: Y015
 
@@ -553,6 +563,7 @@ class FindPathRequest(_message.Message):
     PARITY_FIELD_NUMBER: _builtins.int
     VIA_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
+    CLOSED_EDGES_FIELD_NUMBER: _builtins.int
     source: _builtins.int
     """Required."""
     target: _builtins.int
@@ -563,6 +574,10 @@ class FindPathRequest(_message.Message):
     method: Global___RoutingMethod.ValueType
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
+    @_builtins.property
+    def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Edges that the route may not use. In a directed graph, list both arcs of a two-way street."""
+
     def __init__(
         self,
         *,
@@ -572,10 +587,11 @@ class FindPathRequest(_message.Message):
         parity: Global___Parity.ValueType = ...,
         via: _builtins.int | None = ...,
         method: Global___RoutingMethod.ValueType = ...,
+        closed_edges: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_via", b"_via", "graph", b"graph", "source", b"source", "target", b"target", "via", b"via"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_via", b"_via", "graph", b"graph", "method", b"method", "parity", b"parity", "source", b"source", "target", b"target", "via", b"via"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_via", b"_via", "closed_edges", b"closed_edges", "graph", b"graph", "method", b"method", "parity", b"parity", "source", b"source", "target", b"target", "via", b"via"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__source: _TypeAlias = _typing.Literal["source"]  # noqa: Y015
     _WhichOneofArgType__source: _TypeAlias = _typing.Literal["_source", b"_source"]  # noqa: Y015
@@ -807,6 +823,7 @@ class DistancesRequest(_message.Message):
     SOURCES_FIELD_NUMBER: _builtins.int
     TARGETS_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
+    CLOSED_EDGES_FIELD_NUMBER: _builtins.int
     method: Global___RoutingMethod.ValueType
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
@@ -816,6 +833,10 @@ class DistancesRequest(_message.Message):
     def targets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """As long as `sources`."""
 
+    @_builtins.property
+    def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Edges that the routes may not use. In a directed graph, list both arcs of a two-way street."""
+
     def __init__(
         self,
         *,
@@ -823,10 +844,11 @@ class DistancesRequest(_message.Message):
         sources: _abc.Iterable[_builtins.int] | None = ...,
         targets: _abc.Iterable[_builtins.int] | None = ...,
         method: Global___RoutingMethod.ValueType = ...,
+        closed_edges: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_edges", b"closed_edges", "graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -874,6 +896,7 @@ class MatrixRequest(_message.Message):
     SOURCES_FIELD_NUMBER: _builtins.int
     TARGETS_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
+    CLOSED_EDGES_FIELD_NUMBER: _builtins.int
     method: Global___RoutingMethod.ValueType
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
@@ -883,6 +906,10 @@ class MatrixRequest(_message.Message):
     def targets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Empty: every vertex."""
 
+    @_builtins.property
+    def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Edges that the routes may not use. In a directed graph, list both arcs of a two-way street."""
+
     def __init__(
         self,
         *,
@@ -890,10 +917,11 @@ class MatrixRequest(_message.Message):
         sources: _abc.Iterable[_builtins.int] | None = ...,
         targets: _abc.Iterable[_builtins.int] | None = ...,
         method: Global___RoutingMethod.ValueType = ...,
+        closed_edges: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_edges", b"closed_edges", "graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

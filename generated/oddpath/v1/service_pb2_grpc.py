@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from oddpath.v1 import planning_pb2 as oddpath_dot_v1_dot_planning__pb2
 from oddpath.v1 import service_pb2 as oddpath_dot_v1_dot_service__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -75,6 +76,21 @@ class SolverServiceStub:
                 '/oddpath.v1.SolverService/AnalyzeGraph',
                 request_serializer=oddpath_dot_v1_dot_service__pb2.AnalyzeGraphRequest.SerializeToString,
                 response_deserializer=oddpath_dot_v1_dot_service__pb2.AnalyzeGraphResponse.FromString,
+                _registered_method=True)
+        self.Plan = channel.unary_stream(
+                '/oddpath.v1.SolverService/Plan',
+                request_serializer=oddpath_dot_v1_dot_planning__pb2.PlanRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_planning__pb2.PlanResponse.FromString,
+                _registered_method=True)
+        self.CheckPlan = channel.unary_stream(
+                '/oddpath.v1.SolverService/CheckPlan',
+                request_serializer=oddpath_dot_v1_dot_planning__pb2.CheckPlanRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_planning__pb2.CheckPlanResponse.FromString,
+                _registered_method=True)
+        self.RankSites = channel.unary_stream(
+                '/oddpath.v1.SolverService/RankSites',
+                request_serializer=oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.FromString,
                 _registered_method=True)
         self.Divert = channel.unary_stream(
                 '/oddpath.v1.SolverService/Divert',
@@ -183,6 +199,28 @@ class SolverServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Plan(self, request, context):
+        """Finds the cheapest barriers that force all traffic over some checkpoints, and that leave the
+        network drivable. It returns its best plan and bound at the time limit, or sooner with a proof.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CheckPlan(self, request, context):
+        """Checks given closures against the rules of a plan, and reports their impact.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RankSites(self, request, context):
+        """Finds the best few sites for a checkpoint, with a plan for each.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Divert(self, request, context):
         """Finds the cheapest closures that force all traffic over one edge. Exact on planar undirected
         graphs. Elsewhere it returns its best answer and bound at the time limit or just before the
@@ -282,6 +320,21 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.AnalyzeGraph,
                     request_deserializer=oddpath_dot_v1_dot_service__pb2.AnalyzeGraphRequest.FromString,
                     response_serializer=oddpath_dot_v1_dot_service__pb2.AnalyzeGraphResponse.SerializeToString,
+            ),
+            'Plan': grpc.unary_stream_rpc_method_handler(
+                    servicer.Plan,
+                    request_deserializer=oddpath_dot_v1_dot_planning__pb2.PlanRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_planning__pb2.PlanResponse.SerializeToString,
+            ),
+            'CheckPlan': grpc.unary_stream_rpc_method_handler(
+                    servicer.CheckPlan,
+                    request_deserializer=oddpath_dot_v1_dot_planning__pb2.CheckPlanRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_planning__pb2.CheckPlanResponse.SerializeToString,
+            ),
+            'RankSites': grpc.unary_stream_rpc_method_handler(
+                    servicer.RankSites,
+                    request_deserializer=oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.SerializeToString,
             ),
             'Divert': grpc.unary_stream_rpc_method_handler(
                     servicer.Divert,
@@ -486,6 +539,87 @@ class SolverService:
             '/oddpath.v1.SolverService/AnalyzeGraph',
             oddpath_dot_v1_dot_service__pb2.AnalyzeGraphRequest.SerializeToString,
             oddpath_dot_v1_dot_service__pb2.AnalyzeGraphResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Plan(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/Plan',
+            oddpath_dot_v1_dot_planning__pb2.PlanRequest.SerializeToString,
+            oddpath_dot_v1_dot_planning__pb2.PlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckPlan(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/CheckPlan',
+            oddpath_dot_v1_dot_planning__pb2.CheckPlanRequest.SerializeToString,
+            oddpath_dot_v1_dot_planning__pb2.CheckPlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankSites(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/RankSites',
+            oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.SerializeToString,
+            oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
     from oddpath_client.formats import read_graph, write_graph
-    from oddpath_client.graph import Graph, Labels
+    from oddpath_client.graph import Access, Graph, Labels, Roads
     from oddpath_client.lazy import Groups
     from oddpath_client.remote import RemoteGraph
     from oddpath_client.results import (
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Access",
     "AsyncClient",
     "AsyncRemoteGraph",
     "AsyncStream",
@@ -70,6 +71,7 @@ __all__ = [
     "Path",
     "RemoteGraph",
     "Result",
+    "Roads",
     "Route",
     "ServerError",
     "Status",
@@ -82,6 +84,7 @@ __all__ = [
 
 # Every other name that is not imported above is a result.
 _MODULES = {
+    "Access": "graph",
     "AsyncClient": "aio",
     "AsyncRemoteGraph": "aio",
     "AsyncStream": "aio",
@@ -90,6 +93,7 @@ _MODULES = {
     "Groups": "lazy",
     "Labels": "graph",
     "RemoteGraph": "remote",
+    "Roads": "graph",
     "Stream": "calls.streams",
     "read_graph": "formats",
     "write_graph": "formats",

@@ -9,8 +9,8 @@ from collections import Counter, deque
 
 import grpc
 
-from oddpath.v1 import results_pb2, service_pb2
-from tests.support.calls import SERVICE, Caller
+from oddpath.v1 import results_pb2
+from tests.support.calls import SERVICE, Caller, message_type
 from tests.support.fuzzing import random_case
 from tests.support.graphs import seeds
 
@@ -38,7 +38,7 @@ def test_malformed_and_extreme_requests(warm_server):
     stored, codes, faults = deque(maxlen=12), Counter(), []
     for seed in seeds(750):
         rpc, messages, impatient = random_case(seed, stored)
-        response_type = getattr(service_pb2, f"{rpc}Response")
+        response_type = message_type(rpc, "Response")
         send = channel.stream_stream(f"/{SERVICE.full_name}/{rpc}", None, response_type.FromString)
         try:
             reply = list(send(iter(messages), timeout=0.002 if impatient else HUNG_SECONDS))

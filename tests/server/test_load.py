@@ -209,7 +209,8 @@ def test_cancellation_reaches_highs():
     """The search is made to go straight to the integer program, which it would put off."""
     prelude = """
 import highspy
-from oddpath_solver.diversion import program, search
+from oddpath_solver.diversion import portfolio as search
+from oddpath_solver.diversion.exact import integer_program as program
 def turns(self, clock, budget):
     yield from program.solve_program(self._instance, self.standing, 3600, 0, budget)
 def announced(highs, run=highspy.Highs.run):

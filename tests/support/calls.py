@@ -7,6 +7,7 @@ from typing import NamedTuple
 import grpc
 import numpy as np
 import pytest
+from google.protobuf.message_factory import GetMessageClass
 from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
@@ -41,7 +42,7 @@ class Caller:
     def start(self, rpc, graph=None, timeout=COMPILING, **fields):
         if graph is not None:
             fields["graph"] = {"id": graph} if isinstance(graph, str) else {"inline_graph": graph}
-        request = getattr(service_pb2, f"{rpc}Request")(**fields)
+        request = message_type(rpc, "Request")(**fields)
         return getattr(self.stub, rpc)(request, timeout=timeout, metadata=self.metadata)
 
     def ask(self, rpc, graph=None, **fields):
@@ -49,7 +50,7 @@ class Caller:
         reply = self.start(rpc, graph, **fields)
         if not SERVICE.methods_by_name[rpc].server_streaming:
             return reply
-        whole = getattr(service_pb2, f"{rpc}Response")()
+        whole = message_type(rpc, "Response")()
         for part in reply:
             whole.MergeFrom(part)
         return whole
@@ -137,3 +138,9 @@ def endless_distances():
     sources, targets = np.random.default_rng(1).integers(90_000, size=(2, 90_000)).tolist()
     method = service_pb2.ROUTING_METHOD_DIJKSTRA
     return generate.grid(300, 300), {"sources": sources, "targets": targets, "method": method}
+
+
+def message_type(rpc, side):
+    """The class of an RPC's "Request" or "Response"."""
+    method = SERVICE.methods_by_name[rpc]
+    return GetMessageClass(method.input_type if side == "Request" else method.output_type)

@@ -5,6 +5,7 @@ import random
 from typing import NamedTuple
 
 from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message_factory import GetMessageClass
 
 from oddpath.v1 import graph_pb2, service_pb2
 from tests.support.calls import SERVICE
@@ -27,7 +28,7 @@ def random_case(seed, stored):
     """`stored` has the GraphInfo of some earlier uploads."""
     rng = random.Random(seed)
     method = SERVICE.methods[seed % len(SERVICE.methods)]
-    request = getattr(service_pb2, method.input_type.name)()
+    request = GetMessageClass(method.input_type)()
     # A spoilt time limit could keep the search on a larger graph going for ever, and rightly so.
     searches = "time_limit" in request.DESCRIPTOR.fields_by_name
     larger = not method.client_streaming and rng.random() < (0.25 if searches else 0.08)

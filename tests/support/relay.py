@@ -9,7 +9,7 @@ from google.protobuf.any_pb2 import Any
 from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
-from oddpath.v1 import service_pb2
+from tests.support.calls import message_type
 
 
 class Relay(grpc.GenericRpcHandler):
@@ -60,7 +60,7 @@ class Relay(grpc.GenericRpcHandler):
 
 
 def _is_progress(rpc, reply):
-    message = getattr(service_pb2, f"{rpc}Response").FromString(reply)
+    message = message_type(rpc, "Response").FromString(reply)
     return [field.name for field, _ in message.ListFields()] == ["progress"]
 
 

@@ -29,6 +29,7 @@ class Snapshot:
     coordinates: NDArray[np.float64] | None
     rotation: Ids
     zones: Ids
+    roads: dict[str, NDArray[Any]]
 
     @classmethod
     def of(cls, graph: Graph) -> "Snapshot":
@@ -48,6 +49,7 @@ class Snapshot:
             graph.coordinates,
             graph.directed,
             zones=graph.zones,
+            roads=graph.roads,
         )
         darts = () if graph.rotation is None else graph.rotation
         return cls(
@@ -59,6 +61,7 @@ class Snapshot:
             None if checked.coordinates is None else checked.coordinates.copy(),
             checked_ids("rotation", darts, 2 * checked.num_edges, "darts").copy(),
             checked.zones.copy(),
+            {name: column.copy() for name, column in checked.roads.filled.items()},
         )
 
     @cached_property
@@ -72,6 +75,7 @@ class Snapshot:
             coordinates=self.coordinates,
             rotation=self.rotation,
             zones=self.zones,
+            roads=self.roads,
         )
 
     @property
@@ -95,4 +99,4 @@ class Snapshot:
             found["weights"] = self.weights
         if self.coordinates is not None:
             found["x"], found["y"] = self.coordinates.T
-        return {**found, "rotation": self.rotation, "zones": self.zones}
+        return {**found, "rotation": self.rotation, "zones": self.zones, **self.roads}

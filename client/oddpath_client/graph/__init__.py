@@ -1,6 +1,7 @@
 """The graph as the caller holds it: its arrays, its labels, and look-ups by name."""
 
-from oddpath_client.graph.labels import Labels, Shapes
+from oddpath_client.graph.labels import Labels, Landmarks, Shapes
 from oddpath_client.graph.model import Graph
+from oddpath_client.graph.roads import Access, Roads
 
-__all__ = ["Graph", "Labels", "Shapes"]
+__all__ = ["Access", "Graph", "Labels", "Landmarks", "Roads", "Shapes"]

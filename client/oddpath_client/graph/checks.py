@@ -78,6 +78,14 @@ def checked_weights(values: ArrayLike | None, num_edges: int) -> Reals:
     return weights
 
 
+def checked_costs(field: str, values: ArrayLike) -> Reals:
+    costs = _reals(field, _column(field, values))
+    if (at := first_bad_weight(costs)) is not None:
+        message = f"{field}[{at}] is {costs[at]}, but a cost must be finite and 0 or more"
+        raise InvalidInputError(message, field)
+    return costs
+
+
 def first_bad_weight(weights: Reals) -> int | None:
     if not len(weights) or (weights.min() >= 0 and weights.max() < math.inf):
         return None
@@ -162,6 +170,9 @@ def check_labels(labels: Labels, num_vertices: int, num_edges: int) -> None:
         ("edge_keys", labels.edge_keys, num_edges, "edges"),
         ("opposite_keys", labels.opposite_keys, num_edges, "edges"),
         ("edge_names", labels.edge_names, num_edges, "edges"),
+        ("edge_classes", labels.edge_classes, num_edges, "edges"),
+        ("street_ids", labels.street_ids, num_edges, "edges"),
+        ("parent_edges", labels.parent_edges, num_edges, "edges"),
         ("shapes", labels.shapes.sizes if labels.shapes else None, num_edges, "edges"),
     ):
         if values is not None:

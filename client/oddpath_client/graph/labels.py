@@ -1,9 +1,9 @@
 """What a file or a library knew about a graph beyond its arrays. Never sent to a server."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,15 @@ class Shapes:
         return Shapes(first_point, self.points[chosen])
 
 
+class Landmarks(NamedTuple):
+    """Named places beside the network, such as a hospital or a station."""
+
+    names: Sequence[str]
+    kinds: Sequence[str]
+    points: NDArray[np.float64]
+    """A row of x and y for each, in the graph's coordinates."""
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """Names, shapes and remarks that go with a graph."""
@@ -85,6 +94,17 @@ class Labels:
     """For each edge, the key of the opposite arc that was merged into it, or else its own."""
     files: tuple[Path, ...] = ()
     """Those that the graph was read from, companions included."""
+    edge_classes: Sequence[str] | None = None
+    """Road classes, such as OpenStreetMap's `highway`; empty where there is none."""
+    street_ids: NDArray[np.int32] | None = None
+    """A number for each edge, which the arcs of one street share."""
+    landmarks: Landmarks | None = None
+    counts: Mapping[str, int] = field(default_factory=dict)
+    """What the reader counted, in words for `oddpath info`: `{"turn bans": 12}`."""
+    parent_edges: NDArray[np.int32] | None = None
+    """In a refined graph: the original edge that each edge is a piece of, or -1 if it is new."""
+    planning_graph: Callable[[], Any] | None = None
+    """Gives `Graph.for_planning`, where the file knows of ways that no legal route uses."""
 
     def for_edges(
         self, edges: NDArray[Any], backwards: NDArray[np.bool_] | bool = False
@@ -95,8 +115,16 @@ class Labels:
             edge_keys=pick(self.edge_keys, edges),
             edge_names=pick(self.edge_names, edges),
             opposite_keys=pick(self.opposite_keys, edges),
+            edge_classes=pick(self.edge_classes, edges),
+            street_ids=None if self.street_ids is None else _renumbered(self.street_ids[edges]),
+            parent_edges=None if self.parent_edges is None else self.parent_edges[edges],
+            planning_graph=None,
             shapes=None if self.shapes is None else self.shapes.take(edges, backwards),
         )
+
+
+def _renumbered(ids: NDArray[Any]) -> NDArray[np.int32]:
+    return np.unique(ids, return_inverse=True)[1].astype(np.int32)
 
 
 def pick(values: Sequence[Item] | NDArray[Any] | None, ids: NDArray[Any]) -> Sequence[Item] | None:

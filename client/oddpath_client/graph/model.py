@@ -1,5 +1,6 @@
 """A graph as the caller holds it: the arrays that travel, and the labels that stay here."""
 
+import copy
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.graph import checks
+from oddpath_client.graph import checks, refining
 from oddpath_client.graph.labels import Labels, Names, pick
 from oddpath_client.graph.lookup import Lookup
 from oddpath_client.graph.opposites import opposite_arcs
+from oddpath_client.graph.roads import Roads, checked_roads
 
 
 class Graph:
@@ -21,7 +23,8 @@ class Graph:
     Vertices are numbered from 0. `weights` default to 1, and `num_vertices` to the number of
     `coordinates` (a row of x and y for each vertex, NaN where unknown), or else to the least that
     will do. `rotation` lists, for each vertex, the ids of its edges in anticlockwise order, a loop
-    twice. A route may start or end at one of the `zones`, but not pass through it.
+    twice. A route may start or end at one of the `zones`, but not pass through it. `roads`
+    holds streets, closure costs, access and turn bans.
 
     Raises `InvalidInputError`, naming the argument, the position and the value.
 
@@ -41,6 +44,7 @@ class Graph:
         rotation: Sequence[Sequence[int]] | None = None,
         zones: ArrayLike = (),
         labels: Labels | None = None,
+        roads: Roads | None = None,
     ) -> None:
         if not isinstance(directed, bool | np.bool_):
             raise InvalidInputError(f"directed is {directed!r}, not True or False", "directed")
@@ -62,6 +66,7 @@ class Graph:
             )
         zones = checks.checked_ids("zones", zones, self.num_vertices)
         self.zones = np.unique(zones) if len(zones) else zones
+        self.roads = checked_roads(roads, self.tails, self.heads, self.directed)
         self.labels = labels or Labels()
 
     def _least_num_vertices(self) -> int:
@@ -136,6 +141,20 @@ class Graph:
     def edge_key(self, edge: int) -> Hashable:
         """The source's own key for an edge: the inverse of `edge`."""
         return _name(self.labels.edge_keys, edge)
+
+    def with_roads(self, roads: Roads) -> "Graph":
+        """A copy of this graph with other road columns. The two share their other arrays."""
+        graph = copy.copy(self)
+        graph.roads = checked_roads(roads, self.tails, self.heads, self.directed)
+        return graph
+
+    def for_planning(self) -> "Graph":
+        """The graph that plans are made on: with its streets, and the ways that are only passable.
+
+        Every vertex keeps its id, and every edge's id names that edge or a piece of it.
+        `labels.parent_edges` maps the pieces back.
+        """
+        return refining.for_planning(self)
 
     def undirected(self) -> "Graph":
         """This graph with each arc and its opposite as one edge; itself if it is undirected.

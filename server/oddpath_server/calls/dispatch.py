@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import grpc
+from google.protobuf.message_factory import GetMessageClass
 
 from oddpath.v1 import service_pb2
 from oddpath_server.calls import compilation
@@ -79,8 +80,8 @@ class Dispatcher:
         is ours to refuse: gRPC would call it INTERNAL.
         """
         method = SERVICE.methods_by_name[rpc.name]
-        request_type = getattr(service_pb2, method.input_type.name)
-        response_type = getattr(service_pb2, method.output_type.name)
+        request_type = GetMessageClass(method.input_type)
+        response_type = GetMessageClass(method.output_type)
 
         def answer(call: Call) -> None:
             request = call.receive(request_type)

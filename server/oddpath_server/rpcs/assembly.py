@@ -11,8 +11,9 @@ from oddpath_server.store import Reservation, Store
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_wire.columns import read
+from oddpath_wire.identity import ROAD_COLUMNS
 
-_COLUMNS = ("tails", "heads", "weights", "x", "y", "rotation", "zones")
+_COLUMNS = ("tails", "heads", "weights", "x", "y", "rotation", "zones", *ROAD_COLUMNS)
 # Each number is held once as it arrived and once in its whole column.
 _BYTES_PER_NUMBER = 16
 _BYTES_PER_PIECE = 160
@@ -48,6 +49,7 @@ class Assembly:
             num_vertices = int(max(tails.max(initial=-1), heads.max(initial=-1))) + 1
             self._admit(num_vertices)
         zones = self._take("zones")
+        roads = {name: self._take(name) for name in ROAD_COLUMNS}
         return checked_graph(
             tails,
             heads,
@@ -57,6 +59,7 @@ class Assembly:
             coordinates=self._coordinates(num_vertices),
             rotation=self._take("rotation"),
             zones=() if zones is None else zones,
+            **{name: column for name, column in roads.items() if column is not None},
         )
 
     def _admit(self, num_vertices: int) -> None:

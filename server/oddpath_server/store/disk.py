@@ -63,7 +63,7 @@ class Disk:
         facts = {"id": graph_id, "num_vertices": graph.num_vertices, "directed": graph.directed}
         columns = {name: getattr(graph, name) for name in _COLUMNS}
         present = {name: column for name, column in columns.items() if column is not None}
-        self._folder.write(graph_id + _GRAPH, facts, present)
+        self._folder.write(graph_id + _GRAPH, facts, present | graph.roads.filled)
 
     def load(self, graph_id: str, admit: Callable[[int, int], None]) -> Graph | None:
         """`admit` sees the numbers of vertices and edges, and may refuse, before any allocation."""

@@ -27,4 +27,5 @@ def id_of(graph: Graph) -> str:
         coordinates=graph.coordinates,
         rotation=graph.rotation,
         zones=graph.zones,
+        roads=graph.roads.filled,
     )

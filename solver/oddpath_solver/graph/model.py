@@ -11,6 +11,7 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
 from oddpath_solver.errors import InvalidInput
+from oddpath_solver.graph.roads import Roads
 from oddpath_solver.graph.sizes import count_bytes
 
 Derived = TypeVar("Derived")
@@ -37,6 +38,7 @@ class Graph:
     """The caller's embedding: all darts, by the vertex they leave, anticlockwise around each."""
     zones: Ids = field(default_factory=no_ids)
     """Vertices where a route may start or end, but which it may not pass through."""
+    roads: Roads = field(default_factory=Roads)
 
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
     _builders: dict[Hashable, threading.Lock] = field(default_factory=dict, init=False, repr=False)
@@ -48,6 +50,13 @@ class Graph:
     @property
     def num_edges(self) -> int:
         return len(self.tails)
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether turn bans or limited access make some routes illegal."""
+        return self.derived(
+            "has_rules", lambda: bool(len(self.roads.turn_ban_sizes) or self.roads.access.any())
+        )
 
     @property
     def nbytes(self) -> int:
@@ -122,6 +131,7 @@ class Graph:
 def _restore(*values: Any) -> Graph:
     # Arrays can arrive read-only, for which every kernel would be compiled a second time.
     parts: list[Any] = [for_kernels(v) if isinstance(v, np.ndarray) else v for v in values]
+    parts[-1] = Roads(*map(for_kernels, parts[-1]))
     return Graph(*parts)
 
 

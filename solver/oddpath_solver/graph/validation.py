@@ -1,6 +1,7 @@
 """Checks on arrays from outside, made before any kernel sees them."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph.model import Graph, out_of_range
+from oddpath_solver.graph.roads import PASSABLE, Roads
 
 MAX_COUNT = 2**28
 """Of vertices and of edges, so that darts and queue entries fit 32 bits with room to spare."""
@@ -26,8 +28,12 @@ def checked_graph(
     coordinates: ArrayLike | None = None,
     rotation: ArrayLike | None = None,
     zones: ArrayLike = (),
+    **roads: ArrayLike,
 ) -> Graph:
-    """Build a graph from a caller's arrays, or raise `InvalidInput` at the first fault."""
+    """Build a graph from a caller's arrays, or raise `InvalidInput` at the first fault.
+
+    `roads` are any of the columns of `Roads`, by name.
+    """
     tails, heads = np.asarray(tails), np.asarray(heads)
     _check_length("heads", len(heads), len(tails))
     if num_vertices is None:
@@ -39,12 +45,16 @@ def checked_graph(
         num_vertices,
         checked_ids("tails", tails, num_vertices, "vertices"),
         checked_ids("heads", heads, num_vertices, "vertices"),
-        _checked_weights(weights, len(tails)),
+        np.ones(len(tails))
+        if weights is None
+        else _checked_weights("weights", weights, len(tails)),
         directed,
         None if coordinates is None else _checked_coordinates(coordinates, num_vertices),
         None if rotation is None else checked_ids("rotation", rotation, 2 * len(tails), "darts"),
         np.unique(checked_ids("zones", zones, num_vertices, "vertices")),
+        _checked_roads(roads, len(tails)),
     )
+    _check_turn_bans(graph)
     if graph.rotation is not None:
         from oddpath_solver.planar.rotation import check_rotation
 
@@ -75,25 +85,65 @@ def _check_length(name: str, length: int, num_edges: int) -> None:
         raise InvalidInput(name, f"{name} has {length} entries, but tails has {num_edges}")
 
 
-def _checked_weights(values: ArrayLike | None, num_edges: int) -> Reals:
-    if values is None:
-        return np.ones(num_edges)
+def _checked_weights(name: str, values: ArrayLike, num_edges: int) -> Reals:
     weights = for_kernels(values, np.float64)
-    _check_length("weights", len(weights), num_edges)
+    _check_length(name, len(weights), num_edges)
     if num_edges and not (weights.min() >= 0 and weights.max() < math.inf):
         at = int(np.argmin(np.isfinite(weights) & (weights >= 0)))
+        thing = "weight" if name == "weights" else "cost"
         raise InvalidInput(
-            "weights", f"weights[{at}] is {weights[at]}, but a weight must be finite and 0 or more"
+            name, f"{name}[{at}] is {weights[at]}, but a {thing} must be finite and 0 or more"
         )
     with np.errstate(over="ignore"):
         if weights.sum() > MAX_TOTAL_WEIGHT:
             at = int(weights.argmax())
             raise InvalidInput(
-                "weights",
-                f"the weights add up to more than {MAX_TOTAL_WEIGHT:g} "
-                f"(weights[{at}] is {weights[at]}): scale them down",
+                name,
+                f"the {name} add up to more than {MAX_TOTAL_WEIGHT:g} "
+                f"({name}[{at}] is {weights[at]}): scale them down",
             )
     return weights
+
+
+def _checked_roads(columns: Mapping[str, ArrayLike], num_edges: int) -> Roads:
+    if not columns:
+        return Roads()
+    given = Roads()._replace(**{name: np.asarray(column) for name, column in columns.items()})
+    for name in ("streets", "access"):
+        if length := len(getattr(given, name)):
+            _check_length(name, length, num_edges)
+    costs = given.closure_costs
+    return Roads(
+        checked_ids("streets", given.streets, num_edges, "streets"),
+        _checked_weights("closure_costs", costs, num_edges if len(costs) else 0),
+        checked_ids("access", given.access, PASSABLE + 1, "kinds of access"),
+        checked_ids("turn_ban_sizes", given.turn_ban_sizes, MAX_COUNT, "sizes of turn bans"),
+        checked_ids("turn_ban_edges", given.turn_ban_edges, num_edges, "edges"),
+    )
+
+
+def _check_turn_bans(graph: Graph) -> None:
+    sizes, edges = graph.roads.turn_ban_sizes, graph.roads.turn_ban_edges
+    if not len(sizes) and not len(edges):
+        return
+    if not graph.directed:
+        raise InvalidInput("turn_ban_sizes", "only a directed graph can have turn bans")
+    if sizes.sum() != len(edges):
+        message = f"turn_ban_edges has {len(edges)} entries, but the sizes add up to {sizes.sum()}"
+        raise InvalidInput("turn_ban_edges", message)
+    if sizes.min() < 2:
+        at = int(sizes.argmin())
+        message = f"turn_ban_sizes[{at}] is {sizes[at]}, but a ban has 2 edges or more"
+        raise InvalidInput("turn_ban_sizes", message)
+    broken = graph.heads[edges[:-1]] != graph.tails[edges[1:]]
+    broken[np.cumsum(sizes[:-1]) - 1] = False
+    if broken.any():
+        at = int(broken.argmax()) + 1
+        raise InvalidInput(
+            "turn_ban_edges",
+            f"turn_ban_edges[{at}] is {edges[at]}, which does not start where edge "
+            f"{edges[at - 1]} ends",
+        )
 
 
 def _checked_coordinates(values: ArrayLike, num_vertices: int) -> Reals:

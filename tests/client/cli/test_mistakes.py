@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from oddpath_client.cli import session
+from oddpath_client.cli import input_options
 from oddpath_client.cli.app import run
 from tests.support.commands import ACROSS, DEMO, TOWN
 
@@ -70,6 +70,6 @@ def test_a_position_needs_coordinates(oddpath):
 
 
 def test_a_fault_of_ours_is_not_taken_for_no_answer(monkeypatch, capsys):
-    monkeypatch.setattr(session, "read_graph", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(input_options, "read_graph", lambda *_, **__: 1 / 0)
     assert run(["info", TOWN]) == 3
     assert "ZeroDivisionError" in capsys.readouterr().err

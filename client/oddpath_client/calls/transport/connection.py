@@ -7,6 +7,7 @@ from typing import Any
 
 import grpc
 from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
 
 from oddpath.v1 import service_pb2
 from oddpath_client.calls.transport.channel import Metadata
@@ -121,6 +122,6 @@ class Connection:
 def _bind(channel: grpc.Channel, method: Any) -> Any:
     sides = (method.client_streaming, method.server_streaming)
     bind = getattr(channel, "_".join("stream" if side else "unary" for side in sides))
-    reply = getattr(service_pb2, method.output_type.name)
+    reply = GetMessageClass(method.output_type)
     path = f"/{_SERVICE.full_name}/{method.name}"
     return bind(path, serialize, reply.FromString, _registered_method=True)

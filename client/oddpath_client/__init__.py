@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from oddpath_client.formats import read_graph, write_graph
     from oddpath_client.graph import Access, Graph, Labels, Roads
     from oddpath_client.lazy import Groups
+    from oddpath_client.plans import Detours, Impact, Plan, Rule, Violation
     from oddpath_client.remote import RemoteGraph
     from oddpath_client.results import (
         CoveringWalk,
@@ -54,6 +55,7 @@ __all__ = [
     "CoveringWalk",
     "DataLossError",
     "DeadlineError",
+    "Detours",
     "DisjointPaths",
     "Diversion",
     "Embedding",
@@ -64,20 +66,24 @@ __all__ = [
     "GraphStructure",
     "Groups",
     "HierarchyInfo",
+    "Impact",
     "InvalidInputError",
     "Labels",
     "LimitError",
     "OddpathError",
     "Path",
+    "Plan",
     "RemoteGraph",
     "Result",
     "Roads",
     "Route",
+    "Rule",
     "ServerError",
     "Status",
     "Stream",
     "UnavailableError",
     "UnsupportedError",
+    "Violation",
     "read_graph",
     "write_graph",
 ]
@@ -89,12 +95,17 @@ _MODULES = {
     "AsyncRemoteGraph": "aio",
     "AsyncStream": "aio",
     "Client": "client",
+    "Detours": "plans",
     "Graph": "graph",
     "Groups": "lazy",
+    "Impact": "plans",
     "Labels": "graph",
+    "Plan": "plans",
     "RemoteGraph": "remote",
     "Roads": "graph",
+    "Rule": "plans",
     "Stream": "calls.streams",
+    "Violation": "plans",
     "read_graph": "formats",
     "write_graph": "formats",
 }

@@ -107,6 +107,9 @@ class AsyncRemoteGraph:
     def __repr__(self) -> str:
         return f"<Async{repr(self._blocking)[1:]}"
 
+    plan = _awaited(RemoteGraph.plan)
+    check = _awaited(RemoteGraph.check)
+    rank_sites = _awaited(RemoteGraph.rank_sites)
     divert = _awaited(RemoteGraph.divert)
     scan = _streamed(RemoteGraph.scan)
     path = _awaited(RemoteGraph.path)

@@ -109,7 +109,8 @@ class Client:
             self._connection.upload(snapshot, deadline)
 
         Attempts(self._connection, timeout).run(send_unless_held)
-        return RemoteGraph(self._connection, snapshot.id, Names.of(graph), spare=Spare(snapshot))
+        names = Names.of(snapshot.labelled_like(graph))
+        return RemoteGraph(self._connection, snapshot.id, names, spare=Spare(snapshot))
 
     def inline(self, graph: Graph) -> RemoteGraph:
         """A small graph that travels with each question, and that the server does not keep."""
@@ -120,7 +121,8 @@ class Client:
                 f"the graph takes {size:,} bytes, and an inline one at most "
                 f"{_MOST_INLINE_BYTES:,}: upload it instead"
             )
-        return RemoteGraph(self._connection, snapshot.id, Names.of(graph), inline=message)
+        names = Names.of(snapshot.labelled_like(graph))
+        return RemoteGraph(self._connection, snapshot.id, names, inline=message)
 
     def graph(self, id: str, *, timeout: float | None = None) -> RemoteGraph:
         """A graph that the server holds. Its vertices and edges go by their ids."""

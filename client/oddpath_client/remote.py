@@ -1,19 +1,22 @@
 """The questions that can be put to a graph on a server."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import cached_property
 from typing import Any, Literal
 
 from google.protobuf.message import Message
 
-from oddpath.v1 import graph_pb2
+from oddpath.v1 import graph_pb2, planning_pb2
 from oddpath.v1 import service_pb2 as service
-from oddpath_client.calls import arguments, replies
+from oddpath_client.calls import arguments, planning, replies
 from oddpath_client.calls.names import Names
-from oddpath_client.calls.streams import Reals, RowReader, ScanReader, Stream
+from oddpath_client.calls.streams import Reals, RowReader, ScanReader, Stream, TopScanReader
 from oddpath_client.calls.transport.attempts import Attempts, Spare
 from oddpath_client.calls.transport.connection import Connection
 from oddpath_client.calls.transport.scope import notify
+from oddpath_client.calls.upload import Snapshot
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.plans import Plan
 from oddpath_client.results import (
     CoveringWalk,
     DisjointPaths,
@@ -27,6 +30,11 @@ from oddpath_wire import columns
 
 Vertex = Hashable
 Edge = Hashable
+Place = Vertex | Collection[Vertex]
+"""A vertex, or a list, set or array of the vertices of an area."""
+Site = Edge | Collection[Edge]
+"""An edge, or a list, set or array of several."""
+Closed = Iterable[Edge] | Plan
 Parity = Literal["odd", "even"]
 RoutingMethod = Literal["dijkstra", "bidirectional", "hierarchy"]
 
@@ -78,6 +86,140 @@ class RemoteGraph:
     def __repr__(self) -> str:
         return f"<RemoteGraph {self.id[:12]}: {self.num_vertices} vertices, {self.num_edges} edges>"
 
+    def plan(
+        self,
+        source: Place,
+        target: Place,
+        via: Site = (),
+        *,
+        choices: Iterable[Iterable[Site]] = (),
+        protected: Iterable[Edge] | None = (),
+        allow_stranding: bool = False,
+        time_limit: float | None = None,
+        seed: int = 0,
+        impact: bool = True,
+        on_improvement: Callable[[Plan], object] | None = None,
+        timeout: float | None = None,
+    ) -> Plan:
+        """The cheapest barriers that force all traffic over checkpoints, and leave it drivable.
+
+        Args:
+            source: the origin: a vertex, or a list of the vertices of an area.
+            target: the destination, in the same way.
+            via: an edge of the street with the checkpoint, or a list with one for each checkpoint.
+            choices: for each further checkpoint, the sites of which the cheapest is to be taken.
+                A site is an edge, or a list with an edge of each carriageway.
+            protected: edges whose streets may not be closed.
+            allow_stranding: whether junctions may be cut off.
+            time_limit: seconds to search; 2 by default.
+            seed: seeds the search.
+            impact: whether to report routes, detours and stranded streets.
+            on_improvement: called with each better plan or bound.
+            timeout: seconds after which the call raises `DeadlineError`.
+        """
+        remote = self._for_planning
+        names = remote._names
+        request = planning_pb2.PlanRequest(
+            graph=remote._ref,
+            ends=planning.ends(names, source, target),
+            checkpoints=planning.one_or_more(names.edges, "via", via).tolist(),
+            choices=[
+                planning_pb2.SiteChoice(sites=planning.sites(names, f"choices[{at}]", choice))
+                for at, choice in enumerate(planning.listed("choices", choices))
+            ],
+            allow_stranding=arguments.flag("allow_stranding", allow_stranding),
+            time_limit=arguments.seconds("time_limit", time_limit),
+            seed=arguments.seed(seed),
+            omit_impact=not arguments.flag("impact", impact),
+            stream_improvements=arguments.callback("on_improvement", on_improvement) is not None,
+        )
+        if not request.checkpoints and not request.choices:
+            raise arguments.refusal("via", via, "must name a checkpoint: rank_sites finds some")
+        remote._protect(request, protected)
+
+        def attempt(deadline: float) -> Plan:
+            parts = []
+            for part in self._connection.stream("Plan", request, deadline):
+                if on_improvement is not None and part.HasField("improvement"):
+                    notify(on_improvement, planning.plan([part.improvement], names))
+                else:
+                    parts.append(part)
+            other = replies.inner(parts, "with_stranding")
+            with_stranding = planning.plan(other, names) if other else None
+            return planning.plan(replies.inner(parts, "plan"), names, with_stranding)
+
+        return remote._attempts(timeout).run(attempt)
+
+    def check(
+        self,
+        source: Place,
+        target: Place,
+        via: Site,
+        closed: Closed,
+        *,
+        allow_stranding: bool = False,
+        timeout: float | None = None,
+    ) -> Plan:
+        """Check closures against the rules of a plan, and report their impact.
+
+        `closed` lists the edge that each barrier stands on, or is a plan. The other arguments are
+        those of `plan`. Read `holds`, `violations` and `leak` in the result.
+        """
+        remote = self._for_planning
+        names = remote._names
+        request = planning_pb2.CheckPlanRequest(
+            graph=remote._ref,
+            ends=planning.ends(names, source, target),
+            checkpoints=planning.one_or_more(names.edges, "via", via).tolist(),
+            allow_stranding=arguments.flag("allow_stranding", allow_stranding),
+        )
+        if not request.checkpoints:
+            raise arguments.refusal("via", via, "must name at least one checkpoint")
+        barriers = names.edges.ids("closed", closed.edges if isinstance(closed, Plan) else closed)
+        columns.fill(request, {"closed_edges": barriers})
+        return planning.plan(remote._ask("CheckPlan", request, "plan", timeout), names)
+
+    def rank_sites(
+        self,
+        source: Place,
+        target: Place,
+        sites: Iterable[Site] | None = None,
+        *,
+        top: int = 5,
+        margin: float | None = None,
+        protected: Iterable[Edge] | None = (),
+        allow_stranding: bool = False,
+        time_limit: float | None = None,
+        seed: int = 0,
+        timeout: float | None = None,
+    ) -> list[Plan]:
+        """A plan for each of the `top` best sites for a checkpoint, best first.
+
+        `sites` are those to compare; by default the server chooses. `margin` leaves out sites that
+        are nearer to either end than that share of the trip, 0.2 by default. `time_limit` is for
+        all the sites together. The other arguments are those of `plan`.
+        """
+        remote = self._for_planning
+        names = remote._names
+        request = planning_pb2.RankSitesRequest(
+            graph=remote._ref,
+            ends=planning.ends(names, source, target),
+            sites=[] if sites is None else planning.sites(names, "sites", sites),
+            top=arguments.bounded("top", top, 1, 2**31 - 1),
+            margin=None if margin is None else arguments.share("margin", margin, 0.5),
+            allow_stranding=arguments.flag("allow_stranding", allow_stranding),
+            time_limit=arguments.seconds("time_limit", time_limit),
+            seed=arguments.seed(seed),
+        )
+        if sites is not None and not request.sites:
+            return []
+        remote._protect(request, protected)
+        ranked: dict[int, list[Any]] = {}
+        for part in remote._attempts(timeout).parts("RankSites", request):
+            if part.HasField("plan"):
+                ranked.setdefault(part.rank, []).append(part.plan)
+        return [planning.plan(ranked[rank], names) for rank in sorted(ranked)]
+
     def divert(
         self,
         source: Vertex,
@@ -128,22 +270,26 @@ class RemoteGraph:
         time_limit: float | None = None,
         seed: int = 0,
         routes: bool = True,
+        top: int | None = None,
         timeout: float | None = None,
     ) -> Stream[Diversion]:
         """A diversion for each of `edges`, or for every edge, each once and in no set order.
 
         Where there is no quick exact method, each edge gets `time_limit` seconds, or by default
         a quick heuristic alone. `routes=False` leaves out the open routes, which is much quicker.
+        `top` answers only for that many of the cheapest, and skips those that a bound rules out.
         """
         head = service.ScanRequest(
             **self._ends(source, target, distinct=True),
             time_limit=arguments.seconds("time_limit", time_limit),
             seed=arguments.seed(seed),
             omit_routes=not arguments.flag("routes", routes),
+            top=None if top is None else arguments.bounded("top", top, 1, 2**31 - 1),
         )
         self._protect(head, protected)
         vias = None if edges is None else self._names.edges.ids("edges", edges)
-        return Stream(self._attempts(timeout).batches("Scan", ScanReader(head, vias, self._names)))
+        reader = (ScanReader if top is None else TopScanReader)(head, vias, self._names)
+        return Stream(self._attempts(timeout).batches("Scan", reader))
 
     def path(
         self,
@@ -153,11 +299,13 @@ class RemoteGraph:
         via: Edge | None = None,
         *,
         method: RoutingMethod | None = None,
+        closed: Closed = (),
         timeout: float | None = None,
     ) -> Route:
         """The shortest path: any, with an odd or even number of edges, or over the edge `via`.
 
         Give at most one of `parity`, `via` and `method`. The first two need an undirected graph.
+        `closed` lists edges that are blocked, each in both directions of its street, or is a plan.
         """
         request = service.FindPathRequest(
             **self._ends(source, target),
@@ -165,6 +313,7 @@ class RemoteGraph:
             via=None if via is None else self._names.edges.id("via", via),
             method=arguments.choice("method", method, _ROUTING_METHODS),
         )
+        self._close(request, closed)
         return replies.route(self._ask("FindPath", request, "route", timeout), self._names)
 
     def walk(
@@ -217,6 +366,7 @@ class RemoteGraph:
         targets: Iterable[Vertex],
         *,
         method: RoutingMethod | None = None,
+        closed: Closed = (),
         timeout: float | None = None,
     ) -> Reals:
         """The distance from each source to the target at the same position; inf if unreachable."""
@@ -231,6 +381,7 @@ class RemoteGraph:
         head = service.DistancesRequest(
             graph=self._ref, method=arguments.choice("method", method, _ROUTING_METHODS)
         )
+        self._close(head, closed)
 
         def ask(first: int) -> bytes:
             return columns.encode(head, {"sources": starts[first:], "targets": ends[first:]})
@@ -244,10 +395,11 @@ class RemoteGraph:
         targets: Iterable[Vertex] | None = None,
         *,
         method: RoutingMethod | None = None,
+        closed: Closed = (),
         timeout: float | None = None,
     ) -> Reals:
         """A row of distances for each source, to each target or by default to every vertex."""
-        reader = self._matrix_reader(sources, targets, method)
+        reader = self._matrix_reader(sources, targets, method, closed)
         return reader.gather(self._attempts(timeout).batches("Matrix", reader))
 
     def rows(
@@ -256,18 +408,24 @@ class RemoteGraph:
         targets: Iterable[Vertex] | None = None,
         *,
         method: RoutingMethod | None = None,
+        closed: Closed = (),
         timeout: float | None = None,
     ) -> Stream[Reals]:
         """The rows of `matrix` in order, as they arrive, for a matrix too large to hold."""
-        reader = self._matrix_reader(sources, targets, method)
+        reader = self._matrix_reader(sources, targets, method, closed)
         return Stream(reader.padded(self._attempts(timeout).batches("Matrix", reader)))
 
     def distances_from(
-        self, source: Vertex, *, method: RoutingMethod | None = None, timeout: float | None = None
+        self,
+        source: Vertex,
+        *,
+        method: RoutingMethod | None = None,
+        closed: Closed = (),
+        timeout: float | None = None,
     ) -> Reals:
         """The distance to every vertex, in the graph's order of vertices."""
         self._names.vertices.id("source", source)
-        return self.matrix([source], method=method, timeout=timeout)[0]
+        return self.matrix([source], method=method, closed=closed, timeout=timeout)[0]
 
     def disjoint_paths(
         self,
@@ -320,6 +478,22 @@ class RemoteGraph:
         parts = self._attempts(timeout).parts("FindCoveringWalk", request)
         return replies.covering_walk(parts, self._names)
 
+    @cached_property
+    def _for_planning(self) -> "RemoteGraph":
+        """The graph that plans are made on. A call that misses it on the server sends it."""
+        graph = self._names.graph
+        if graph is None or (refined := graph.for_planning()) is graph:
+            return self
+        snapshot = Snapshot.of(refined)
+        if self._ref.HasField("inline_graph"):
+            inline = snapshot.message()
+            return RemoteGraph(self._connection, snapshot.id, Names.of(refined), inline=inline)
+        return RemoteGraph(self._connection, snapshot.id, Names.of(refined), spare=Spare(snapshot))
+
+    def _close(self, request: Message, closed: Closed) -> None:
+        if not isinstance(closed, tuple) or closed:
+            columns.fill(request, {"closed_edges": planning.closed_edges(self._names, closed)})
+
     def _attempts(self, timeout: float | None) -> Attempts:
         return Attempts(self._connection, timeout, self._spare)
 
@@ -343,12 +517,14 @@ class RemoteGraph:
         sources: Iterable[Vertex],
         targets: Iterable[Vertex] | None,
         method: RoutingMethod | None,
+        closed: Closed,
     ) -> RowReader:
         starts = self._names.vertices.ids("sources", sources)
         ends = self._names.vertices.ids("targets", () if targets is None else targets)
         head = service.MatrixRequest(
             graph=self._ref, method=arguments.choice("method", method, _ROUTING_METHODS)
         )
+        self._close(head, closed)
 
         def ask(first: int) -> bytes:
             return columns.encode(head, {"sources": starts[first:], "targets": ends})

@@ -31,7 +31,8 @@ class Status(enum.StrEnum):
 @dataclass(frozen=True, repr=False)
 class _Record:
     def __repr__(self) -> str:
-        shown = (f"{each.name}={abridged(getattr(self, each.name))}" for each in fields(self))
+        names = (each.name for each in fields(self) if each.repr)
+        shown = (f"{name}={abridged(getattr(self, name))}" for name in names)
         return f"{type(self).__name__}({', '.join(shown)})"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -53,6 +54,13 @@ class Result(_Record):
     seconds: float = field(compare=False)
     """The time spent in the solver."""
     edges: Lazy[list[Any]] = Lazy()
+    ignored_rules: bool = field(default=False, kw_only=True, repr=False)
+    """Whether the graph has turn bans or limited access that this solver could not honour."""
+
+    @property
+    def graph(self) -> Graph | None:
+        """The graph that the answer is about. None if it was given by id, and after pickling."""
+        return self.__dict__.get("_graph")
 
 
 @dataclass(frozen=True, repr=False)
@@ -116,7 +124,7 @@ class DisjointPaths(Result):
 
 @dataclass(frozen=True, repr=False)
 class Embedding(_Record):
-    """A way to draw a graph without crossings, or the news that there is none.
+    """A way to draw a graph without crossings, or the finding that there is none.
 
     On a graph with the caller's own names, `rotation` is a dict by name.
     """

@@ -51,6 +51,13 @@ def seconds(name: str, value: Any) -> float | None:
     return float(value) if value < 1e300 else float("inf")
 
 
+def share(name: str, value: Any, most: float) -> float:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and 0 <= value <= most):
+        raise refusal(name, value, f"must be a number from 0 to {most}")
+    return float(value)
+
+
 def text(name: str, value: object) -> str | None:
     if value is not None and not isinstance(value, str):
         raise refusal(name, value, f"must be a str, not {type(value).__name__}")

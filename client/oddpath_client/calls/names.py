@@ -96,6 +96,7 @@ class Naming:
 class Names:
     vertices: Naming
     edges: Naming
+    graph: Graph | None = None
 
     @classmethod
     def numbered(cls, num_vertices: int, num_edges: int) -> "Names":
@@ -109,4 +110,4 @@ class Names:
             vertices = Naming("vertices", graph.num_vertices, labels.vertex_names, graph.vertex)
         if labels.by_name and labels.edge_keys is not None:
             edges = Naming("edges", graph.num_edges, labels.edge_keys, graph.edge)
-        return cls(vertices, edges)
+        return cls(vertices, edges, graph)

@@ -21,11 +21,13 @@ from oddpath_client.results import (
     GraphStructure,
     HierarchyInfo,
     Path,
+    Result,
     Route,
     Status,
 )
 from oddpath_wire.columns import join
 
+AnyResult = TypeVar("AnyResult", bound=Result)
 Plain = TypeVar("Plain", GraphInfo, GraphStructure, HierarchyInfo)
 
 _STATUS = {results_pb2.Status.Value(f"STATUS_{status}"): status for status in Status}
@@ -43,7 +45,8 @@ def plain(kind: type[Plain], message: Any) -> Plain:
 
 def route(parts: Sequence[results_pb2.Route], names: Names) -> Route:
     edges = _column(parts, "edges", names.edges)
-    return Route(*_outcome(parts), edges, _column(parts, "vertices", names.vertices))
+    found = Route(*outcome(parts), edges, _column(parts, "vertices", names.vertices))
+    return finished(found, parts, names)
 
 
 def covering_walk(
@@ -51,36 +54,39 @@ def covering_walk(
 ) -> CoveringWalk:
     walk = inner(parts, "route")
     separated = names.vertices.listed(join(parts, "separated"))
-    return CoveringWalk(
-        *_outcome(walk),
+    found = CoveringWalk(
+        *outcome(walk),
         _column(walk, "edges", names.edges),
         _column(walk, "vertices", names.vertices),
         separated=(separated[0], separated[1]) if separated else None,
     )
+    return finished(found, walk, names)
 
 
 def diversions(
     parts: Sequence[results_pb2.Diversion], vias: Sequence[int], names: Names
 ) -> Iterator[Diversion]:
     """One answer, for each of the via edges that it serves."""
-    outcome, closed = _outcome(parts), _column(parts, "edges", names.edges)
+    summary, closed = outcome(parts), _column(parts, "edges", names.edges)
     route_parts = inner(parts, "route")
     left_open = route(route_parts, names) if route_parts else None
     # Each result gets a list of its own.
     edges = deferred(closed.copy) if isinstance(closed, list) else closed
     for via in vias:
-        yield Diversion(*outcome, edges, via=names.edges.name(via), route=left_open)
+        found = Diversion(*summary, edges, via=names.edges.name(via), route=left_open)
+        yield finished(found, parts, names)
 
 
 def disjoint_paths(parts: Sequence[results_pb2.DisjointPaths], names: Names) -> DisjointPaths:
     edges = join(parts, "edges")
-    return DisjointPaths(
-        *_outcome(parts),
+    found = DisjointPaths(
+        *outcome(parts),
         names.edges.later(edges),
         deferred(_paths, join(parts, "path_sizes"), edges, join(parts, "vertices"), names),
         _column(parts, "cut_edges", names.edges),
         _column(parts, "cut_vertices", names.vertices),
     )
+    return finished(found, parts, names)
 
 
 def embedding(parts: Sequence[embedding_pb2.Embedding], names: Names, summary: bool) -> Embedding:
@@ -108,14 +114,20 @@ def embedding(parts: Sequence[embedding_pb2.Embedding], names: Names, summary: b
     )
 
 
-def _outcome(parts: Sequence[Any]) -> tuple[Status, float | None, float | None, str, float]:
-    outcome = parts[0].outcome if len(parts) == 1 else inner(parts, "outcome")[-1]
+def finished(result: AnyResult, parts: Sequence[Any], names: Names) -> AnyResult:
+    """`result`, told its graph and whether the solver ignored that graph's rules."""
+    vars(result).update(_graph=names.graph, ignored_rules=parts[0].outcome.ignored_rules)
+    return result
+
+
+def outcome(parts: Sequence[Any]) -> tuple[Status, float | None, float | None, str, float]:
+    given = parts[0].outcome if len(parts) == 1 else inner(parts, "outcome")[-1]
     return (
-        _STATUS.get(outcome.status, Status.UNKNOWN),
-        outcome.cost if outcome.HasField("cost") else None,
-        outcome.lower_bound if outcome.HasField("lower_bound") else None,
-        outcome.method,
-        outcome.seconds,
+        _STATUS.get(given.status, Status.UNKNOWN),
+        given.cost if given.HasField("cost") else None,
+        given.lower_bound if given.HasField("lower_bound") else None,
+        given.method,
+        given.seconds,
     )
 
 

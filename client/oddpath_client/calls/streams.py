@@ -99,6 +99,21 @@ class ScanReader:
                 pieces.clear()
 
 
+class TopScanReader(ScanReader):
+    """Reads a scan for the cheapest few. A broken call starts again, as a part has no ranking."""
+
+    _done = False
+
+    def request(self) -> bytes | None:
+        self._answered[:] = False
+        return None if self._done else super().request()
+
+    def read(self, parts: Iterable[service_pb2.ScanResponse]) -> Iterator[list[Diversion]]:
+        batches = list(super().read(parts))
+        self._done = True
+        return iter(batches)
+
+
 class RowReader:
     """Reads rows of distances, in blocks, over any number of calls.
 

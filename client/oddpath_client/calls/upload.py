@@ -1,7 +1,8 @@
 """A graph as it travels."""
 
+import copy
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +64,14 @@ class Snapshot:
             checked.zones.copy(),
             {name: column.copy() for name, column in checked.roads.filled.items()},
         )
+
+    def labelled_like(self, graph: Graph) -> Graph:
+        """A graph with these arrays and the labels of `graph`, from which they were copied."""
+        held = copy.copy(graph)
+        held.tails, held.heads, held.coordinates = self.tails, self.heads, self.coordinates
+        held.weights = np.ones(len(self.tails)) if self.weights is None else self.weights
+        held.zones, held.roads = self.zones, replace(graph.roads, **self.roads)
+        return held
 
     @cached_property
     def id(self) -> str:

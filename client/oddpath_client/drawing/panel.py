@@ -142,7 +142,7 @@ class Panel:
         )
 
     def _draw_layer(self, layer: Layer) -> None:
-        colour, width = style.stroke_of(layer)
+        colour, width, _ = style.stroke_of(layer)
         lines = layer.lines(self._graph, self._plane.lines)
         # A walk over the whole network must not smother it.
         crowded = len(layer.edges) > self._graph.num_edges / 4 or self._many_paths

@@ -9,13 +9,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points, edge_lines
+from oddpath_client.drawing.lines import Ids, Points, edge_lines, midpoints
 from oddpath_client.graph import Graph, Shapes
 
 EdgeRole = Literal[
-    "route", "via", "closed", "protected", "path", "cut", "kuratowski", "candidate", "reached"
+    "route",
+    "route_back",
+    "leak",
+    "via",
+    "checkpoint",
+    "closed",
+    "barrier",
+    "stranded",
+    "protected",
+    "path",
+    "cut",
+    "kuratowski",
+    "candidate",
+    "site",
+    "reached",
 ]
-VertexRole = Literal["source", "target", "place", "cut", "branch"]
+VertexRole = Literal["source", "target", "place", "cut", "branch", "stranded_junction"]
+AreaRole = Literal["source_area", "target_area"]
+
+_POINT_ROLES = ("barrier", "checkpoint", "site")
 
 # Beyond this, faces are specks, and a drawing without crossings takes minutes.
 _MOST_EDGES_UNTANGLED = 50_000
@@ -43,6 +60,15 @@ class Layer:
         backwards = False if self.starts is None else graph.tails[self.edges] != self.starts
         return lines.take(self.edges, backwards)
 
+    @property
+    def is_points(self) -> bool:
+        """Whether the layer is of things that stand on their edges, such as barriers."""
+        return self.role in _POINT_ROLES
+
+    def points(self, lines: Shapes) -> Points:
+        """The point half way along each edge, given the lines of all edges."""
+        return midpoints(lines.take(self.edges))[0]
+
 
 class Mark(NamedTuple):
     """Vertices that play one role in the answer."""
@@ -52,6 +78,15 @@ class Mark(NamedTuple):
     vertices: Sequence[int]
     names: Sequence[Any] | None = None
     """What to call them, if not by the graph's names."""
+
+
+class Area(NamedTuple):
+    """A region in which trips start or end."""
+
+    role: AreaRole
+    label: str
+    outline: Any
+    """A Shapely polygon or multipolygon, in the graph's coordinates."""
 
 
 class Faces(NamedTuple):
@@ -92,6 +127,8 @@ class Geometry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """A graph and an answer, ready for any writer."""
+
     graph: Graph
     title: str
     subtitle: str
@@ -100,6 +137,9 @@ class Scene:
     marks: Sequence[Mark] = ()
     faces: Faces | None = None
     distances: Distances | None = None
+    areas: Sequence[Area] = ()
+    table: dict[str, list[Any]] | None = None
+    """The columns of the CSV, such as a plan's work order, if it is not to list the layers."""
 
     def network_table(self, edges: Ids) -> dict[str, list[Any]]:
         table = {"role": ["network"] * len(edges), **wording.edge_columns(self.graph, edges)}

@@ -2,13 +2,15 @@
 
 from typing import Any, NamedTuple
 
-from oddpath_client.drawing.scene import EdgeRole, Layer, VertexRole
+from oddpath_client.drawing.scene import AreaRole, EdgeRole, Layer, VertexRole
 
 INK = "#1f2933"
 FAINT_INK = "#66727f"
 PAPER = "#fcfbf8"
 NETWORK = "#b9c0c8"
 RED = "#d62828"
+AMBER = "#f5a800"
+MAUVE = "#b5559b"
 BLUE = "#0a6ebd"
 REPEATED = "#0b2545"
 DUAL = "#c2410c"
@@ -20,6 +22,9 @@ HEAT = ("#d00000", "#ee7505", "#f3b734", "#b9c882", "#6dafb8", "#467aad", "#343f
 class Stroke(NamedTuple):
     colour: str
     width: float
+    """In points."""
+    dashes: tuple[float, ...] = ()
+    """The lengths of dashes and gaps in turn, as multiples of the width. Empty for a solid line."""
 
 
 class Symbol(NamedTuple):
@@ -32,7 +37,13 @@ class Symbol(NamedTuple):
 _STROKES: dict[EdgeRole, Stroke] = {
     "route": Stroke(BLUE, 3.2),
     "path": Stroke(BLUE, 3.0),
-    "via": Stroke("#f5a800", 7.0),
+    "route_back": Stroke(REPEATED, 1.7, (2.2, 1.8)),
+    "leak": Stroke(DUAL, 3.0, (3.0, 1.2, 1.0, 1.2)),
+    "via": Stroke(AMBER, 7.0),
+    "checkpoint": Stroke(AMBER, 7.0),
+    "site": Stroke(AMBER, 7.0),
+    "barrier": Stroke(RED, 3.0),
+    "stranded": Stroke(MAUVE, 3.4, (0.8, 0.8)),
     "closed": Stroke(RED, 3.6),
     "cut": Stroke(RED, 3.6),
     "protected": Stroke("#7cc6a4", 6.5),
@@ -45,6 +56,11 @@ SYMBOLS: dict[VertexRole, Symbol] = {
     "place": Symbol(BLUE, "o", 9),
     "cut": Symbol(RED, "X", 14),
     "branch": Symbol(INK, "D", 8),
+    "stranded_junction": Symbol(MAUVE, "X", 8),
+}
+AREAS: dict[AreaRole, str] = {
+    "source_area": SYMBOLS["source"].colour,
+    "target_area": SYMBOLS["target"].colour,
 }
 
 

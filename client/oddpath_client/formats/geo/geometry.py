@@ -1,30 +1,30 @@
 """Lengths on the plane and on the globe, and lines in well-known text."""
 
+import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 
+from oddpath_client.formats.geo.crs import (
+    Georeference,
+    display_name,
+    great_circle_distances,
+    is_in_degrees,
+    straight_distances,
+    unit_name,
+)
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.labels import Shapes
-
-EARTH_RADIUS = 6_371_008.8
-"""The mean, in metres."""
 
 _WKT = re.compile(
     r"(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING\s*(?:ZM|Z|M)?\s*(\(.*\)|EMPTY)", re.I | re.S
 )
-_DEGREES = re.compile(r"CRS:?84|EPSG:+(4326|4258|4269|4283|4979)$|\+proj=l(onglat|atlong)", re.I)
 
 
 def distances(starts: Reals, ends: Reals, geographic: bool) -> Reals:
     """Point to point: along the great circle in metres, or straight in the points' own unit."""
-    if not geographic:
-        with np.errstate(over="ignore"):
-            return np.hypot(*(ends - starts).T)
-    (lon1, lat1), (lon2, lat2) = np.radians(starts).T, np.radians(ends).T
-    across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    haversine = np.sin((lat2 - lat1) / 2) ** 2 + across
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+    return (great_circle_distances if geographic else straight_distances)(starts, ends)
 
 
 def line_lengths(shapes: Shapes, geographic: bool) -> Reals:
@@ -38,6 +38,57 @@ def length_name(geographic: bool) -> str:
     return "length in metres" if geographic else "length in map units"
 
 
+class Ruler(NamedTuple):
+    """Measures lengths on one map: on the ground, unless the map is true to scale or a drawing."""
+
+    reference: Georeference
+    scale_error: float | None
+    """For a projection that is too distorted to measure on: the share by which it is off."""
+
+    @classmethod
+    def of(cls, reference: Georeference, points: Reals) -> "Ruler":
+        """The ruler for the map that `points` cover."""
+        distorted = reference.is_distorted(points)
+        return cls(reference, reference.scale_error(points) if distorted else None)
+
+    @property
+    def metres_per_unit(self) -> float | None:
+        """What turns this ruler's lengths into metres; None for a drawing."""
+        on_ground = self.reference.geographic or self.scale_error is not None
+        return 1.0 if on_ground else self.reference.metres_per_unit
+
+    @property
+    def weight_name(self) -> str:
+        if self.scale_error is not None:
+            return "length in metres on the ground"
+        if self.metres_per_unit not in (None, 1.0):
+            unit = str(unit_name(self.reference.crs))
+            return f"length in map units ({unit.replace('foot', 'feet')})"
+        return length_name(self.reference.geographic)
+
+    @property
+    def remark(self) -> str | None:
+        """The warning for a map whose own lengths are not used."""
+        if self.scale_error is None:
+            return None
+        name = display_name(str(self.reference.crs))
+        fault = f"{name} is not in units of length"
+        if math.isfinite(self.scale_error):
+            fault = f"{name} distorts lengths here by up to {self.scale_error:.1%}"
+        return f"{fault}, so lengths were measured on the ground, in metres"
+
+    def distances(self, starts: Reals, ends: Reals) -> Reals:
+        if self.scale_error is None:
+            return distances(starts, ends, self.reference.geographic)
+        return self.reference.ground_distances(starts, ends)
+
+    def line_lengths(self, shapes: Shapes) -> Reals:
+        if self.scale_error is None:
+            return line_lengths(shapes, self.reference.geographic)
+        degrees = self.reference.to_lonlat(shapes.points)
+        return line_lengths(Shapes(shapes.first_point, degrees), geographic=True)
+
+
 def fits_globe(points: Reals) -> bool:
     return not (np.abs(points) > (180, 90)).any()
 
@@ -49,7 +100,7 @@ def is_geographic(points: Reals, crs: str | None = None) -> bool:
     random points seldom do both.
     """
     if crs:
-        return _DEGREES.search(crs) is not None and fits_globe(points)
+        return is_in_degrees(crs) and fits_globe(points)
     points = points[~np.isnan(points[:, 0])]
     if not len(points) or not fits_globe(points):
         return False

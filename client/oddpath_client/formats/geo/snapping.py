@@ -8,7 +8,8 @@ import shapely
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.geo.components import lowest_connected
-from oddpath_client.formats.geo.geometry import EARTH_RADIUS, distances
+from oddpath_client.formats.geo.crs import EARTH_RADIUS
+from oddpath_client.formats.geo.geometry import distances
 from oddpath_client.formats.geo.lines import Lines
 from oddpath_client.graph.checks import Reals
 

@@ -39,7 +39,7 @@ def divert(job: Job, request: wire.DivertRequest) -> Iterable[Part]:
     from oddpath_solver.diversion import solve
 
     def send_improvement(diversion: Diversion) -> None:
-        job.call.send(replies.improvement(diversion, job.seconds))
+        job.call.send(replies.improvement(diversion, job.seconds, job.graph.has_rules))
 
     diversion = solve.divert(
         job.graph,
@@ -51,7 +51,7 @@ def divert(job: Job, request: wire.DivertRequest) -> Iterable[Part]:
         on_improvement=send_improvement if request.stream_improvements else None,
         budget=job.budget,
     )
-    return replies.diversion_parts(diversion, job.seconds)
+    return replies.diversion_parts(diversion, job.seconds, job.graph.has_rules)
 
 
 def scan(job: Job, request: wire.ScanRequest) -> Iterable[Part]:
@@ -77,7 +77,7 @@ def scan(job: Job, request: wire.ScanRequest) -> Iterable[Part]:
         for entries in batches:
             done += sum(len(entry.vias) for entry in entries)
             job.budget.report("scanning", done / max(total, 1))
-            yield from replies.scan_parts(entries, job.seconds - since)
+            yield from replies.scan_parts(entries, job.seconds - since, job.graph.has_rules)
             since = job.seconds
 
     job.call.stream(parts())
@@ -92,7 +92,7 @@ def find_walk(job: Job, request: wire.FindWalkRequest) -> Iterable[Part]:
     if odd is None:
         raise invalid("parity", "parity is required: PARITY_ODD or PARITY_EVEN")
     walk = parity_walk(job.graph, source, target, odd, budget=job.budget)
-    return replies.route_parts(wire.FindWalkResponse(), walk, job.seconds)
+    return replies.route_parts(wire.FindWalkResponse(), walk, job.seconds, job.graph.has_rules)
 
 
 def embed(job: Job, request: wire.EmbedRequest) -> Iterable[Part]:
@@ -133,7 +133,7 @@ def find_disjoint(job: Job, request: wire.FindDisjointPathsRequest) -> Iterable[
         budget=job.budget,
     )
     head = wire.FindDisjointPathsResponse()
-    replies.set_outcome(head.paths.outcome, paths, job.seconds)
+    replies.set_outcome(head.paths.outcome, paths, job.seconds, job.graph.has_rules)
     return split(head, {f"paths.{name}": getattr(paths, name) for name in _DISJOINT_COLUMNS})
 
 
@@ -150,4 +150,4 @@ def cover(job: Job, request: wire.FindCoveringWalkRequest) -> Iterable[Part]:
         budget=job.budget,
     )
     head = wire.FindCoveringWalkResponse(separated=walk.separated)
-    return replies.route_parts(head, walk, job.seconds)
+    return replies.route_parts(head, walk, job.seconds, job.graph.has_rules)

@@ -11,6 +11,10 @@ from oddpath_server.errors import Refusal, invalid
 from oddpath_server.rpcs import replies
 from oddpath_server.rpcs.fields import IS_ODD, chosen, ends, optional
 from oddpath_server.rpcs.solving import Job
+from oddpath_solver.arrays import Ids
+from oddpath_solver.graph import Graph
+from oddpath_solver.graph.closures import without
+from oddpath_solver.graph.validation import checked_ids
 from oddpath_wire.columns import read
 
 if TYPE_CHECKING:
@@ -36,21 +40,23 @@ def find_path(job: Job, request: wire.FindPathRequest) -> Iterable[Part]:
     if len(given) > 1:
         message = f"{' and '.join(given)} are set, but a path takes at most one of them"
         raise invalid(given[1], message)
+    closed = _closed(job, request)
     if odd is not None:
         from oddpath_solver.paths.parity import parity_path
 
-        path = parity_path(job.graph, source, target, odd, budget=job.budget)
+        path = parity_path(_open_part(job, closed), source, target, odd, budget=job.budget)
     elif via is not None:
         from oddpath_solver.paths.parity import via_path
 
-        path = via_path(job.graph, source, target, via, budget=job.budget)
+        path = via_path(_open_part(job, closed), source, target, via, budget=job.budget)
     else:
         from oddpath_solver.routing.queries import route
 
         _before_query(job, method)
-        path = route(job.graph, source, target, method=method, budget=job.budget)
+        path = route(job.graph, source, target, method=method, closed=closed, budget=job.budget)
         _after_query(job, method)
-    return replies.route_parts(wire.FindPathResponse(), path, job.seconds)
+    ignored = job.graph.has_rules and (odd is not None or via is not None)
+    return replies.route_parts(wire.FindPathResponse(), path, job.seconds, ignored)
 
 
 def prepare(job: Job, request: wire.PrepareRoutingRequest) -> Iterable[Part]:
@@ -75,8 +81,9 @@ def distances(job: Job, request: wire.DistancesRequest) -> Iterable[Part]:
     check_batch(job.store.limits, "sources", len(request.sources), "distances")
     sources, targets = read(request, "sources"), read(request, "targets")
     _before_query(job, method)
+    graph = _open_part(job, _closed(job, request))
     found = queries.distances(
-        job.graph, sources, targets, method=method, runner=job.runner, budget=job.budget
+        graph, sources, targets, method=method, runner=job.runner, budget=job.budget
     )
     return _stream(job, wire.DistancesResponse, found)
 
@@ -90,10 +97,21 @@ def matrix(job: Job, request: wire.MatrixRequest) -> Iterable[Part]:
     sources = read(request, "sources")
     targets = read(request, "targets") if request.targets else None
     _before_query(job, method)
+    graph = _open_part(job, _closed(job, request))
     found = queries.matrix(
-        job.graph, sources, targets, method=method, runner=job.runner, budget=job.budget
+        graph, sources, targets, method=method, runner=job.runner, budget=job.budget
     )
     return _stream(job, wire.MatrixResponse, found)
+
+
+def _closed(job: Job, request: Any) -> Ids | None:
+    if not request.closed_edges:
+        return None
+    return checked_ids("closed_edges", read(request, "closed_edges"), job.graph.num_edges, "edges")
+
+
+def _open_part(job: Job, closed: Ids | None) -> Graph:
+    return job.graph if closed is None else without(job.graph, closed)
 
 
 def _stream(job: Job, response_type: Any, found: "Distances") -> Iterable[Part]:

@@ -14,7 +14,7 @@ from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.validation import checked_ids
-from oddpath_solver.routing.network import Network, plain_network
+from oddpath_solver.routing.network import Network, plain_network, ranks_in_order
 from oddpath_solver.routing.transit_nodes import Summit, build_summit, summit_pays
 from oddpath_solver.runtime.budget import Budget
 
@@ -71,10 +71,8 @@ def prepare(
             return hierarchy
         from oddpath_solver.routing.contraction import contract
 
-        plain = plain_network(graph)
-        # A zone's end copy has no way out, so it goes first and needs no shortcut.
-        ranks = None if vertices is None else np.r_[plain.end[graph.zones], plain.start[vertices]]
-        hierarchy = Hierarchy(contract(plain, ranks, budget))
+        ranks = None if vertices is None else ranks_in_order(graph, vertices)
+        hierarchy = Hierarchy(contract(plain_network(graph), ranks, budget))
         graph.keep(_KEY, hierarchy)
         return hierarchy
 
@@ -127,6 +125,9 @@ def to_arrays(hierarchy: Hierarchy) -> dict[str, NDArray[Any]]:
 def restore(graph: Graph, arrays: Mapping[str, NDArray[Any]]) -> Hierarchy:
     """Give the graph a stored hierarchy. Raises `InvalidInput` if the arrays don't fit it."""
     num_ranks = graph.num_vertices + len(graph.zones)
+    if graph.has_rules:
+        # A stored network is whole in itself, however its states were numbered.
+        num_ranks = max(np.size(arrays.get("up_first_out", ())) - 1, num_ranks)
 
     def column(name: str, length: int, least: float, most: float) -> NDArray[Any]:
         values, dtype = arrays.get(name), np.float64 if name.endswith("weight") else np.int32
@@ -158,7 +159,7 @@ def restore(graph: Graph, arrays: Mapping[str, NDArray[Any]]) -> Hierarchy:
     up = side("up")
     network = Network(
         up,
-        side("down") if graph.directed or len(graph.zones) else up,
+        side("down") if graph.directed or len(graph.zones) or graph.has_rules else up,
         column("start", graph.num_vertices, 0, num_ranks - 1),
         column("end", graph.num_vertices, 0, num_ranks - 1),
         first_core,

@@ -1,16 +1,18 @@
 """What routing searches run on: the graph renumbered, with each zone split in two.
 
 A zone's start copy has only the arcs out of it and its end copy only those into it, so no search
-can pass through one, and none needs to know about them.
+can pass through one, and none needs to know about them. A graph with turn bans or limited access is
+replaced by its states in the same way.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_solver.arrays import Ids
+from oddpath_solver.arrays import NONE, Ids
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, build_adjacency
+from oddpath_solver.graph.legal import legal_network
 from oddpath_solver.graph.locality import layout
 
 SMALL_CORE = 4096
@@ -22,7 +24,8 @@ class Network(NamedTuple):
 
     Below the core, a vertex lists only its arcs to and from higher ranks. In the core it lists all
     that join it to the rest of the core. An arc's `dart` is twice its edge, or one more; for a
-    shortcut it is `~middle`, the complement of the vertex that the shortcut passes.
+    shortcut it is `~middle`, the complement of the vertex that the shortcut passes. A
+    free link between the copies of a vertex has a dart beyond those of the edges.
     """
 
     up: Adjacency
@@ -45,7 +48,32 @@ class Network(NamedTuple):
 
 def plain_network(graph: Graph) -> Network:
     """The network with nothing contracted: all of it is core."""
-    return graph.derived("routing.network", lambda: _plain_network(graph))
+    build = _network_of_states if graph.has_rules else _plain_network
+    return graph.derived("routing.network", lambda: build(graph))
+
+
+def ranks_in_order(graph: Graph, vertices: Ids) -> Ids:
+    """All the ranks of the plain network, in the order of their `vertices`.
+
+    Copies with no way out come first, since contracting them adds no shortcut.
+    """
+    plain = plain_network(graph)
+    if not graph.has_rules:
+        return np.r_[plain.end[graph.zones], plain.start[vertices]]
+    legal = legal_network(graph)
+    position = np.argsort(vertices)[legal.vertex]
+    position[legal.end[legal.end >= graph.num_vertices]] = -1
+    return layout(legal.graph).rank[np.argsort(position, kind="stable")]
+
+
+def _network_of_states(graph: Graph) -> Network:
+    legal = legal_network(graph)
+    states, rank = legal.graph, layout(legal.graph).rank
+    darts = np.where(legal.dart == NONE, 2 * graph.num_edges, legal.dart)
+    tails, heads = rank[states.tails], rank[states.heads]
+    down = build_adjacency(states.num_vertices, tails, heads, states.weights, False, True)
+    up, down = (arcs._replace(dart=darts[arcs.dart >> 1]) for arcs in (layout(states).arcs, down))
+    return Network(up, down, rank[legal.start], rank[legal.end], 0)
 
 
 def _plain_network(graph: Graph) -> Network:

@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 from oddpath_solver.arrays import Ids, Reals
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
+from oddpath_solver.graph.closures import without
+from oddpath_solver.graph.legal import legal_network
 from oddpath_solver.graph.validation import checked_graph, checked_ids
 from oddpath_solver.paths.routes import optimal_route
-from oddpath_solver.paths.shortest import shortest_path
+from oddpath_solver.paths.shortest import path_finder, shortest_path
 from oddpath_solver.results import Route
 from oddpath_solver.routing.hierarchy import prepare, prepared
 from oddpath_solver.routing.network import plain_network
@@ -52,16 +54,23 @@ def route(
     target: int,
     *,
     method: str | None = None,
+    closed: Ids | None = None,
     budget: Budget | None = None,
 ) -> Route:
-    """The shortest path, which repeats no vertex. The method "hierarchy" builds one if need be."""
+    """The shortest legal route that avoids the `closed` edges.
+
+    It repeats a vertex only to get round a turn ban. The method "hierarchy" builds one if need be.
+    """
     _check_method(method)
-    method = method or ("hierarchy" if prepared(graph) else "dijkstra")
-    if method == "dijkstra":
-        return shortest_path(graph, source, target, budget=budget)
+    method = method or ("hierarchy" if prepared(graph) and closed is None else "dijkstra")
     graph.check_vertex("source", source)
     graph.check_vertex("target", target)
     budget = budget or Budget()
+    if method == "dijkstra":
+        search = _shortest_legal_route if graph.has_rules else shortest_path
+        return search(graph, source, target, closed=closed, budget=budget)
+    if closed is not None:
+        graph = without(graph, closed)
     if method == "hierarchy":
         network = prepare(graph, budget=budget).network
     else:
@@ -126,9 +135,21 @@ def matrix(
 
 
 def warm_up() -> None:
-    """Load the kernels that only a large batch reaches."""
+    """Load the kernels that only a large batch or a turn ban reaches."""
     graph, many = checked_graph([0], [1]), np.zeros(64, np.int32)
     list(distances(graph, many, many, method="hierarchy").chunks)
+    legal_network(checked_graph([0], [0], directed=True, turn_ban_sizes=[2], turn_ban_edges=[0, 0]))
+
+
+def _shortest_legal_route(
+    graph: Graph, source: int, target: int, *, closed: Ids | None, budget: Budget
+) -> Route:
+    legal = legal_network(graph)
+    if closed is not None:
+        closed = np.flatnonzero(np.isin(legal.dart >> 1, closed)).astype(np.int32)
+    with path_finder(legal.graph, closed, budget) as finder:
+        arcs = finder.find(legal.start[source], legal.end[target])
+    return optimal_route(graph, source, None if arcs is None else legal.edges_of(arcs), "dijkstra")
 
 
 def _check_method(method: str | None) -> None:

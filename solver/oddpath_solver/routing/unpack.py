@@ -20,7 +20,10 @@ def find_edges(
     with borrow_sides(graph, network) as (forward, backward):
         _, meeting = connect(network, forward, backward, source, target, budget.flag)
         budget.check()
-        return None if meeting == NONE else _unpack(network, forward, backward, meeting)
+        if meeting == NONE:
+            return None
+        edges = _unpack(network, forward, backward, meeting)
+    return edges[edges < graph.num_edges] if graph.has_rules else edges
 
 
 @kernel

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.harness import data_folder, duration, report, running_server, scipy_matrix, timed
 from oddpath_client import Client, Graph, generate, read_graph
-from oddpath_solver.runtime.runner import available_cores
+from oddpath_solver.runtime.cores import available_cores
 
 NUM_PAIRS = 100_000
 NUM_PLACES = 1000

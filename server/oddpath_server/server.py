@@ -15,7 +15,8 @@ from oddpath_server.rpcs import all_rpcs
 from oddpath_server.rpcs.solving import Resources
 from oddpath_server.settings import ClusterSettings, Limits
 from oddpath_server.store import Store
-from oddpath_solver.runtime.runner import available_cores, run_on_threads
+from oddpath_solver.runtime.cores import available_cores
+from oddpath_solver.runtime.runner import run_on_threads
 from oddpath_solver.runtime.threads import DaemonPool
 
 if TYPE_CHECKING:

@@ -4,15 +4,23 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
 from oddpath_solver.arrays import Flags
 from oddpath_solver.errors import Cancelled
+from oddpath_solver.runtime.cores import lend_other_core
 
 Progress = Callable[[str, float | None], None]
 """Takes a stage in words and, where known, the share of it that is done."""
+
+Lender = Callable[[], AbstractContextManager[bool]]
+"""Gives a block that yields True if a core is lent for its duration."""
+
+
+def lend_nothing() -> AbstractContextManager[bool]:
+    return nullcontext(False)
 
 
 class Budget:
@@ -22,8 +30,19 @@ class Budget:
     after each kernel, since a stopped kernel's output means nothing.
     """
 
-    def __init__(self, progress: Progress | None = None, seconds: float = math.inf) -> None:
-        """`seconds` only informs `remaining`: whoever sets a deadline here also calls `cancel`."""
+    def __init__(
+        self,
+        progress: Progress | None = None,
+        seconds: float = math.inf,
+        lender: Lender = lend_other_core,
+    ) -> None:
+        """
+        Args:
+            progress: Receives what the solver passes to `report`.
+            seconds: Only informs `remaining`. Whoever sets a deadline here also calls `cancel`.
+            lender: Decides `spare_worker`.
+        """
+        self._lender = lender
         self.flag: Flags = np.zeros(1, np.uint8)
         self._progress = progress
         self._deadline = time.monotonic() + seconds
@@ -52,10 +71,21 @@ class Budget:
         if self._progress is not None:
             self._progress(stage, done)
 
+    def spare_worker(self) -> AbstractContextManager[bool]:
+        """A block that yields True if the solve may run one more thread until the block ends.
+
+        It never waits. It yields False if the other cores are busy.
+        """
+        return self._lender()
+
     @contextmanager
-    def limited(self, seconds: float = math.inf) -> Iterator["Budget"]:
-        """A budget that stops after `seconds`, when this one does, or on leaving the block."""
-        child = Budget(self._progress, min(seconds, self.remaining()))
+    def limited(self, seconds: float = math.inf, *, lends: bool = True) -> Iterator["Budget"]:
+        """A budget that stops after `seconds`, when this one does, or on leaving the block.
+
+        Without `lends` it has no spare worker, which suits tasks that fill the cores already.
+        """
+        lender = self._lender if lends else lend_nothing
+        child = Budget(self._progress, min(seconds, self.remaining()), lender)
         with self._lock:
             self._children.add(child)
         timer = None

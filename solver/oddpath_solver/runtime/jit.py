@@ -1,7 +1,6 @@
 """How kernels are compiled: cached where a folder is writable, and otherwise afresh."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
@@ -20,8 +19,8 @@ def kernel(function: Function) -> Function:
         return function
     compile_kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)
     dispatcher = compile_kernel(function)
-    with suppress(RuntimeError):  # no writable folder
-        dispatcher._cache = KernelCache(function)
+    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+    dispatcher._cache = KernelCache(name, dispatcher, _widen_literals)
     _widen_literals(dispatcher)
     return cast(Function, dispatcher)
 

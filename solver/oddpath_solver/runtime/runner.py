@@ -1,6 +1,5 @@
-"""Independent tasks on one graph, run side by side: on threads here, or on a cluster."""
+"""Independent tasks on one graph, run in parallel: on threads here, or on a cluster."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
@@ -9,6 +8,7 @@ from typing import Protocol, TypeVar
 
 from oddpath_solver.graph import Graph
 from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.cores import available_cores
 from oddpath_solver.runtime.threads import DaemonPool
 
 Task = TypeVar("Task")
@@ -29,12 +29,6 @@ class Runner(Protocol):
         tasks: Iterable[Task],
         budget: Budget,
     ) -> Iterator[Result]: ...
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_on_threads(
@@ -61,7 +55,7 @@ def run_on_threads(
         return work(graph, task, budget)
 
     # The inner budget ends first, so that a reader who leaves early does not wait for the pool.
-    with DaemonPool(cores, "oddpath-task") as pool, budget.limited() as inner:
+    with DaemonPool(cores, "oddpath-task") as pool, budget.limited(lends=False) as inner:
         while True:
             for task in islice(waiting, 4 * cores - len(running)):
                 running.append(pool.submit(work_unless_stopped, task, inner))

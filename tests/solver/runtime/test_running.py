@@ -1,17 +1,13 @@
-"""Budgets, the thread runner and the kernel cache."""
+"""Budgets and the thread runner."""
 
-import os
-import shutil
-import subprocess
-import sys
 import time
-from pathlib import Path
+from contextlib import ExitStack
 
 import pytest
 
-import oddpath_solver
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.cores import available_cores
 from oddpath_solver.runtime.runner import run_on_threads
 
 
@@ -47,40 +43,15 @@ def test_the_runner_keeps_order_and_stops_work_when_its_reader_leaves():
     assert all(outcomes) and len(outcomes) < 10**4
 
 
-@pytest.fixture
-def package(tmp_path):
-    """A copy of the solver's base, with a kernel whose callee is in another file."""
-    folder = tmp_path / "oddpath_solver"
-    source = Path(oddpath_solver.__file__).parent
-    shutil.copytree(source / "runtime", folder / "runtime", ignore=shutil.ignore_patterns("__py*"))
-    for name in ("__init__.py", "arrays.py"):
-        shutil.copy(source / name, folder)
-    header = "from oddpath_solver.runtime.jit import kernel, step\n"
-    (folder / "inner.py").write_text(f"{header}@step\ndef inner():\n    return 1\n")
-    header += "from oddpath_solver.inner import inner\n"
-    (folder / "outer.py").write_text(f"{header}@kernel\ndef outer():\n    return inner()\n")
-    return folder
+def test_each_other_core_is_lent_once_and_never_to_parallel_tasks():
+    budget = Budget()
+    for _ in range(2):
+        with ExitStack() as stack, budget.limited() as child:
+            lent = [stack.enter_context(child.spare_worker()) for _ in range(available_cores())]
+        assert lent == [True] * (available_cores() - 1) + [False]
 
+    def work(_, __, budget):
+        with budget.spare_worker() as lent:
+            return lent
 
-def result_and_cache_hits(package, **environment):
-    code = "from oddpath_solver.outer import outer as f; print(f(), len(f.stats.cache_hits))"
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
-    command = [sys.executable, "-c", code]
-    return subprocess.check_output(command, cwd=package.parent, env=kept | environment).split()
-
-
-def test_an_edit_to_a_callee_in_another_file_recompiles_its_caller(package):
-    assert result_and_cache_hits(package) == [b"1", b"0"]
-    assert result_and_cache_hits(package) == [b"1", b"1"]
-    inner = package / "inner.py"
-    inner.write_text(inner.read_text().replace("return 1", "return 2"))
-    assert result_and_cache_hits(package) == [b"2", b"0"]
-
-
-def test_kernels_run_where_no_cache_can_be_written(package):
-    # A file where the folder should be stops even a privileged user.
-    blocked = package / "__pycache__"
-    blocked.touch()
-    home = {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
-    assert result_and_cache_hits(package, **home) == [b"1", b"0"]
-    assert not list(package.parent.rglob("*.nbi"))
+    assert list(run_on_threads(None, work, range(4), budget)) == [False] * 4

@@ -54,14 +54,19 @@ def _read_function(function: FunctionType) -> tuple[str, list[FunctionType]]:
     return _digest(parts), callees
 
 
-def _describe(value: Any, names: tuple[str, ...], callees: list[FunctionType]) -> str:
+def _describe(
+    value: Any,
+    names: tuple[str, ...],
+    callees: list[FunctionType],
+    within: tuple[ModuleType, ...] = (),
+) -> str:
     """`value` as text. `names` are the attributes that may be read from it, if it is a module.
 
-    The functions that it leads to are added to `callees`.
+    The functions that it leads to are added to `callees`. `within` are the modules that led to it.
     """
 
     def describe(part: Any) -> str:
-        return _describe(part, names, callees)
+        return _describe(part, names, callees, within)
 
     if hasattr(value, "py_func"):  # a kernel or a step
         return describe(value.py_func) + repr(sorted(value.targetoptions.items()))
@@ -70,9 +75,10 @@ def _describe(value: Any, names: tuple[str, ...], callees: list[FunctionType]) -
     if isinstance(value, ModuleType):
         if _is_library(value.__name__):
             return value.__name__
-        # Each name is followed once, because modules can refer to each other in a circle.
+        if value in within:  # modules can refer to each other in a circle
+            return ""
         return " ".join(
-            name + _describe(vars(value)[name], tuple(n for n in names if n != name), callees)
+            name + _describe(vars(value)[name], names, callees, (*within, value))
             for name in names
             if name in vars(value)
         )

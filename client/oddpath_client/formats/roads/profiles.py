@@ -1,83 +1,136 @@
-"""Which OpenStreetMap ways a car, a bicycle or a walker may use, and in which direction."""
+"""Who travels, and which kinds of way are meant for them. docs/roads.md states these tables."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from oddpath_client.formats.network import BACKWARD, BOTH, FORWARD
+Tags = Mapping[str, str]
+"""OpenStreetMap's keys and values. A tag that is absent has no key, never an empty value."""
 
+MOTORWAYS = frozenset({"motorway", "motorway_link"})
+STREETS = frozenset(
+    {
+        *("trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link"),
+        *("tertiary", "tertiary_link", "unclassified", "residential", "living_street"),
+        *("road", "service"),
+    }
+)
+CARRIAGEWAYS = MOTORWAYS | STREETS | {"track", "busway"}
+"""The kinds of way that a car fits on, whatever the signs say."""
 
-class _Profile(NamedTuple):
-    highways: set[str]
-    """The kinds of way that are open unless tagged otherwise."""
-    by_leave: set[str]
-    """Those that are open only where a tag for this traveller says so."""
-    access: tuple[str, ...]
-    """The tags that grant or refuse access, the most particular first."""
-
-
-_MOTORWAYS = {"motorway", "motorway_link"}
-_STREETS = {
-    *(
-        kind + link
-        for kind in ("trunk", "primary", "secondary", "tertiary")
-        for link in ("", "_link")
-    ),
-    *("unclassified", "residential", "living_street", "road", "service"),
+HIGHWAYS = CARRIAGEWAYS | {
+    *("path", "footway", "pedestrian", "cycleway", "bridleway", "steps", "corridor")
 }
-_PATHS = {"track", "path"}
-_FOOTWAYS = {"footway", "pedestrian"}
+"""The kinds of way that a tag can open to a traveller."""
 
+NOT_HIGHWAYS = frozenset(
+    {
+        *("construction", "proposed", "planned", "abandoned", "disused", "razed", "no"),
+        *("platform", "bus_stop", "elevator", "escape", "raceway", "bus_guideway", "ladder"),
+        *("via_ferrata", "rest_area", "services", "emergency_bay", "traffic_island"),
+    }
+)
+"""Values of `highway` that carry no route."""
+
+
+class Profile(NamedTuple):
+    highways: frozenset[str]
+    """The kinds of way that are open unless a tag says otherwise."""
+    modes: tuple[str, ...]
+    """The keys that grant or refuse access, the most specific first."""
+    uses: frozenset[str]
+    """The words in GMNS's `allowed_uses` that include this traveller."""
+    top_speed: float
+    """In km/h."""
+
+
+_MOTOR = ("motor_vehicle", "vehicle", "access")
+_MOTOR_USES = frozenset({"all", "auto", "autos", "drive", "vehicle", "motor_vehicle"})
 _PROFILES = {
-    "drive": _Profile(
-        _MOTORWAYS | _STREETS, {"track"}, ("motorcar", "motor_vehicle", "vehicle", "access")
+    "drive": Profile(
+        MOTORWAYS | STREETS,
+        ("motorcar", *_MOTOR),
+        _MOTOR_USES | {"car", "cars", "sov", "motorcar"},
+        float("inf"),
     ),
-    "bike": _Profile(
-        _STREETS | _PATHS | {"cycleway"},
-        _FOOTWAYS | _MOTORWAYS | {"bridleway"},
+    "bike": Profile(
+        STREETS | {"track", "path", "cycleway"},
         ("bicycle", "vehicle", "access"),
+        frozenset({"all", "bike", "bicycle", "cycle", "vehicle"}),
+        15,
     ),
-    "walk": _Profile(
-        _STREETS | _PATHS | _FOOTWAYS | {"steps", "corridor", "bridleway"},
-        _MOTORWAYS | {"cycleway"},
+    "walk": Profile(
+        HIGHWAYS - MOTORWAYS - {"cycleway", "busway"},
         ("foot", "access"),
+        frozenset({"all", "walk", "foot", "ped", "pedestrian"}),
+        5,
+    ),
+    "hgv": Profile(
+        MOTORWAYS | STREETS,
+        ("hgv", "motorcar", *_MOTOR),
+        _MOTOR_USES | {"truck", "trucks", "hgv", "lorry", "freight"},
+        80,
     ),
 }
 PROFILES = tuple(_PROFILES)
 
-_GRANTED = {"yes", "designated", "permissive", "destination"}
-_REFUSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "use_sidepath"}
-_NOT_THROUGH_ROADS = {"parking_aisle", "driveway", "drive-through", "emergency_access"}
-_ONE_WAY = {"yes": FORWARD, "true": FORWARD, "1": FORWARD, "-1": BACKWARD, "reverse": BACKWARD}
+HGV_WEIGHT, HGV_HEIGHT = 40.0, 4.0
+"""Tonnes and metres: the most that the European Union allows an ordinary lorry."""
 
 
-def way_of_travel(tags: Mapping[str, str], profile: str) -> int | None:
-    """FORWARD, BACKWARD or BOTH; None if the way is closed to this traveller."""
-    if not _is_open(tags, profile):
-        return None
-    own = (f"oneway:{traveller}" for traveller in _PROFILES[profile].access)
-    if (tag := next(filter(tags.__contains__, own), "")) or profile == "walk":
-        return _ONE_WAY.get(tags.get(tag, ""), BOTH)
-    lanes = (tags.get(f"cycleway{side}", "") for side in ("", ":left", ":right"))
-    if profile == "bike" and any(lane.startswith("opposite") for lane in lanes):
-        return BOTH
-    if "oneway" in tags:
-        return _ONE_WAY.get(tags["oneway"], BOTH)
-    implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    return FORWARD if implied else BOTH
+class Vehicle(NamedTuple):
+    """The traveller that a network is read for.
+
+    Args:
+        profile: one of `PROFILES`.
+        weight: in tonnes. By default 40 for `hgv`, and too little to matter for the others.
+        height: in metres. By default 4 for `hgv`, and too little to matter for the others.
+    """
+
+    profile: str = "drive"
+    weight: float | None = None
+    height: float | None = None
+
+    @property
+    def rules(self) -> Profile:
+        return _PROFILES[self.profile]
+
+    @property
+    def has_motor(self) -> bool:
+        return self.profile in ("drive", "hgv")
+
+    @property
+    def tonnes(self) -> float:
+        return self.weight or (HGV_WEIGHT if self.profile == "hgv" else 0)
+
+    @property
+    def metres(self) -> float:
+        return self.height or (HGV_HEIGHT if self.profile == "hgv" else 0)
 
 
-def _is_open(tags: Mapping[str, str], profile: str) -> bool:
-    highways, by_leave, access = _PROFILES[profile]
-    kind = tags.get("highway")
-    # Walkers can follow the outline of a square.
-    if tags.get("area") == "yes" and profile != "walk":
-        return False
-    if profile == "drive" and tags.get("service") in _NOT_THROUGH_ROADS:
-        return False
-    deciding = next((tag for tag in access if tag in tags), "access")
-    values = set(tags.get(deciding, "").split(";"))
-    if deciding != "access" and values & _GRANTED:
-        return kind in highways or kind in by_leave
-    if profile != "drive" and tags.get("motorroad") == "yes":
-        return False
-    return kind in highways and not values <= _REFUSED
+def class_of(tags: Tags) -> str:
+    """The road class: the value of `highway`, or "ferry", or else empty."""
+    if "highway" not in tags and tags.get("route") in ("ferry", "shuttle_train"):
+        return "ferry"
+    return tags.get("highway", "")
+
+
+_OTHER_WORDS = {
+    **dict.fromkeys(("freeway", "interstate"), "motorway"),
+    **dict.fromkeys(("ramp", "on-ramp", "off-ramp"), "motorway_link"),
+    **dict.fromkeys(("expressway", "highway"), "trunk"),
+    **dict.fromkeys(("arterial", "principal_arterial", "major_arterial"), "primary"),
+    "minor_arterial": "secondary",
+    **dict.fromkeys(("collector", "major_collector", "minor_collector"), "tertiary"),
+    **dict.fromkeys(("local", "local_street"), "residential"),
+    "alley": "service",
+}
+
+
+def standard_class(name: str) -> str:
+    """OpenStreetMap's word for a road class that a table may give in other words.
+
+    >>> standard_class("Minor Arterial")
+    'secondary'
+    """
+    word = "_".join(name.lower().split())
+    return _OTHER_WORDS.get(word, word)

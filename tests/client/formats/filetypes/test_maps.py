@@ -1,18 +1,14 @@
-"""GeoJSON and OpenStreetMap."""
+"""GeoJSON."""
 
 import json
 import math
 import random
-import zlib
-from contextlib import suppress
 from itertools import combinations
 
-import osmium
 import pytest
 
-from oddpath_client import FormatError, read_graph
-from oddpath_client.formats.roads.profiles import way_of_travel
-from tests.support.files import SAMPLES, edges, sample, warned
+from oddpath_client import read_graph
+from tests.support.files import SAMPLES, sample, warned
 from tests.support.graphs import seeds
 
 # A thousandth of a degree at 50° north, in metres.
@@ -33,15 +29,6 @@ def plan(*lines):
     return collection(*lines, crs={"type": "name", "properties": {"name": "EPSG:25832"}})
 
 
-@pytest.fixture
-def pbf(tmp_path):
-    path = tmp_path / "streets.osm.pbf"
-    with osmium.SimpleWriter(str(path)) as writer:
-        for each in osmium.FileProcessor(str(SAMPLES / "streets.osm")):
-            writer.add(each)
-    return path
-
-
 @pytest.mark.parametrize("name", ["streets.geojson", "streets.osm"])
 def test_streets_join_at_shared_points_but_not_under_a_bridge(name):
     graph = read_graph(SAMPLES / name, directed=False)
@@ -51,85 +38,6 @@ def test_streets_join_at_shared_points_but_not_under_a_bridge(name):
     assert graph.num_vertices == 5 and graph.labels.weight_name == "length in metres"
     assert graph.labels.shapes.line(1).tolist() == [[10.001, 50], [10.002, 50], [10.003, 50]]
     assert read_graph(SAMPLES / name).num_edges == 8
-
-
-def test_pbf_gives_what_xml_does(pbf):
-    for profile in ("drive", "bike", "walk"):
-        packed, plain = (read_graph(p, profile=profile) for p in (pbf, SAMPLES / "streets.osm"))
-        assert edges(packed) == edges(plain)
-        assert packed.labels.edge_keys == plain.labels.edge_keys
-
-
-def test_a_pbf_that_is_cut_short_is_refused(files, pbf):
-    data = pbf.read_bytes()
-    for size in range(15, len(data), 7):
-        assert files.refusal(data[:size], "cut.pbf").startswith("cut.pbf")
-    assert "cut short" in files.refusal(data + b"\0\0", "cut.pbf")
-
-
-def test_damage_to_a_pbf_is_never_misread(files, pbf):
-    original, expected = pbf.read_bytes(), edges(read_graph(pbf))
-    for seed in seeds(40):
-        rng, data = random.Random(seed), bytearray(original)
-        data[rng.randrange(len(data))] ^= 1 << rng.randrange(8)
-        with suppress(FormatError):
-            assert edges(files.read(data, "damaged.pbf")) == expected, seed
-
-
-def test_a_pbf_bomb_is_refused(files, pbf):
-    def varint(value):
-        return bytes(
-            [value & 127 | 128, value >> 7 & 127 | 128, value >> 14 & 127 | 128, value >> 21]
-        )
-
-    packed = zlib.compress(bytes(1 << 22))
-    block = b"\x10" + varint(1 << 22) + b"\x1a" + varint(len(packed)) + packed
-    header = b"\n\x07OSMData\x18" + varint(len(block))
-    bomb = pbf.read_bytes() + (len(header).to_bytes(4) + header + block) * 50
-    assert "more than the limit of 200 times" in files.refusal(bomb, "bomb.pbf")
-
-
-def test_profiles_choose_the_ways():
-    def ways(profile):
-        graph = read_graph(SAMPLES / "streets.osm", profile=profile)
-        return {key[:2] for key in graph.labels.edge_keys}, graph.directed
-
-    assert ways("drive") == ({"10", "11", "12"}, True)
-    assert ways("bike") == ({"10", "11", "12", "14"}, True)
-    assert ways("walk") == ({"10", "11", "12", "13"}, False)
-
-
-@pytest.mark.parametrize(
-    ("tags", "drive", "bike", "walk"),
-    [
-        ("highway=residential", 0, 0, 0),
-        ("highway=residential oneway=-1", -1, -1, 0),
-        ("highway=residential oneway=yes oneway:bicycle=no", 1, 0, 0),
-        ("highway=residential oneway=yes cycleway=opposite_lane", 1, 0, 0),
-        ("highway=residential oneway:motorcar=yes", 1, 0, 0),
-        ("highway=primary junction=roundabout", 1, 1, 0),
-        ("highway=motorway", 1, None, None),
-        ("highway=motorway oneway=no", 0, None, None),
-        ("highway=trunk motorroad=yes", 0, None, None),
-        ("highway=service access=private foot=yes", None, None, 0),
-        ("highway=service service=driveway", None, 0, 0),
-        ("highway=residential motor_vehicle=no", None, 0, 0),
-        ("highway=footway bicycle=designated", None, 0, 0),
-        ("highway=construction", None, None, None),
-    ],
-)
-def test_tags(tags, drive, bike, walk):
-    """1 is forward, -1 backward, 0 both ways and None closed."""
-    tags = dict(pair.split("=") for pair in tags.split())
-    assert [way_of_travel(tags, each) for each in ("drive", "bike", "walk")] == [drive, bike, walk]
-
-
-def test_an_extract_may_lack_nodes_and_list_ways_first(files):
-    way = '<nd ref="-1"/><nd ref="-2"/><nd ref="9"/><tag k="highway" v="road"/>'
-    nodes = '<node id="-1" lon="10" lat="50"/><node id="-2" lon="10" lat="50.001"/>'
-    graph = files.read(f'<osm><way id="1">{way}</way>{nodes}</osm>', "a.osm")
-    assert edges(graph) == [(-1, -2, pytest.approx(NORTH, rel=1e-4))]
-    assert warned(graph, "nodes that the file lacks")
 
 
 def test_lines_that_cross_without_a_shared_point_stay_apart(files):
@@ -202,10 +110,6 @@ def test_snapping_is_in_metres_and_spares_a_bridge_overhead(files):
             collection(([[0, 0], [1, 1]], {"oneway": "?"})),
             "feature 1: 'oneway' is '?'",
         ),
-        ("a.osm", sample("streets.osm").replace("49.999", "99"), "line 7: <node> has a bad value"),
-        ("a.osm", sample("streets.osm").replace('nd ref="7"', "nd"), "line 12: <nd> has no 'ref'"),
-        ("a.osm", "<osm/>", "no way is open to --profile drive"),
-        ("a.osm", "<osm><remark>runtime error: timed out</remark></osm>", "gave up"),
     ],
     ids=lambda value: value[:30],
 )

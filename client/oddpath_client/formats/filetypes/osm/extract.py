@@ -14,7 +14,8 @@ from oddpath_client.formats.geo.lines import Lines, level_of, streets_of
 from oddpath_client.formats.io.markup import parse_xml
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network, Options, own_weights
-from oddpath_client.formats.roads.profiles import way_of_travel
+from oddpath_client.formats.roads.profiles import Vehicle
+from oddpath_client.formats.roads.rules import rules_of_tags
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.labels import pick
 
@@ -65,8 +66,10 @@ def _open_lines(source: Source, profile: str) -> tuple[list[_Run], Lines, np.nda
     seen, num_clipped = set(), 0
     for way in _pbf_ways(source) if is_pbf(source) else _xml_ways(source):
         # Extracts that were merged repeat the ways on their borders.
-        if way.id in seen or (direction := way_of_travel(way.tags, profile)) is None:
+        rules = rules_of_tags([way.tags], Vehicle(profile))
+        if way.id in seen or not rules.legal[0]:
             continue
+        direction = int(rules.ways[0])
         seen.add(way.id)
         name = way.tags.get("name") or way.tags.get("ref", "")
         level = level_of(*(way.tags.get(tag, "") for tag in ("layer", "bridge", "tunnel")))

@@ -1,0 +1,108 @@
+"""How fast a way is travelled. docs/roads.md states these tables."""
+
+import re
+
+from oddpath_client.formats.roads import conditions
+from oddpath_client.formats.roads.access import specific_value
+from oddpath_client.formats.roads.profiles import Tags, Vehicle, class_of, standard_class
+from oddpath_client.formats.roads.quantities import MILE, kmh
+
+DEFAULT_SPEEDS = {
+    "motorway": 110,
+    "motorway_link": 60,
+    "trunk": 90,
+    "trunk_link": 50,
+    "primary": 60,
+    "primary_link": 40,
+    "secondary": 50,
+    "secondary_link": 40,
+    "tertiary": 40,
+    "tertiary_link": 30,
+    "unclassified": 30,
+    "residential": 30,
+    "service": 20,
+    "ferry": 20,
+    "track": 15,
+    "living_street": 10,
+    **dict.fromkeys(("pedestrian", "footway", "path", "cycleway", "bridleway"), 10),
+    "other": 30,
+}
+"""In km/h, for a motor vehicle on a way with no readable limit."""
+
+_WORDS = {"none": 130.0, "walk": 6.0, "living_street": 10.0, "bicycle_road": 30.0, "urban": 50.0}
+_WORDS |= {"nsl_single": 60 * MILE, "nsl_dual": 70 * MILE, "nsl_restricted": 30 * MILE}
+
+_NATIONAL = {
+    "at": (50, 100, 130),
+    "be": (50, 70, 120),
+    "by": (60, 90, 110),
+    "ch": (50, 80, 120),
+    "cz": (50, 90, 130),
+    "de": (50, 100, 130),
+    "dk": (50, 80, 130),
+    "es": (50, 90, 120),
+    "fi": (50, 80, 120),
+    "fr": (50, 80, 130),
+    "gb": (30 * MILE, 60 * MILE, 70 * MILE),
+    "hu": (50, 90, 130),
+    "it": (50, 90, 130),
+    "nl": (50, 80, 100),
+    "no": (50, 80, 110),
+    "pl": (50, 90, 140),
+    "pt": (50, 90, 120),
+    "ro": (50, 90, 130),
+    "ru": (60, 90, 110),
+    "se": (50, 70, 110),
+    "sk": (50, 90, 130),
+    "ua": (50, 90, 130),
+}
+"""Each country's limits in km/h for `urban`, `rural` and `motorway`."""
+
+_ROAD_TYPES = ("urban", "rural", "motorway")
+_IMPLICIT_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
+_IMPLICIT = re.compile(r"([a-z]{2})(?:-[a-z]{2,3})?:(?:zone:?)?(.+)")
+
+
+def way_speed(tags: Tags, vehicle: Vehicle, direction: str) -> tuple[float, bool]:
+    """The speed in km/h, and whether that is only the default of the way's class.
+
+    `direction` is ":forward" or ":backward".
+
+    >>> way_speed({"highway": "primary", "maxspeed": "DE:urban"}, Vehicle(), ":forward")
+    (50.0, False)
+    """
+    tags, kind = conditions.resolved(tags, vehicle), class_of(tags)
+    texts = (specific_value(tags, "maxspeed", vehicle, direction), *map(tags.get, _IMPLICIT_KEYS))
+    limit = next(filter(None, (speed_limit(text) for text in texts if text)), None)
+    if kind == "ferry":
+        return limit or default_speed(kind), limit is None
+    top = vehicle.rules.top_speed
+    if not vehicle.has_motor:
+        return min(limit or top, top), False
+    return min(limit or default_speed(kind), top), limit is None
+
+
+def default_speed(road_class: str) -> float:
+    """In km/h."""
+    return float(DEFAULT_SPEEDS.get(standard_class(road_class), DEFAULT_SPEEDS["other"]))
+
+
+def speed_limit(text: str) -> float | None:
+    """A value of `maxspeed` in km/h; the lowest if it lists several. None if it names no speed.
+
+    >>> speed_limit("50;30"), speed_limit("FR:zone30"), speed_limit("signals")
+    (30.0, 30.0, None)
+    """
+    parts = re.split(r"[;|]|, ", text.lower())
+    # In "20;30 mph" the unit goes with both numbers.
+    unit = MILE if parts[-1].endswith("mph") else 1.0
+    return min(filter(None, (_one_limit(part.strip(), unit) for part in parts)), default=None)
+
+
+def _one_limit(text: str, unit: float) -> float | None:
+    if found := _IMPLICIT.fullmatch(text):
+        country, text = found[1].replace("uk", "gb"), found[2]
+        if text in _ROAD_TYPES and country in _NATIONAL:
+            return float(_NATIONAL[country][_ROAD_TYPES.index(text)])
+        unit = MILE if country in ("gb", "us") else 1.0
+    return _WORDS.get(text) or kmh(text, unit)

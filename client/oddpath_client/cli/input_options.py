@@ -31,20 +31,58 @@ class Input:
     ] = None
     weight: Annotated[
         str | None,
-        _reading(metavar="COLUMN", help="The column of weights, or 'unit' to count edges."),
+        _reading(
+            metavar="COLUMN",
+            help="The column of weights, 'time' for seconds of travel, or 'unit' to count edges.",
+        ),
     ] = None
     directed: Annotated[
         bool | None,
         _reading("--directed/--undirected", help="Keep to one-way edges, or ignore direction."),
     ] = None
     profile: Annotated[
-        str,
+        str | None,
         _reading(
             metavar="NAME",
-            help=f"Whose streets to take from OpenStreetMap: {', '.join(PROFILES)}.",
+            help=f"Whose streets to read: {', '.join(PROFILES)}. OpenStreetMap's default is drive.",
             autocompletion=lambda: PROFILES,
         ),
-    ] = "drive"
+    ] = None
+    vehicle_weight: Annotated[
+        float | None, _reading(metavar="TONNES", help="Leave out streets with a lower limit.")
+    ] = None
+    vehicle_height: Annotated[
+        float | None, _reading(metavar="METRES", help="Leave out streets with a lower limit.")
+    ] = None
+    speed: Annotated[
+        str | None,
+        _reading(metavar="COLUMN", help="The speeds for --weight time: in km/h, or as COLUMN:mph."),
+    ] = None
+    ends: Annotated[
+        str | None, _reading(metavar="A,B", help="The two columns that name an edge's ends.")
+    ] = None
+    direction: Annotated[
+        str | None,
+        _reading(metavar="COLUMN", help="The column that says which way a row runs, or 'none'."),
+    ] = None
+    direction_codes: Annotated[
+        str | None,
+        _reading(metavar="CODES", help="Its values, as in FT=forward,TF=backward,B=both,N=closed."),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        _reading(metavar="TEST", help="Keep only such rows, as in 'status!=planned'. Repeatable."),
+    ] = None
+    layer: Annotated[
+        str | None, _reading(metavar="NAME", help="The layer to read, in a file with several.")
+    ] = None
+    crs: Annotated[
+        str | None,
+        _reading(metavar="CODE", help="The coordinate reference system, such as EPSG:27700."),
+    ] = None
+    join_crossings: Annotated[
+        bool, _reading("--join-crossings", help="Make a junction wherever two lines cross.")
+    ] = False
     snap: Annotated[
         float | None,
         _reading(metavar="DISTANCE", min=0, help="Join lines that miss by up to this (metres)."),
@@ -57,3 +95,23 @@ class Input:
         """Each option is the argument of `read_graph` with the same name, as is each of `more`."""
         given = {each.name: getattr(self, each.name) for each in fields(self)}
         return read_graph(str(given.pop("file")), **given | more)
+
+
+@dataclass(frozen=True)
+class ClosureCosts:
+    """For the commands that price barriers: `input.read(**asdict(costs))`."""
+
+    cost: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMN",
+            help="The cost of closing a street: a column, or 'class' to price by road class. "
+            "By default each barrier costs 1.",
+        ),
+    ] = None
+    cost_table: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="A CSV file of road classes and their prices, for --cost class."
+        ),
+    ] = None

@@ -15,8 +15,20 @@ class Format(NamedTuple):
     opening: str | None = None
     """A pattern that only this format's text starts with."""
     takes: tuple[str, ...] = ()
-    """Which of the options `nodes`, `profile` and `snap` apply."""
+    """The fields of `Options` that the reader applies, or else refuses with its own reason."""
     written: bool = False
+    magic: bytes | None = None
+    """A pattern that only this format's bytes start with, if it is not text."""
+
+
+ATTRIBUTES = (
+    *("profile", "direction", "direction_codes", "where", "speed"),
+    *("cost", "cost_table", "vehicle_weight", "vehicle_height"),
+)
+"""The options that `read_attributes` applies to a table."""
+
+DRAWING = ("snap", "crs", "join_crossings")
+"""The options for lines that are joined where they meet."""
 
 
 _XML = r"(?s)(?=<).*?<(\w+:)?"
@@ -56,7 +68,7 @@ WRITE_FORMATS = tuple(key for key, each in FORMATS.items() if each.written)
 
 
 def is_pbf(source: Source) -> bool:
-    return source.data[4:15] == b"\n\tOSMHeader"
+    return source.head[4:15] == b"\n\tOSMHeader"
 
 
 def format_by_name(name: str) -> str | None:
@@ -66,13 +78,18 @@ def format_by_name(name: str) -> str | None:
 
 def recognise(source: Source) -> str:
     """By content where that is unmistakable, else by name, else by the shape of the lines."""
+    named = format_by_name(source.plain_name)
+    if named and source.path and source.path.is_dir():
+        return named
     if is_pbf(source):
         return "osm"
-    named = format_by_name(source.plain_name)
+    for key, each in FORMATS.items():
+        if each.magic and re.match(each.magic, source.head):
+            return key
     # A message starts with its number of vertices, its direction or its tails.
-    if named == "protobuf" or source.data[:1] in (b"\x08", b"\x10", b"\x1a"):
+    if named == "protobuf" or source.head[:1] in (b"\x08", b"\x10", b"\x1a"):
         return "protobuf"
-    start = source.utf8.lstrip()[:65536].decode(errors="ignore").lstrip()
+    start = source.opening()
     if not start:
         raise source.error("is empty")
     if named == "geojson" and start[0] == "{":

@@ -1,10 +1,10 @@
 """Reading a graph from a file of any known format."""
 
-import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
-from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from oddpath_client.errors import FormatError, InvalidInputError
 from oddpath_client.formats.catalogue import FORMATS, recognise
 from oddpath_client.formats.geo.components import describe_if_broken
 from oddpath_client.formats.io.source import FilePath, Source, find_beside
-from oddpath_client.formats.network import Options, with_direction
+from oddpath_client.formats.network import with_direction
+from oddpath_client.formats.options import Options, check_choice, checked_options, flag
 from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.graph import Graph
 from oddpath_client.graph.opposites import opposite_arcs
@@ -28,26 +29,78 @@ def read_graph(
     nodes: FilePath | None = None,
     weight: str | None = None,
     directed: bool | None = None,
-    profile: str = "drive",
+    profile: str | None = None,
     snap: float | None = None,
     encoding: str | None = None,
+    ends: str | tuple[str, str] | None = None,
+    direction: str | None = None,
+    direction_codes: str | Mapping[Any, str] | None = None,
+    where: str | Sequence[str] | None = None,
+    speed: str | None = None,
+    vehicle_weight: float | None = None,
+    vehicle_height: float | None = None,
+    cost: str | None = None,
+    cost_table: FilePath | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+    join_crossings: bool = False,
 ) -> Graph:
     """The graph in a file, which may be compressed, or on standard input for "-".
 
-    `format` is one of `READ_FORMATS`; by default it is recognised. `nodes` is a table of vertices,
-    by default the one beside the file. `weight` names a column, or is "unit". `directed` overrules
-    the file, False merging each arc with its opposite. `profile` chooses the ways of an
-    OpenStreetMap file, and `snap` joins the ends of lines that miss by up to so many metres.
-
     `labels.weight_name` says what served as the weight, and `labels.warnings` what was doubtful.
-    Raises `FormatError`, naming the file, the line and the cause.
+
+    Args:
+        path: the file, or the folder of a GMNS network or a File Geodatabase.
+        format: one of `READ_FORMATS`. By default it is recognised.
+        nodes: a table of vertices. By default the one beside the file.
+        weight: a column; "unit" for 1 on every edge; or "time" for seconds of travel.
+        directed: overrules the file. False merges each arc with its opposite.
+        profile: whose streets to read, one of `PROFILES`. By default OpenStreetMap is read for
+            "drive", and a table keeps all its rows.
+        snap: joins the ends of lines that miss by up to so many metres.
+        encoding: the code page of the text, if it is not UTF-8 or UTF-16.
+        ends: the two columns that name an edge's tail and head.
+        direction: the column that says which way each row runs, or "none" for both ways.
+        direction_codes: what that column's values mean, as in
+            `{"FT": "forward", "TF": "backward", "B": "both", "N": "closed"}`.
+        where: one or more tests that a row must pass, such as "status!=planned" or "lanes>=2".
+        speed: the column of speeds for `weight="time"`. It is in km/h, unless a unit follows its
+            name, as in "limit:mph".
+        vehicle_weight: in tonnes. Streets with a lower limit are left out.
+        vehicle_height: in metres. Streets with a lower limit are left out.
+        cost: the cost of closing a street in a plan: a column, or "class" for a price by road
+            class. By default each barrier costs 1.
+        cost_table: a CSV file of classes and their prices, for `cost="class"`.
+        crs: the coordinate reference system, such as "EPSG:27700". It overrules the file's.
+        layer: which layer of a GIS file to read.
+        join_crossings: makes a junction wherever two lines cross on one level.
+
+    Raises:
+        FormatError: names the file, the line and the cause. An option that can't be applied to
+            the file is such an error.
     """
     check_choice("format", format, (None, *FORMATS))
-    check_choice("profile", profile, PROFILES)
+    check_choice("profile", profile, (None, *PROFILES))
     check_choice("directed", directed, (None, True, False))
-    if snap is not None and not (isinstance(snap, Real) and 0 <= snap < math.inf):
-        raise InvalidInputError(f"snap is {snap!r}, but must be a distance of 0 or more", "snap")
-    options = Options(nodes, None if weight is None else str(weight), profile, snap)
+    check_choice("join_crossings", join_crossings, (False, True))
+    options = checked_options(
+        nodes=nodes,
+        weight=weight,
+        profile=profile,
+        snap=snap,
+        ends=ends,
+        direction=direction,
+        direction_codes=direction_codes,
+        where=where,
+        speed=speed,
+        vehicle_weight=vehicle_weight,
+        vehicle_height=vehicle_height,
+        cost=cost,
+        cost_table=cost_table,
+        crs=crs,
+        layer=layer,
+        join_crossings=join_crossings,
+    )
     try:
         return _read(Source(_edge_file(path), encoding), format, options, directed)
     except MemoryError:
@@ -56,11 +109,7 @@ def read_graph(
 
 def _read(source: Source, format: str | None, options: Options, directed: bool | None) -> Graph:
     format = format or recognise(source)
-    given = {"nodes": options.nodes, "profile": options.profile != "drive", "snap": options.snap}
-    for option in given:
-        if given[option] and option not in FORMATS[format].takes:
-            takers = ", ".join(key for key, each in FORMATS.items() if option in each.takes)
-            raise source.error(f"--{option} is for these formats: {takers}; but this is {format}")
+    _check_options_apply(source, format, options)
     try:
         network = import_module(f"{__package__}.filetypes.{FORMATS[format].module}").read(
             source, options
@@ -71,7 +120,8 @@ def _read(source: Source, format: str | None, options: Options, directed: bool |
     except InvalidInputError as error:
         raise source.error(str(error)) from None
     if graph.num_edges <= _LOOKED_OVER or graph.labels.street_map:
-        _warn_if_broken(source, graph, "snap" in FORMATS[format].takes, options.snap)
+        drawn = "snap" in FORMATS[format].takes and graph.labels.shapes is not None
+        _warn_if_broken(source, graph, drawn, options.snap)
     if network.ways is None and directed is None:
         _warn_if_arcs(source, graph)
     if not graph.num_edges:
@@ -81,10 +131,15 @@ def _read(source: Source, format: str | None, options: Options, directed: bool |
     return graph
 
 
-def check_choice(field: str, value: object, choices: tuple[object, ...]) -> None:
-    if value not in choices:
-        accepted = ", ".join(str(choice) for choice in choices if choice is not None)
-        raise InvalidInputError(f"{field} is {value!r}, but must be one of {accepted}", field)
+def _check_options_apply(source: Source, format: str, options: Options) -> None:
+    takes = FORMATS[format].takes
+    for option in options.given():
+        if option not in takes:
+            takers = ", ".join(key for key, each in FORMATS.items() if option in each.takes)
+            cause = f"{flag(option)} is for these formats: {takers}; but this is {format}"
+            raise source.error(cause)
+    if options.profile_given and "profile" not in takes:
+        source.warn(f"--profile can't be applied: the {format} format has no road classes")
 
 
 def _edge_file(path: FilePath) -> FilePath:

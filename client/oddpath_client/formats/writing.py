@@ -13,7 +13,7 @@ from oddpath_client.formats.catalogue import FORMATS, WRITE_FORMATS, format_by_n
 from oddpath_client.formats.filetypes import edge_list
 from oddpath_client.formats.io import atomic
 from oddpath_client.formats.io.source import FilePath, find_beside, plain_name
-from oddpath_client.formats.reading import check_choice
+from oddpath_client.formats.options import check_choice
 from oddpath_client.formats.tables.node_table import companion_names
 from oddpath_client.graph import Graph
 

@@ -1,21 +1,24 @@
 """A file being read: the one place that opens, decodes, finds companions and words complaints."""
 
 import codecs
+import io
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from oddpath_client.errors import FormatError
-from oddpath_client.formats.io import limits
-from oddpath_client.formats.io.unpacking import PACKED_SUFFIXES, read_bytes
+from oddpath_client.formats.io import limits, unpacking
+from oddpath_client.formats.io.unpacking import PACKED_SUFFIXES
 from oddpath_client.graph.checks import MAX_COUNT
 
 FilePath = str | os.PathLike[str]
 
+_HEAD_BYTES = 1 << 16
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -38,7 +41,7 @@ class Line(NamedTuple):
 
 
 class Source:
-    """The unpacked bytes of `path`, or of standard input for "-"."""
+    """The file at `path`, or standard input for "-". Its bytes are read when they are needed."""
 
     def __init__(self, path: FilePath, encoding: str | None = None) -> None:
         self.path = None if path == "-" else Path(path)
@@ -47,14 +50,68 @@ class Source:
         self.warnings: list[str] = []
         self.files = [] if self.path is None else [self.path]
         """This one and its companions."""
+
+    @classmethod
+    def in_memory(cls, name: str) -> "Source":
+        """Stands for a data frame or a library's graph, so that it is reported as a file is."""
+        source = cls("-")
+        source.name, source._piped = name, b""
+        return source
+
+    @cached_property
+    def _piped(self) -> bytes | None:
+        """The packed bytes of what can be read only once; None for a file on disk."""
+        if self.path is None:
+            return unpacking.read_all(self.name, sys.stdin.buffer)
+        if self.path.is_file():
+            return None
+        with self.path.open("rb") as file:
+            return unpacking.read_all(self.name, file)
+
+    @contextmanager
+    def stream(self) -> Iterator[BinaryIO]:
+        """The unpacked bytes from the start, for a reader that need not hold them all."""
         try:
-            if self.path is None:
-                self.data = read_bytes(self.name, sys.stdin.buffer)
-            else:
-                with self.path.open("rb") as file:
-                    self.data = read_bytes(self.name, file, os.fstat(file.fileno()).st_size)
+            with self._packed() as packed, unpacking.unpacked(self.name, packed) as file:
+                yield file
         except OSError as error:
             raise self.error(f"can't be read: {error.strerror or error}") from None
+
+    def _packed(self) -> BinaryIO:
+        if self._piped is not None or self.path is None:
+            return io.BytesIO(self._piped or b"")
+        unpacking.check_size(self.name, self.path.stat().st_size)
+        return self.path.open("rb")
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first of the unpacked bytes, which are enough to tell the format."""
+        with self.stream() as file:
+            return file.read(_HEAD_BYTES)
+
+    @cached_property
+    def data(self) -> bytes:
+        """All the unpacked bytes."""
+        with self.stream() as file:
+            size = file.seek(0, os.SEEK_END) if file.seekable() else 0
+            if size:
+                file.seek(0)
+            return unpacking.read_all(self.name, file, size)
+
+    def check_is_text(self) -> None:
+        """Refuse an archive, a workbook or the like, by its name and not as undecodable text."""
+        if cause := unpacking.refusal(self.head):
+            raise self.error(cause)
+
+    def opening(self) -> str:
+        """The start of the text, roughly decoded, without the white space before it."""
+        self.check_is_text()
+        try:
+            text = self.head.decode(self._marked_encoding() or "utf-8", "ignore")
+        except (LookupError, ValueError):
+            text = ""
+        text = re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "")).strip("\x1a").lstrip()
+        return text or self.utf8.lstrip()[:_HEAD_BYTES].decode(errors="ignore").lstrip()
 
     @property
     def plain_name(self) -> str:
@@ -87,6 +144,7 @@ class Source:
     @cached_property
     def utf8(self) -> bytes:
         """The text as valid UTF-8, with no byte-order mark, and each line ended by LF alone."""
+        self.check_is_text()
         data = self.data
         if self.encoding or not data.isascii() or b"\0" in data:
             data = self._decoded().replace("\ufeff", "").encode(errors="replace")
@@ -140,7 +198,7 @@ class Source:
             raise self.error(f"{quoted(str(encoding))} is not a known text encoding") from None
 
     def _marked_encoding(self) -> str | None:
-        start = self.data[:400]
+        start = self.head[:400]
         for mark, encoding in _MARKS.items():
             if start.startswith(mark):
                 return encoding

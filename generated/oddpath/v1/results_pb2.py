@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18oddpath/v1/results.proto\x12\noddpath.v1\"\xab\x01\n\x07Outcome\x12\"\n\x06status\x18\x01 \x01(\x0e\x32\x12.oddpath.v1.Status\x12\x11\n\x04\x63ost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0blower_bound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x0f\n\x07seconds\x18\x05 \x01(\x01\x12\x15\n\rignored_rules\x18\x06 \x01(\x08\x42\x07\n\x05_costB\x0e\n\x0c_lower_bound\"N\n\x05Route\x12$\n\x07outcome\x18\x01 \x01(\x0b\x32\x13.oddpath.v1.Outcome\x12\r\n\x05\x65\x64ges\x18\x02 \x03(\x05\x12\x10\n\x08vertices\x18\x03 \x03(\x05\"|\n\tDiversion\x12$\n\x07outcome\x18\x01 \x01(\x0b\x32\x13.oddpath.v1.Outcome\x12\x10\n\x03via\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\r\n\x05\x65\x64ges\x18\x03 \x03(\x05\x12 \n\x05route\x18\x04 \x01(\x0b\x32\x11.oddpath.v1.RouteB\x06\n\x04_via\"\x93\x01\n\rDisjointPaths\x12$\n\x07outcome\x18\x01 \x01(\x0b\x32\x13.oddpath.v1.Outcome\x12\x12\n\npath_sizes\x18\x02 \x03(\x05\x12\r\n\x05\x65\x64ges\x18\x03 \x03(\x05\x12\x10\n\x08vertices\x18\x04 \x03(\x05\x12\x11\n\tcut_edges\x18\x05 \x03(\x05\x12\x14\n\x0c\x63ut_vertices\x18\x06 \x03(\x05\"J\n\rHierarchyInfo\x12\x15\n\rnum_shortcuts\x18\x01 \x01(\x03\x12\x11\n\tcore_size\x18\x02 \x01(\x05\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"5\n\x08Progress\x12\r\n\x05stage\x18\x01 \x01(\t\x12\x11\n\x04\x64one\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x07\n\x05_done*t\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x12\n\x0eSTATUS_OPTIMAL\x10\x01\x12\x13\n\x0fSTATUS_FEASIBLE\x10\x02\x12\x15\n\x11STATUS_INFEASIBLE\x10\x03\x12\x12\n\x0eSTATUS_UNKNOWN\x10\x04\x42\x0e\n\noddpath.v1P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18oddpath/v1/results.proto\x12\noddpath.v1\"\xdb\x01\n\x07Outcome\x12\"\n\x06status\x18\x01 \x01(\x0e\x32\x12.oddpath.v1.Status\x12\x11\n\x04\x63ost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0blower_bound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x0f\n\x07seconds\x18\x05 \x01(\x01\x12\x15\n\rignored_rules\x18\x06 \x01(\x08\x12\x1b\n\x0etime_limit_cap\x18\x07 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x0e\n\x0c_lower_boundB\x11\n\x0f_time_limit_cap\"N\n\x05Route\x12$\n\x07outcome\x18\x01 \x01(\x0b\x32\x13.oddpath.v1.Outcome\x12\r\n\x05\x65\x64ges\x18\x02 \x03(\x05\x12\x10\n\x08vertices\x18\x03 \x03(\x05\"|\n\tDiversion\x12$\n\x07outcome\x18\x01 \x01(\x0b\x32\x13.oddpath.v1.Outcome\x12\x10\n\x03via\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\r\n\x05\x65\x64ges\x18\x03 \x03(\x05\x12 \n\x05route\x18\x04 \x01(\x0b\x32\x11.oddpath.v1.RouteB\x06\n\x04_via\"\x93\x01\n\rDisjointPaths\x12$\n\x07outcome\x18\x01 \x01(\x0b\x32\x13.oddpath.v1.Outcome\x12\x12\n\npath_sizes\x18\x02 \x03(\x05\x12\r\n\x05\x65\x64ges\x18\x03 \x03(\x05\x12\x10\n\x08vertices\x18\x04 \x03(\x05\x12\x11\n\tcut_edges\x18\x05 \x03(\x05\x12\x14\n\x0c\x63ut_vertices\x18\x06 \x03(\x05\"J\n\rHierarchyInfo\x12\x15\n\rnum_shortcuts\x18\x01 \x01(\x03\x12\x11\n\tcore_size\x18\x02 \x01(\x05\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"5\n\x08Progress\x12\r\n\x05stage\x18\x01 \x01(\t\x12\x11\n\x04\x64one\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x07\n\x05_done*t\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x12\n\x0eSTATUS_OPTIMAL\x10\x01\x12\x13\n\x0fSTATUS_FEASIBLE\x10\x02\x12\x15\n\x11STATUS_INFEASIBLE\x10\x03\x12\x12\n\x0eSTATUS_UNKNOWN\x10\x04\x42\x0e\n\noddpath.v1P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,18 +32,18 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'oddpath.v1.results_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\noddpath.v1P\001'
-  _globals['_STATUS']._serialized_start=701
-  _globals['_STATUS']._serialized_end=817
+  _globals['_STATUS']._serialized_start=749
+  _globals['_STATUS']._serialized_end=865
   _globals['_OUTCOME']._serialized_start=41
-  _globals['_OUTCOME']._serialized_end=212
-  _globals['_ROUTE']._serialized_start=214
-  _globals['_ROUTE']._serialized_end=292
-  _globals['_DIVERSION']._serialized_start=294
-  _globals['_DIVERSION']._serialized_end=418
-  _globals['_DISJOINTPATHS']._serialized_start=421
-  _globals['_DISJOINTPATHS']._serialized_end=568
-  _globals['_HIERARCHYINFO']._serialized_start=570
-  _globals['_HIERARCHYINFO']._serialized_end=644
-  _globals['_PROGRESS']._serialized_start=646
-  _globals['_PROGRESS']._serialized_end=699
+  _globals['_OUTCOME']._serialized_end=260
+  _globals['_ROUTE']._serialized_start=262
+  _globals['_ROUTE']._serialized_end=340
+  _globals['_DIVERSION']._serialized_start=342
+  _globals['_DIVERSION']._serialized_end=466
+  _globals['_DISJOINTPATHS']._serialized_start=469
+  _globals['_DISJOINTPATHS']._serialized_end=616
+  _globals['_HIERARCHYINFO']._serialized_start=618
+  _globals['_HIERARCHYINFO']._serialized_end=692
+  _globals['_PROGRESS']._serialized_start=694
+  _globals['_PROGRESS']._serialized_end=747
 # @@protoc_insertion_point(module_scope)

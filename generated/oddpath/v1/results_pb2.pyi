@@ -61,6 +61,7 @@ class Outcome(_message.Message):
     METHOD_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
     IGNORED_RULES_FIELD_NUMBER: _builtins.int
+    TIME_LIMIT_CAP_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     cost: _builtins.float
     """The sum of the returned edges' weights. Absent if there is no answer."""
@@ -72,6 +73,10 @@ class Outcome(_message.Message):
     """The time spent in the solver."""
     ignored_rules: _builtins.bool
     """Set if the graph has turn bans or limited access, and this solver could not honour them."""
+    time_limit_cap: _builtins.float
+    """The server's cap on `time_limit`, in seconds. Present only if the call asked for longer, and
+    the search ended without a proof.
+    """
     def __init__(
         self,
         *,
@@ -81,19 +86,24 @@ class Outcome(_message.Message):
         method: _builtins.str = ...,
         seconds: _builtins.float = ...,
         ignored_rules: _builtins.bool = ...,
+        time_limit_cap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "cost", b"cost", "lower_bound", b"lower_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "_time_limit_cap", b"_time_limit_cap", "cost", b"cost", "lower_bound", b"lower_bound", "time_limit_cap", b"time_limit_cap"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "cost", b"cost", "ignored_rules", b"ignored_rules", "lower_bound", b"lower_bound", "method", b"method", "seconds", b"seconds", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_lower_bound", b"_lower_bound", "_time_limit_cap", b"_time_limit_cap", "cost", b"cost", "ignored_rules", b"ignored_rules", "lower_bound", b"lower_bound", "method", b"method", "seconds", b"seconds", "status", b"status", "time_limit_cap", b"time_limit_cap"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
     _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
     _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
+    _WhichOneofReturnType__time_limit_cap: _TypeAlias = _typing.Literal["time_limit_cap"]  # noqa: Y015
+    _WhichOneofArgType__time_limit_cap: _TypeAlias = _typing.Literal["_time_limit_cap", b"_time_limit_cap"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit_cap) -> _WhichOneofReturnType__time_limit_cap | None: ...
 
 Global___Outcome: _TypeAlias = Outcome  # noqa: Y015
 
@@ -261,7 +271,7 @@ Global___HierarchyInfo: _TypeAlias = HierarchyInfo  # noqa: Y015
 
 @_typing.final
 class Progress(_message.Message):
-    """News of a slow call."""
+    """How far a slow call has come."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

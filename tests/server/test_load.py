@@ -209,15 +209,15 @@ def test_cancellation_reaches_highs():
     """The search is made to go straight to the integer program, which it would put off."""
     prelude = """
 import highspy
-from oddpath_solver.diversion import portfolio as search
-from oddpath_solver.diversion.exact import integer_program as program
+from oddpath_solver.diversion import portfolio
+from oddpath_solver.diversion.exact import integer_program
 def turns(self, clock, budget):
-    yield from program.solve_program(self._instance, self.standing, 3600, 0, budget)
+    yield from integer_program.solve_program(self._instance, self.incumbent, 3600, 0, budget)
 def announced(highs, run=highspy.Highs.run):
     print("HiGHS starts")
     run(highs)
     print("HiGHS ends with", highs.getModelStatus().name)
-search.Search.turns, highspy.Highs.run = turns, announced
+portfolio.Portfolio.turns, highspy.Highs.run = turns, announced
 """
     graph, ends = hard_diversion(12)
     with ServerProcess(*METRICS, prelude=prelude) as server:

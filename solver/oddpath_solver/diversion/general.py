@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance, Solution
-from oddpath_solver.diversion.portfolio import Search
+from oddpath_solver.diversion.portfolio import Portfolio
 from oddpath_solver.diversion.reduction import closures, reduce
 from oddpath_solver.diversion.renumbering import renumbered
-from oddpath_solver.diversion.reporter import Reporter
+from oddpath_solver.diversion.reporter import ProgressReporter
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import outgoing
@@ -27,7 +27,7 @@ _LEAST_SECONDS = 0.25
 """Whatever the limit, there is this long for a first bound, and a directed graph's first try."""
 
 
-class Problem:
+class GeneralSolver:
     """The diversions for some via edges, which share one core. Each is known by its position."""
 
     def __init__(
@@ -56,70 +56,72 @@ class Problem:
         budget: Budget,
     ) -> Diversion:
         """The best answer when there is a proof, the clock runs out or the budget stops."""
-        via, search = int(self._vias[position]), self._search(position)
-        if search is None:
+        via, portfolio = int(self._vias[position]), self._portfolio(position)
+        if portfolio is None:
             return Diversion(Status.INFEASIBLE, "blocks", via)
-        standing = search.standing
+        incumbent = portfolio.incumbent
         grace = max(0.0, _LEAST_SECONDS - clock.seconds)
         with suppress(Cancelled), clock.enforced(budget, -grace) as limited:
-            search.start(limited if self._reduction.core.directed else budget)
-        if standing.best is None and not standing.proven and not self._reduction.core.directed:
+            portfolio.start(limited if self._reduction.core.directed else budget)
+        if incumbent.best is None and not incumbent.proven and not self._reduction.core.directed:
             budget.check()
         # Writing out the last answer will take as long as this one, so that time is set aside.
         before = clock.elapsed()
-        self._answer(via, standing)
+        self._answer(via, incumbent)
         reserve = 1.5 * (clock.elapsed() - before)
         with suppress(Cancelled), clock.enforced(budget, -grace) as limited:
-            search.first_bound(limited)
-        reporter = Reporter(standing, clock, lambda: self._answer(via, standing), on_improvement)
+            portfolio.first_bound(limited)
+        reporter = ProgressReporter(
+            incumbent, clock, lambda: self._answer(via, incumbent), on_improvement
+        )
         reporter.send()
-        if not standing.proven:
+        if not incumbent.proven:
             with (
                 suppress(Cancelled),
                 clock.enforced(budget, reserve) as limited,
-                closing(search.turns(clock, limited)) as turns,
+                closing(portfolio.turns(clock, limited)) as turns,
             ):
-                while not standing.proven:
+                while not incumbent.proven:
                     limited.check()
                     reporter.send_if_due()
                     next(turns)
         reporter.send()
-        return self._answer(via, standing)
+        return self._answer(via, incumbent)
 
     def solve_quickly(self, position: int, budget: Budget) -> Diversion:
         """The answer after a fixed, small amount of work, helped by the one before."""
-        via, search = int(self._vias[position]), self._search(position)
-        if search is None:
+        via, portfolio = int(self._vias[position]), self._portfolio(position)
+        if portfolio is None:
             return Diversion(Status.INFEASIBLE, "blocks", via)
-        search.start(budget)
-        search.first_bound(budget)
-        if not search.standing.proven:
-            for _ in search.quick(None if self._last is None else self._last[0], budget):
-                if search.standing.proven:
+        portfolio.start(budget)
+        portfolio.first_bound(budget)
+        if not portfolio.incumbent.proven:
+            for _ in portfolio.quick(None if self._last is None else self._last[0], budget):
+                if portfolio.incumbent.proven:
                     break
-        return self._answer(via, search.standing)
+        return self._answer(via, portfolio.incumbent)
 
-    def _search(self, position: int) -> Search | None:
+    def _portfolio(self, position: int) -> Portfolio | None:
         core = self._reduction.core
         link = int(core.vias[position])
-        return None if link == NONE else Search(Instance(core, link), self._seed)
+        return None if link == NONE else Portfolio(Instance(core, link), self._seed)
 
-    def _answer(self, via: int, standing: Standing) -> Diversion:
-        if standing.best is None:
-            if standing.proven:
-                return Diversion(Status.INFEASIBLE, standing.method, via)
-            return Diversion(Status.UNKNOWN, standing.method, via, lower_bound=standing.bound)
-        if self._last is None or self._last[0] is not standing.best:
-            closed = closures(self._reduction, int(self._local.new[via]), standing.best.side)
+    def _answer(self, via: int, incumbent: Incumbent) -> Diversion:
+        if incumbent.best is None:
+            if incumbent.proven:
+                return Diversion(Status.INFEASIBLE, incumbent.method, via)
+            return Diversion(Status.UNKNOWN, incumbent.method, via, lower_bound=incumbent.bound)
+        if self._last is None or self._last[0] is not incumbent.best:
+            closed = closures(self._reduction, int(self._local.new[via]), incumbent.best.side)
             route = self._open_route(closed) if self._with_routes else None
             closed = np.sort(self._local.old[closed])
             cost = total_weight(self._graph.weights, closed)
-            self._last = standing.best, Diversion(Status.FEASIBLE, "", via, cost, 0, closed, route)
+            self._last = incumbent.best, Diversion(Status.FEASIBLE, "", via, cost, 0, closed, route)
         answer = self._last[1]
         assert answer.cost is not None
-        status = Status.OPTIMAL if standing.proven else Status.FEASIBLE
-        bound = answer.cost if standing.proven else min(standing.bound, answer.cost)
-        return replace(answer, status=status, method=standing.method, lower_bound=bound)
+        status = Status.OPTIMAL if incumbent.proven else Status.FEASIBLE
+        bound = answer.cost if incumbent.proven else min(incumbent.bound, answer.cost)
+        return replace(answer, status=status, method=incumbent.method, lower_bound=bound)
 
     def _open_route(self, closed: Ids) -> Route:
         """A plain search: `shortest_path` may first prepare the graph, for which there is no time.

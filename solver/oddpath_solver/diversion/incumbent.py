@@ -11,7 +11,7 @@ ROUNDING = 2.0**-44
 """Sums of weights that differ by less than this share of themselves count as equal."""
 
 
-class Standing:
+class Incumbent:
     def __init__(self, costs: Reals) -> None:
         self.best: Solution | None = None
         self.bound = 0.0

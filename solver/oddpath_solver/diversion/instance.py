@@ -11,7 +11,7 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
 from oddpath_solver.diversion.reach import reach
-from oddpath_solver.diversion.reduction import Core
+from oddpath_solver.diversion.reduction import DiversionCore
 from oddpath_solver.graph.adjacency import undirected
 from oddpath_solver.graph.flow import FREE, SINK, SOURCE, augment
 from oddpath_solver.paths.blossom import FLIPS, explore, unfold
@@ -38,7 +38,7 @@ class Solution(NamedTuple):
 class Instance:
     """Instances of one core share working arrays, so they belong to one thread."""
 
-    def __init__(self, core: Core, via: int) -> None:
+    def __init__(self, core: DiversionCore, via: int) -> None:
         self.core, self.via, self.graph = core, via, core.graph
         self.arcs = undirected(core.graph)
         shared = core.graph.derived("darts", lambda: _darts(core))
@@ -225,7 +225,7 @@ class _Darts(NamedTuple):
     frontier: Frontier
 
 
-def _darts(core: Core) -> _Darts:
+def _darts(core: DiversionCore) -> _Darts:
     """Lengths are at most about 1 and never tiny, so that penalties can multiply them safely."""
     graph = core.graph
     weight = scaled_weights(core.cost)

@@ -13,15 +13,15 @@ import numpy as np
 from oddpath_solver.arrays import no_ids
 from oddpath_solver.diversion.drawing.dual import Dual, dual_of
 from oddpath_solver.diversion.drawing.planarisation import planarise
-from oddpath_solver.diversion.exact.crossing_branching import CrossingSearch
+from oddpath_solver.diversion.exact.crossing_branching import CrossingBranching
 from oddpath_solver.diversion.exact.integer_program import MAX_LINKS, solve_program
-from oddpath_solver.diversion.exact.route_branching import RouteSearch, deduce_sides
-from oddpath_solver.diversion.exact.side_branching import SideSearch
+from oddpath_solver.diversion.exact.route_branching import RouteBranching, deduce_sides
+from oddpath_solver.diversion.exact.side_branching import SideBranching
 from oddpath_solver.diversion.heuristics.local_search import METHOD as LOCAL_SEARCH
-from oddpath_solver.diversion.heuristics.local_search import LocalSearch, follow
+from oddpath_solver.diversion.heuristics.local_search import RouteLocalSearch, follow
 from oddpath_solver.diversion.heuristics.planarised import METHOD as PLANARISED
-from oddpath_solver.diversion.heuristics.planarised import Guide
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.heuristics.planarised import PlanarisedHeuristic
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance, Solution
 from oddpath_solver.diversion.reduction import reduce
 from oddpath_solver.graph import Graph
@@ -62,55 +62,57 @@ _PROGRAM_SECONDS_PER_LINK = 0.002
 """With less, it would not get past its first relaxation."""
 
 
-class Search:
+class Portfolio:
     def __init__(self, instance: Instance, seed: int) -> None:
-        self.standing = Standing(instance.cost)
+        self.incumbent = Incumbent(instance.cost)
         self._instance, self._seed = instance, seed
         instance.effort = _QUICK_EFFORT
         self._rng = np.random.default_rng(seed)
-        self._local = LocalSearch(instance, self.standing, self._rng)
-        self._routes = RouteSearch(instance, self.standing)
+        self._local = RouteLocalSearch(instance, self.incumbent, self._rng)
+        self._routes = RouteBranching(instance, self.incumbent)
 
     def start(self, budget: Budget) -> None:
         """A first answer, which in an undirected graph never fails."""
-        instance, standing = self._instance, self.standing
+        instance, incumbent = self._instance, self.incumbent
         is_directed = instance.core.directed
         if not instance.ways or (
             is_directed and not deduce_sides(instance, instance.given, budget)
         ):
-            standing.raise_bound(math.inf, "reachability")
+            incumbent.raise_bound(math.inf, "reachability")
             return
         halves = instance.route(instance.lengths, budget)
         if halves is None and not is_directed:
-            standing.raise_bound(math.inf, "via path")
+            incumbent.raise_bound(math.inf, "via path")
             return
-        standing.offer(instance.separate(halves, budget), "via path")
+        incumbent.offer(instance.separate(halves, budget), "via path")
         self._routes.advance(_ROUTE_BRANCHES, budget)
 
     def first_bound(self, budget: Budget) -> None:
         """The least cut that puts each end of the via link on the side of a terminal."""
-        instance, standing, bounds = self._instance, self.standing, []
-        if standing.proven:
+        instance, incumbent, bounds = self._instance, self.incumbent, []
+        if incumbent.proven:
             return
         for way in instance.ways:
             side = instance.given.copy()
             side[list(way)] = SOURCE, SINK
-            bounds.append(instance.cut(side, standing.ceiling, budget))
-        standing.raise_bound(min(bounds), "minimum cut")
+            bounds.append(instance.cut(side, incumbent.ceiling, budget))
+        incumbent.raise_bound(min(bounds), "minimum cut")
 
     def quick(self, hint: Solution | None, budget: Budget) -> Iterator[None]:
         """A short turn for each method. `hint` answers for a via link nearby in the same core."""
-        instance, standing, local = self._instance, self.standing, self._local
+        instance, incumbent, local = self._instance, self.incumbent, self._local
         links = instance.graph.num_edges
         if hint is not None:
             local.consider(follow(instance, hint, budget), LOCAL_SEARCH, budget)
             yield
-        SideSearch(instance, standing).advance(self._count(_CUT, 0.1), budget)
+        SideBranching(instance, incumbent).advance(self._count(_CUT, 0.1), budget)
         yield
         if links <= _MOST_DRAWN_QUICKLY and (dual := self._dual(budget)) is not None:
-            local.consider(Guide(instance, dual, self._rng).propose(budget), PLANARISED, budget)
+            local.consider(
+                PlanarisedHeuristic(instance, dual, self._rng).propose(budget), PLANARISED, budget
+            )
             yield
-            CrossingSearch(instance, standing, dual).advance(1, budget)
+            CrossingBranching(instance, incumbent, dual).advance(1, budget)
             yield
         if hint is None or links < _TURN / 5:
             local.advance(self._count(_MOVE, 0.2), budget)
@@ -132,7 +134,7 @@ class Search:
             provers = [prover for prover in provers if not prover.tree.is_full]
             provers.sort(key=lambda prover: -prover.tree.bound)
             for prover, turns in zip(provers, _PROOF_TURNS, strict=False):
-                step = _CUT if isinstance(prover, SideSearch) else _CYCLE
+                step = _CUT if isinstance(prover, SideBranching) else _CYCLE
                 for _ in range(turns):
                     prover.advance(self._count(step), budget)
                     yield
@@ -145,24 +147,24 @@ class Search:
 
     def _opening(
         self, clock: Clock, budget: Budget
-    ) -> Generator[None, None, list[SideSearch | CrossingSearch]]:
+    ) -> Generator[None, None, list[SideBranching | CrossingBranching]]:
         """A first turn for each method, those that need no drawing first. Returns the provers."""
-        instance, standing, local = self._instance, self.standing, self._local
+        instance, incumbent, local = self._instance, self.incumbent, self._local
         first_answer, is_small = clock.elapsed(), instance.graph.num_edges < _TURN
-        sides = SideSearch(instance, standing)
+        sides = SideBranching(instance, incumbent)
         if is_small:
             sides.advance(self._count(_CUT), budget)
             yield
         local.advance(self._count(_MOVE), budget)
         yield
-        if standing.best is not None:  # its cut may have been kept close to its route
-            standing.offer(instance.complete(standing.best.side, budget), LOCAL_SEARCH)
+        if incumbent.best is not None:  # its cut may have been kept close to its route
+            incumbent.offer(instance.complete(incumbent.best.side, budget), LOCAL_SEARCH)
             yield
         has_time = is_small or clock.remaining() > _DRAWING_COST * first_answer
         if not has_time or (dual := self._dual(budget)) is None:
             return [sides]
-        local.propose = Guide(instance, dual, self._rng).propose
-        crossings = CrossingSearch(instance, standing, dual)
+        local.propose = PlanarisedHeuristic(instance, dual, self._rng).propose
+        crossings = CrossingBranching(instance, incumbent, dual)
         for proposal in range(_PROPOSALS):
             local.consider(local.propose(budget), PLANARISED, budget)
             yield
@@ -174,7 +176,7 @@ class Search:
     def _program(self, seconds: float, budget: Budget) -> Iterator[None]:
         instance = self._instance
         if instance.graph.num_edges <= min(MAX_LINKS, seconds / _PROGRAM_SECONDS_PER_LINK):
-            yield from solve_program(instance, self.standing, seconds, self._seed, budget)
+            yield from solve_program(instance, self.incumbent, seconds, self._seed, budget)
 
     def _count(self, step: _Step, turns: float = 1.0) -> int:
         """How many of these steps fill so many turns."""
@@ -197,8 +199,8 @@ def warm_up() -> None:
     tails, heads = (ends.astype(np.int32) for ends in np.triu_indices(6, 1))
     graph = Graph(6, tails, heads, np.ones(len(tails)), directed=True)
     core = reduce(graph, 0, 5, np.array([6], np.int32), no_ids()).core
-    search = Search(Instance(core, int(core.vias[0])), 0)
-    search.start(budget)
-    search.first_bound(budget)
-    for _ in search.quick(None, budget):
+    portfolio = Portfolio(Instance(core, int(core.vias[0])), 0)
+    portfolio.start(budget)
+    portfolio.first_bound(budget)
+    for _ in portfolio.quick(None, budget):
         pass

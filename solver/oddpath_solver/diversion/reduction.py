@@ -21,7 +21,7 @@ from oddpath_solver.planar.darts import dart_origins
 from oddpath_solver.runtime.jit import kernel, step
 
 
-class Core(NamedTuple):
+class DiversionCore(NamedTuple):
     graph: Graph
     """The links, undirected. Their weights mean nothing."""
     cost: Reals
@@ -39,7 +39,7 @@ class Reduction(NamedTuple):
     original: Graph
     source: int
     target: int
-    core: Core
+    core: DiversionCore
     group: Ids
     """For each original vertex, the one that it became by contraction."""
     survivors: Ids
@@ -48,7 +48,7 @@ class Reduction(NamedTuple):
     """Rows of a group, its neighbour on one end, that on the other, and how to choose a side."""
 
 
-class _Links(NamedTuple):
+class _ShrinkingGraph(NamedTuple):
     """A graph under change. Dead darts stay in a vertex's list until a scan passes them."""
 
     origin: Ids
@@ -76,7 +76,7 @@ def reduce(graph: Graph, source: int, target: int, vias: Ids, protected: Ids) ->
     weights[protected] = np.inf
     n = int(group.max()) + 1
     ends = dart_origins(graph.tails.take(kept), graph.heads.take(kept))
-    links = _Links(
+    links = _ShrinkingGraph(
         group.take(ends),
         np.repeat(weights[kept], 2),
         np.ones(2 * len(kept), np.uint8),
@@ -107,7 +107,7 @@ def reduce(graph: Graph, source: int, target: int, vias: Ids, protected: Ids) ->
         member[group.take(ends)] = ends
         points = graph.coordinates[member[survivors]]
     tails, heads = origins[0::2].copy(), origins[1::2].copy()
-    core = Core(
+    core = DiversionCore(
         Graph(len(survivors), tails, heads, np.ones(len(alive)), coordinates=points),
         links.cost[darts],
         links.passable[darts],
@@ -165,7 +165,7 @@ def _contract(graph: Graph, source: int, target: int, protected: Ids) -> tuple[I
 
 
 @kernel
-def _merge_and_bypass(links: _Links, fixed: Flags, bypassed: Ids) -> int:
+def _merge_and_bypass(links: _ShrinkingGraph, fixed: Flags, bypassed: Ids) -> int:
     """Apply both rules until neither fits, and return the number of rows of `bypassed`."""
     origin, cost, passable, state, first, following, degree = links
     for dart in range(len(origin)):
@@ -217,7 +217,7 @@ def _merge_and_bypass(links: _Links, fixed: Flags, bypassed: Ids) -> int:
 
 
 @step
-def _merge(links: _Links, dart: int, into: int) -> None:
+def _merge(links: _ShrinkingGraph, dart: int, into: int) -> None:
     for way in range(2):
         links.cost[into ^ way] += links.cost[dart ^ way]
         links.passable[into ^ way] |= links.passable[dart ^ way]
@@ -226,14 +226,14 @@ def _merge(links: _Links, dart: int, into: int) -> None:
 
 
 @step
-def _alive_from(links: _Links, dart: int) -> int:
+def _alive_from(links: _ShrinkingGraph, dart: int) -> int:
     while dart != NONE and links.state[dart >> 1] == _DEAD:
         dart = links.following[dart]
     return dart
 
 
 @step
-def _dart_between(links: _Links, one: int, other: int) -> int:
+def _dart_between(links: _ShrinkingGraph, one: int, other: int) -> int:
     """The dart of an ordinary link from `one` to `other`, or NONE. Scans the shorter list."""
     swapped = int(links.degree[one] > links.degree[other])
     if swapped:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.results import Diversion
 from oddpath_solver.runtime.clock import Clock
 
@@ -13,31 +13,31 @@ _REPORT_SHARE = 0.2
 """Of the search's time, the most that goes into reports."""
 
 
-class Reporter:
+class ProgressReporter:
     def __init__(
         self,
-        standing: Standing,
+        incumbent: Incumbent,
         clock: Clock,
         answer: Callable[[], Diversion],
         listener: Callable[[Diversion], None] | None,
     ) -> None:
-        self._standing, self._clock = standing, clock
+        self._incumbent, self._clock = incumbent, clock
         self._answer, self._listener = answer, listener
         self._cost, self._bound = math.inf, 0.0
         self._free_at = self._sent_at = 0.0
 
     def send_if_due(self) -> None:
         now = self._clock.elapsed()
-        is_cheaper = self._standing.cost < self._cost
+        is_cheaper = self._incumbent.cost < self._cost
         if now >= self._free_at and (is_cheaper or now >= self._sent_at + _BOUND_SECONDS):
             self.send()
 
     def send(self) -> None:
-        standing = self._standing
-        is_news = (standing.cost, standing.bound) != (self._cost, self._bound)
-        if self._listener is not None and is_news and standing.best is not None:
+        incumbent = self._incumbent
+        is_progress = (incumbent.cost, incumbent.bound) != (self._cost, self._bound)
+        if self._listener is not None and is_progress and incumbent.best is not None:
             began = self._clock.elapsed()
             self._listener(self._answer())
-            self._cost, self._bound = standing.cost, standing.bound
+            self._cost, self._bound = incumbent.cost, incumbent.bound
             self._sent_at = self._clock.elapsed()
             self._free_at = began + (self._sent_at - began) / _REPORT_SHARE

@@ -1,7 +1,7 @@
 """Network diversion on any graph: the cheapest closures that force all traffic over one edge.
 
 A planar undirected graph has an exact method of its own. Any other is reduced to its core, which
-`search` works on until there is a proof or the time is up.
+`portfolio` works on until there is a proof or the time is up.
 """
 
 from collections.abc import Callable
@@ -53,10 +53,10 @@ def divert(
         if not graph.directed and embed(graph, budget) is not None:
             return divert_planar(graph, source, target, via, barred, budget)
 
-        from oddpath_solver.diversion.general import Problem
+        from oddpath_solver.diversion.general import GeneralSolver
 
-        problem = Problem(graph, source, target, np.array([via], np.int32), barred, seed)
-        return problem.solve(0, clock, on_improvement, budget)
+        solver = GeneralSolver(graph, source, target, np.array([via], np.int32), barred, seed)
+        return solver.solve(0, clock, on_improvement, budget)
 
 
 def split_scan(
@@ -80,7 +80,7 @@ def divert_each(
     budget: Budget,
 ) -> list[ScanEntry]:
     """One part of a scan, with checked arguments. With no limit, each edge gets a quick search."""
-    from oddpath_solver.diversion.general import Problem
+    from oddpath_solver.diversion.general import GeneralSolver
 
     vias, first = by_chain(graph, source, target, vias)
     chains, leaders = np.split(vias, first[1:-1]), vias[first[:-1]]
@@ -92,12 +92,12 @@ def divert_each(
             continue
         clock = Clock(time_limit or 0.0)
         with clock.running():
-            problem = Problem(graph, source, target, leaders[part], protected, seed, routes)
+            solver = GeneralSolver(graph, source, target, leaders[part], protected, seed, routes)
             for position, chain in enumerate(part):
                 if time_limit is None:
-                    answer = problem.solve_quickly(position, budget)
+                    answer = solver.solve_quickly(position, budget)
                 else:
-                    answer = problem.solve(position, clock, None, budget)
+                    answer = solver.solve(position, clock, None, budget)
                 budget.check()
                 entries.append(ScanEntry(chains[chain], answer))
     return entries

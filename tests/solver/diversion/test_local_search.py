@@ -7,9 +7,9 @@ import pytest
 from oddpath_solver.diversion.drawing.dual import dual_of
 from oddpath_solver.diversion.drawing.planarisation import planarise
 from oddpath_solver.diversion.heuristics import band
-from oddpath_solver.diversion.heuristics.local_search import LocalSearch, blend
-from oddpath_solver.diversion.heuristics.planarised import Guide
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.heuristics.local_search import RouteLocalSearch, blend
+from oddpath_solver.diversion.heuristics.planarised import PlanarisedHeuristic
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.solve import divert
 from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
@@ -43,12 +43,12 @@ def test_local_search_gains_and_keeps_answers_valid(directed, in_bands, monkeypa
     for seed in seeds(12):
         instance = instance_of(town_case(seed, 14, 12, directed, protect=seed % 2))
         if instance is not None and (first := first_answer(instance)) is not None:
-            standing = Standing(instance.cost)
-            standing.offer(first, "")
-            search = LocalSearch(instance, standing, np.random.default_rng(seed))
+            incumbent = Incumbent(instance.cost)
+            incumbent.offer(first, "")
+            search = RouteLocalSearch(instance, incumbent, np.random.default_rng(seed))
             search.advance(4 if in_bands else 40, Budget())
-            check_solution(instance, standing.best)
-            gains += standing.cost < first.cost
+            check_solution(instance, incumbent.best)
+            gains += incumbent.cost < first.cost
     assert gains >= 3
 
 
@@ -88,6 +88,6 @@ def test_without_crossings_the_first_proposal_is_the_planar_optimum():
         if (instance := instance_of(case)) is not None:
             rng = np.random.default_rng(seed)
             dual = dual_of(instance.core, planarise(instance.graph, rng, Budget()))
-            proposal = Guide(instance, dual, rng).propose(Budget())
+            proposal = PlanarisedHeuristic(instance, dual, rng).propose(Budget())
             check_solution(instance, proposal)
             assert same_cost(proposal.cost, divert(solver_graph(case.graph), *case[1:4]).cost), seed

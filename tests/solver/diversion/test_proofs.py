@@ -9,11 +9,11 @@ import pytest
 
 from oddpath_solver.diversion.drawing.dual import dual_of
 from oddpath_solver.diversion.drawing.planarisation import planarise
-from oddpath_solver.diversion.exact.crossing_branching import CrossingSearch
+from oddpath_solver.diversion.exact.crossing_branching import CrossingBranching
 from oddpath_solver.diversion.exact.integer_program import solve_program
-from oddpath_solver.diversion.exact.route_branching import RouteSearch
-from oddpath_solver.diversion.exact.side_branching import SideSearch
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.exact.route_branching import RouteBranching
+from oddpath_solver.diversion.exact.side_branching import SideBranching
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.runtime.budget import Budget
 from tests.solver.diversion import first_answer, instance_of
@@ -23,32 +23,32 @@ from tests.support.graphs import seeds
 from tests.support.oracles import best_diversion
 
 
-def by_sides(instance, standing):
-    search = SideSearch(instance, standing)
+def by_sides(instance, incumbent):
+    search = SideBranching(instance, incumbent)
     while True:
         yield search.advance(20, Budget())
 
 
-def by_crossings(instance, standing):
+def by_crossings(instance, incumbent):
     drawing = planarise(instance.graph, np.random.default_rng(0), Budget())
-    search = CrossingSearch(instance, standing, dual_of(instance.core, drawing))
+    search = CrossingBranching(instance, incumbent, dual_of(instance.core, drawing))
     while True:
         yield search.advance(20, Budget())
 
 
-def by_program(instance, standing):
-    return solve_program(instance, standing, 600.0, 0, Budget())
+def by_program(instance, incumbent):
+    return solve_program(instance, incumbent, 600.0, 0, Budget())
 
 
 def run(method, instance, best, start=None, turns=100_000):
-    """The standing after a proof or so many turns, with every bound on the way checked."""
-    standing = Standing(instance.cost)
-    standing.offer(start, "")
-    for _ in zip(range(turns), method(instance, standing), strict=False):
-        assert standing.bound <= (math.inf if best is None else best * (1 + 1e-12))
-        if standing.proven:
+    """The incumbent after a proof or so many turns, with every bound on the way checked."""
+    incumbent = Incumbent(instance.cost)
+    incumbent.offer(start, "")
+    for _ in zip(range(turns), method(instance, incumbent), strict=False):
+        assert incumbent.bound <= (math.inf if best is None else best * (1 + 1e-12))
+        if incumbent.proven:
             break
-    return standing
+    return incumbent
 
 
 def one_way_town(seed):
@@ -58,8 +58,8 @@ def one_way_town(seed):
     return case._replace(graph=case.graph._replace(edges=streets + back, directed=True))
 
 
-def cost_of(standing):
-    return None if standing.best is None else standing.cost
+def cost_of(incumbent):
+    return None if incumbent.best is None else incumbent.cost
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -72,8 +72,8 @@ def test_branching_proves_the_exhaustive_optimum(method, directed):
         if instance is None:
             assert best is None, seed
         else:
-            standing = run(method, instance, best)
-            assert standing.proven and same_cost(cost_of(standing), best), seed
+            incumbent = run(method, instance, best)
+            assert incumbent.proven and same_cost(cost_of(incumbent), best), seed
 
 
 def test_route_branching_finds_a_directed_diversion_exactly_when_there_is_one():
@@ -82,10 +82,10 @@ def test_route_branching_finds_a_directed_diversion_exactly_when_there_is_one():
         case = small if seed % 2 else one_way_town(seed)
         if (instance := instance_of(case)) is not None:
             best = best_diversion(*case) if seed % 2 else cost_of(run(by_sides, instance, None))
-            standing = Standing(instance.cost)
-            RouteSearch(instance, standing).advance(10_000, Budget())
-            assert standing.proven if best is None else standing.best is not None, seed
-            assert (standing.best is None) == (best is None), seed
+            incumbent = Incumbent(instance.cost)
+            RouteBranching(instance, incumbent).advance(10_000, Budget())
+            assert incumbent.proven if best is None else incumbent.best is not None, seed
+            assert (incumbent.best is None) == (best is None), seed
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -94,14 +94,14 @@ def test_the_program_proves_whole_costs_and_closely_bounds_any_others(directed):
         case = random_case(seed, directed, seed % 3 == 0)
         if (instance := instance_of(case)) is not None:
             best, start = best_diversion(*case), first_answer(instance) if seed % 2 else None
-            standing = run(by_program, instance, best, start)
+            incumbent = run(by_program, instance, best, start)
             weights = [weight for _, _, weight in case.graph.edges]
             if best is None or (sum(weights) < 10_000 and all(w == int(w) for w in weights)):
-                assert standing.proven, seed
-            if standing.proven:
-                assert same_cost(cost_of(standing), best), seed
+                assert incumbent.proven, seed
+            if incumbent.proven:
+                assert same_cost(cost_of(incumbent), best), seed
             elif start is not None:
-                assert standing.bound >= best - 1e-4 * start.cost, seed
+                assert incumbent.bound >= best - 1e-4 * start.cost, seed
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -112,9 +112,9 @@ def test_the_branchings_agree_on_towns_with_bridges(directed):
         if (instance := instance_of(case, town_points(6) if seed % 2 else None)) is not None:
             start = first_answer(instance)
             best = cost_of(run(by_sides, instance, None, start))
-            standing = run(by_crossings, instance, best, start, turns=50)
-            if standing.proven:
-                assert same_cost(cost_of(standing), best), seed
+            incumbent = run(by_crossings, instance, best, start, turns=50)
+            if incumbent.proven:
+                assert same_cost(cost_of(incumbent), best), seed
                 proofs += 1
     assert proofs >= 10
 
@@ -122,7 +122,7 @@ def test_the_branchings_agree_on_towns_with_bridges(directed):
 def test_a_stopped_program_is_left_at_once_and_ends_by_itself():
     case = town_case(3, 14, 30)._replace(source=45, target=52, via=140)
     instance, budget = instance_of(case), Budget()
-    turns = solve_program(instance, Standing(instance.cost), math.inf, 0, budget)
+    turns = solve_program(instance, Incumbent(instance.cost), math.inf, 0, budget)
     next(turns)
     budget.cancel()
     with pytest.raises(Cancelled):

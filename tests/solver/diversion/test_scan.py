@@ -2,7 +2,6 @@ import random
 
 import pytest
 
-from oddpath_solver.diversion import scan as scanning
 from oddpath_solver.diversion.scan import scan
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph.validation import checked_graph
@@ -21,7 +20,9 @@ def by_via(batches):
 def test_a_planar_scan_gives_each_edge_its_optimum(monkeypatch):
     for seed in seeds(300):
         rng = random.Random(seed)
-        monkeypatch.setattr(scanning, "_PLANAR_ANSWERS_PER_TASK", rng.choice([1, 3, 100]))
+        monkeypatch.setattr(
+            "oddpath_solver.diversion.scan._PLANAR_ANSWERS_PER_TASK", rng.choice([1, 3, 100])
+        )
         plain = random_planar_multigraph(rng, 8, 16)
         source, target = rng.sample(range(plain.num_vertices), 2)
         protected = rng.choices(range(len(plain.edges)), k=rng.randint(0, 2))

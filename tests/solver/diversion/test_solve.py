@@ -6,9 +6,8 @@ import threading
 import numpy as np
 import pytest
 
-from oddpath_solver.diversion import portfolio as search
-from oddpath_solver.diversion.exact import branches
-from oddpath_solver.diversion.exact import integer_program as program
+from oddpath_solver.diversion import portfolio
+from oddpath_solver.diversion.exact import branches, integer_program
 from oddpath_solver.diversion.solve import divert, divert_each, split_scan
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph.validation import checked_graph
@@ -139,10 +138,10 @@ def test_the_limit_ends_a_search_that_has_no_proof():
 
 def test_a_seed_fixes_the_answers_and_their_order():
     def costs(seed):
-        run = search.Search(instance_of(Case(*hard_case(), [])), seed)
+        run = portfolio.Portfolio(instance_of(Case(*hard_case(), [])), seed)
         run.start(Budget())
         turns = run.turns(Clock(math.inf), Budget())
-        return [run.standing.cost for _ in itertools.islice(turns, 28)]
+        return [run.incumbent.cost for _ in itertools.islice(turns, 28)]
 
     assert costs(1) == costs(1) != costs(2)
 
@@ -152,11 +151,11 @@ def test_the_integer_program_takes_over_when_the_branches_fill_their_memory(monk
     graph = solver_graph(plain._replace(edges=[(a, b, 1 + (a * b) % 5) for a, b, _ in plain.edges]))
     expected = [divert(graph, source, target, via, time_limit=60).cost for via in range(14, 22)]
     monkeypatch.setattr(branches, "MAX_BRANCHES", 0)
-    monkeypatch.setattr(search, "_TURN", 1)
+    monkeypatch.setattr(portfolio, "_TURN", 1)
     answers = [divert(graph, source, target, via, time_limit=60) for via in range(14, 22)]
     for answer, cost in zip(answers, expected, strict=True):
         check_optimum(answer, cost)
-    assert program.METHOD in {answer.method for answer in answers}
+    assert integer_program.METHOD in {answer.method for answer in answers}
 
 
 def test_searches_on_one_graph_do_not_disturb_each_other():

@@ -16,7 +16,7 @@ import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids
 from oddpath_solver.diversion.drawing.planarisation import Drawing
-from oddpath_solver.diversion.reduction import Core
+from oddpath_solver.diversion.reduction import DiversionCore
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, label_components, undirected
 from oddpath_solver.graph.locality import tree_path
@@ -48,7 +48,7 @@ class Dual(NamedTuple):
     as well be cut beyond it, so no border needs both."""
 
 
-def dual_of(core: Core, drawing: Drawing) -> Dual:
+def dual_of(core: DiversionCore, drawing: Drawing) -> Dual:
     owner, origin, turn = drawing
     num_pieces, num_crossings = len(owner), drawing.num_crossings(core.graph)
     num_elements = num_pieces + num_crossings

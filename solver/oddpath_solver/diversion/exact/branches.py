@@ -15,11 +15,11 @@ from oddpath_solver.runtime.jit import step
 MAX_BRANCHES = 8_000_000
 """At 20 bytes each. A full tree keeps its bound, but goes no further."""
 
-# Positions in Branches.counts.
+# Positions in BranchTree.counts.
 _GROWN, _WAITING, _MOST = range(3)
 
 
-class Branches(NamedTuple):
+class BranchTree(NamedTuple):
     parent: Ids
     decision: Ids
     heap: Heap
@@ -34,15 +34,15 @@ class Branches(NamedTuple):
         return bool(self.counts[_GROWN] >= self.counts[_MOST])
 
 
-def new_branches(num_subjects: int) -> Branches:
+def new_branch_tree(num_subjects: int) -> BranchTree:
     # Examining a branch decides each subject at most once, both ways. Unused pages cost nothing.
     room = MAX_BRANCHES + 2 * num_subjects + 4
     counts = np.array([0, 0, MAX_BRANCHES], np.int64)
-    return Branches(np.empty(room, np.int32), np.empty(room, np.int32), new_heap(room), counts)
+    return BranchTree(np.empty(room, np.int32), np.empty(room, np.int32), new_heap(room), counts)
 
 
 @step
-def grow(tree: Branches, parent: int, decision: int) -> int:
+def grow(tree: BranchTree, parent: int, decision: int) -> int:
     branch = tree.counts[_GROWN]
     tree.counts[_GROWN] += 1
     tree.parent[branch], tree.decision[branch] = parent, decision
@@ -50,12 +50,12 @@ def grow(tree: Branches, parent: int, decision: int) -> int:
 
 
 @step
-def wait(tree: Branches, branch: int, bound: float) -> None:
+def wait(tree: BranchTree, branch: int, bound: float) -> None:
     tree.counts[_WAITING] = push(tree.heap, tree.counts[_WAITING], bound, branch)
 
 
 @step
-def take(tree: Branches, ceiling: float) -> int:
+def take(tree: BranchTree, ceiling: float) -> int:
     """The next branch, or NONE if the tree is full or none has a bound below `ceiling`."""
     counts = tree.counts
     if counts[_WAITING] == 0 or tree.heap.keys[0] >= ceiling or counts[_GROWN] >= counts[_MOST]:

@@ -22,8 +22,8 @@ from oddpath_solver.diversion.exact.border import (
     new_border,
     undo,
 )
-from oddpath_solver.diversion.exact.branches import Branches, grow, new_branches, take, wait
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.exact.branches import BranchTree, grow, new_branch_tree, take, wait
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.graph.adjacency import Adjacency, label_components
 from oddpath_solver.paths.blossom import BARRED, Search, explore, new_search, unfold
@@ -32,12 +32,12 @@ from oddpath_solver.runtime.jit import kernel, step, stopped
 
 METHOD = "crossing branching"
 
-# Positions in _Work.counts.
+# Positions in _CrossingWork.counts.
 _AT_ROOT, _CYCLES_LEFT = range(2)
 
 
-class _Work(NamedTuple):
-    tree: Branches
+class _CrossingWork(NamedTuple):
+    tree: BranchTree
     counts: Longs
     on_cycle: Flags
     """For each element."""
@@ -46,15 +46,15 @@ class _Work(NamedTuple):
     found: Ids
 
 
-class CrossingSearch:
-    def __init__(self, instance: Instance, standing: Standing, dual: Dual) -> None:
-        self._instance, self._standing, self._dual = instance, standing, dual
+class CrossingBranching:
+    def __init__(self, instance: Instance, incumbent: Incumbent, dual: Dual) -> None:
+        self._instance, self._incumbent, self._dual = instance, incumbent, dual
         num_faces, num_elements = len(dual.elements.first) - 1, len(dual.faces.first) - 1
         self._search = new_search(num_faces, len(dual.flips))
         weight = np.minimum(instance.cost[0::2], instance.cost[1::2])[dual.owner]
         self._border = new_border(dual, weight, self._search.marks, instance.via)
-        self.tree = new_branches(num_elements)
-        self._work = _Work(
+        self.tree = new_branch_tree(num_elements)
+        self._work = _CrossingWork(
             self.tree,
             np.zeros(2, np.int64),
             np.zeros(num_elements, np.uint8),
@@ -67,16 +67,16 @@ class CrossingSearch:
 
     def advance(self, cycles: int, budget: Budget) -> None:
         """Examine branches until about so many cheapest cycles have been found."""
-        standing, dual, work = self._standing, self._dual, self._work
+        incumbent, dual, work = self._incumbent, self._dual, self._work
         work.counts[_CYCLES_LEFT] = cycles
         while True:
-            size = _branch(dual, self._border, work, self._search, standing.ceiling, budget.flag)
+            size = _branch(dual, self._border, work, self._search, incumbent.ceiling, budget.flag)
             budget.check()
             if size == NONE:
                 break
             self._try(dual.owner[work.found[:size]], budget)
             work.counts[_CYCLES_LEFT] -= 2
-        standing.raise_bound(self.tree.bound, METHOD)
+        incumbent.raise_bound(self.tree.bound, METHOD)
 
     def _try(self, links: Ids, budget: Budget) -> None:
         """A whole border is a diversion unless a route would have to turn at a crossing."""
@@ -86,11 +86,11 @@ class CrossingSearch:
         part = label_components(graph.num_vertices, graph.tails[kept], graph.heads[kept])
         if part.max() == 1 and part[instance.core.source] != part[instance.core.target]:
             side = (part != part[instance.core.source]).view(np.uint8)
-            self._standing.offer(instance.complete(side, budget), METHOD)
+            self._incumbent.offer(instance.complete(side, budget), METHOD)
 
 
 @kernel
-def _plant(dual: Dual, border: Border, work: _Work, decisions: Ids) -> None:
+def _plant(dual: Dual, border: Border, work: _CrossingWork, decisions: Ids) -> None:
     size = 0
     for position in range(len(decisions)):
         size = decide(dual, border, size, decisions[position])
@@ -103,7 +103,7 @@ def _plant(dual: Dual, border: Border, work: _Work, decisions: Ids) -> None:
 
 @kernel
 def _branch(
-    dual: Dual, border: Border, work: _Work, search: Search, ceiling: float, flag: Flags
+    dual: Dual, border: Border, work: _CrossingWork, search: Search, ceiling: float, flag: Flags
 ) -> int:
     """Examine branches until one holds a whole border. Returns its size in `found`, or NONE."""
     arcs = Adjacency(dual.arcs.first_out, dual.arcs.head, dual.arcs.dart, border.lengths)
@@ -147,7 +147,7 @@ def _cost(dual: Dual, border: Border, size: int, cycle: Ids) -> float:
 def _follow(
     dual: Dual,
     border: Border,
-    work: _Work,
+    work: _CrossingWork,
     cycle: Ids,
     branch: int,
     size: int,
@@ -187,7 +187,7 @@ def _follow(
 
 
 @step
-def _next_decision(dual: Dual, border: Border, work: _Work, cycle: Ids, size: int) -> int:
+def _next_decision(dual: Dual, border: Border, work: _CrossingWork, cycle: Ids, size: int) -> int:
     """First trace a loose end of the border, then settle the cycle's crossings, then its pieces."""
     crossing = piece = NONE
     for position in range(len(cycle)):

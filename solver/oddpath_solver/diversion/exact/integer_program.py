@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Reals
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.graph.flow import SINK, SOURCE
 from oddpath_solver.runtime.budget import Budget
@@ -33,36 +33,36 @@ _POLL_SECONDS = 0.01
 
 
 def solve_program(
-    instance: Instance, standing: Standing, seconds: float, seed: int, budget: Budget
+    instance: Instance, incumbent: Incumbent, seconds: float, seed: int, budget: Budget
 ) -> Iterator[None]:
-    """Look for a better answer than the best, yielding whenever `standing` may have changed."""
+    """Look for a better answer than the best, yielding whenever `incumbent` may have changed."""
     import highspy
 
-    dearest = min(standing.cost, float(instance.cost.sum(where=np.isfinite(instance.cost))))
-    is_whole = dearest <= _SCALE * standing.unit
-    unit = (standing.unit if is_whole else dearest / _SCALE) or 1.0
-    cutoff = standing.ceiling / unit
+    dearest = min(incumbent.cost, float(instance.cost.sum(where=np.isfinite(instance.cost))))
+    is_whole = dearest <= _SCALE * incumbent.unit
+    unit = (incumbent.unit if is_whole else dearest / _SCALE) or 1.0
+    cutoff = incumbent.ceiling / unit
 
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     options |= {"time_limit": seconds, "objective_bound": cutoff, "random_seed": seed >> 1}
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    _formulate(highs, instance, unit, standing.ceiling)
-    run = _Run(highs, instance.graph.num_vertices)
+    _formulate(highs, instance, unit, incumbent.ceiling)
+    run = _HighsRun(highs, instance.graph.num_vertices)
 
     # HiGHS looks for an interrupt too seldom to keep a time limit, so it is not waited for.
     # Python would crash if it exited under HiGHS, so the thread is no daemon.
     thread = threading.Thread(target=run.run, name="oddpath-highs", daemon=False)
     thread.start()
     try:
-        while not standing.proven:
+        while not incumbent.proven:
             thread.join(_POLL_SECONDS)
             is_over = not thread.is_alive()
             budget.check()
             while run.sides:
-                standing.offer(instance.complete(run.sides.pop(), budget), METHOD)
-            standing.raise_bound(max(0.0, min(run.bound, cutoff) - _MARGIN) * unit, METHOD)
+                incumbent.offer(instance.complete(run.sides.pop(), budget), METHOD)
+            incumbent.raise_bound(max(0.0, min(run.bound, cutoff) - _MARGIN) * unit, METHOD)
             yield
             if is_over:
                 return
@@ -70,7 +70,7 @@ def solve_program(
         run.unwanted.set()
 
 
-class _Run:
+class _HighsRun:
     """What HiGHS has found, as it tells it from its own thread."""
 
     def __init__(self, highs: Any, num_vertices: int) -> None:
@@ -82,7 +82,9 @@ class _Run:
     def run(self) -> None:
         highs = self._highs
         highs.cbMipInterrupt.subscribe(self._poll)
-        highs.cbMipImprovingSolution.subscribe(lambda news: self._keep(news.data_out.mip_solution))
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: self._keep(event.data_out.mip_solution)
+        )
         highs.run()
         highs.clearCallbacks()
         status, solution = highs.getModelStatus().name, highs.getSolution()
@@ -93,10 +95,10 @@ class _Run:
         elif status in ("kOptimal", "kTimeLimit"):
             self.bound = max(self.bound, highs.getInfo().mip_dual_bound)
 
-    def _poll(self, news: Any) -> None:
-        if math.isfinite(news.data_out.mip_dual_bound):
-            self.bound = news.data_out.mip_dual_bound
-        news.interrupt(self.unwanted.is_set() or not threading.main_thread().is_alive())
+    def _poll(self, event: Any) -> None:
+        if math.isfinite(event.data_out.mip_dual_bound):
+            self.bound = event.data_out.mip_dual_bound
+        event.interrupt(self.unwanted.is_set() or not threading.main_thread().is_alive())
 
     def _keep(self, values: Reals) -> None:
         self.sides.append((np.asarray(values)[: self._num_vertices] > 0.5).view(np.uint8))

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.diversion.reach import unavoidable
 from oddpath_solver.graph.flow import SINK, SOURCE
@@ -39,22 +39,22 @@ def deduce_sides(instance: Instance, given: Flags, budget: Budget) -> bool:
     return True
 
 
-class RouteSearch:
+class RouteBranching:
     """A depth-first search that ends with some answer, or with the proof of none."""
 
-    def __init__(self, instance: Instance, standing: Standing) -> None:
-        self._instance, self._standing = instance, standing
+    def __init__(self, instance: Instance, incumbent: Incumbent) -> None:
+        self._instance, self._incumbent = instance, incumbent
         self._waiting: list[tuple[_Decision, ...]] = [()]
 
     def advance(self, count: int, budget: Budget) -> None:
         """Examine up to `count` branches, unless there is an answer."""
         for _ in range(count):
-            if self._standing.best is None and self._waiting:
+            if self._incumbent.best is None and self._waiting:
                 decisions = self._waiting[-1]
                 choices = self._examine(decisions, budget)
                 self._waiting[-1:] = [(*decisions, choice) for choice in choices]
-        if self._standing.best is None and not self._waiting:
-            self._standing.raise_bound(math.inf, METHOD)
+        if self._incumbent.best is None and not self._waiting:
+            self._incumbent.raise_bound(math.inf, METHOD)
 
     def _examine(self, decisions: tuple[_Decision, ...], budget: Budget) -> list[_Decision]:
         """The choices to try next: none if the branch fails, or gives an answer."""
@@ -76,7 +76,7 @@ class RouteSearch:
         if len(wanted):
             vertex = int(wanted[len(wanted) // 2])
             return [(vertex, SINK), (vertex, SOURCE)]
-        self._standing.offer(instance.complete(taken ^ np.uint8(1), budget), METHOD)
+        self._incumbent.offer(instance.complete(taken ^ np.uint8(1), budget), METHOD)
         return []
 
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
-from oddpath_solver.diversion.exact.branches import Branches, grow, new_branches, take, wait
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.exact.branches import BranchTree, grow, new_branch_tree, take, wait
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.diversion.reach import spread
 from oddpath_solver.graph.adjacency import Adjacency
@@ -29,7 +29,7 @@ _STEEPNESS = 6
 """The work below a branch is guessed to grow as this power of its gap."""
 
 
-class _Network(NamedTuple):
+class _SideNetwork(NamedTuple):
     arcs: Adjacency
     cost: Reals
     passable: Flags
@@ -39,7 +39,7 @@ class _Network(NamedTuple):
     """The source, the target, and the tail and head of the via link."""
 
 
-class _Work(NamedTuple):
+class _SideWork(NamedTuple):
     fixed: Flags
     side: Flags
     flow: Reals
@@ -55,15 +55,15 @@ class _Work(NamedTuple):
     cuts_left: Longs
 
 
-class SideSearch:
-    def __init__(self, instance: Instance, standing: Standing) -> None:
-        self._instance, self._standing = instance, standing
+class SideBranching:
+    def __init__(self, instance: Instance, incumbent: Incumbent) -> None:
+        self._instance, self._incumbent = instance, incumbent
         core, n = instance.core, instance.graph.num_vertices
         ends = np.array([core.source, core.target, *instance.ways[0]], np.int32)
-        self._network = _Network(
+        self._network = _SideNetwork(
             instance.arcs, instance.cost, instance.passable, instance.given, ends
         )
-        self._work = _Work(
+        self._work = _SideWork(
             np.empty(n, np.uint8),
             np.empty(n, np.uint8),
             np.empty(len(instance.cost)),
@@ -76,28 +76,30 @@ class SideSearch:
             np.empty((4, _MOST_TRIED)),
             np.zeros(1, np.int64),
         )
-        self.tree = new_branches(n)
+        self.tree = new_branch_tree(n)
         _plant(self.tree, np.array(instance.ways, np.int32))
 
     def advance(self, cuts: int, budget: Budget) -> None:
         """Examine branches until about so many minimum cuts have been found."""
-        instance, standing, work = self._instance, self._standing, self._work
+        instance, incumbent, work = self._instance, self._incumbent, self._work
         work.cuts_left[0] = cuts
-        while _branch(self._network, work, self.tree, standing.ceiling, budget.flag):
-            standing.offer(instance.complete(work.side, budget), METHOD)
+        while _branch(self._network, work, self.tree, incumbent.ceiling, budget.flag):
+            incumbent.offer(instance.complete(work.side, budget), METHOD)
         budget.check()
-        standing.raise_bound(self.tree.bound, METHOD)
+        incumbent.raise_bound(self.tree.bound, METHOD)
 
 
 @kernel
-def _plant(tree: Branches, ways: Ids) -> None:
+def _plant(tree: BranchTree, ways: Ids) -> None:
     for way in range(len(ways)):
         near = grow(tree, NONE, 2 * ways[way, 0] + SOURCE)
         wait(tree, grow(tree, near, 2 * ways[way, 1] + SINK), 0.0)
 
 
 @kernel
-def _branch(network: _Network, work: _Work, tree: Branches, ceiling: float, flag: Flags) -> bool:
+def _branch(
+    network: _SideNetwork, work: _SideWork, tree: BranchTree, ceiling: float, flag: Flags
+) -> bool:
     """Examine branches, and say whether the last one left a better diversion in `work.side`."""
     while work.cuts_left[0] > 0 and not stopped(flag):
         branch = take(tree, ceiling)
@@ -138,7 +140,7 @@ def _branch(network: _Network, work: _Work, tree: Branches, ceiling: float, flag
 
 
 @step
-def _recall(network: _Network, work: _Work, tree: Branches, branch: int) -> None:
+def _recall(network: _SideNetwork, work: _SideWork, tree: BranchTree, branch: int) -> None:
     for vertex in range(len(work.fixed)):
         work.fixed[vertex] = work.side[vertex] = network.given[vertex]
     for dart in range(len(work.flow)):
@@ -150,7 +152,7 @@ def _recall(network: _Network, work: _Work, tree: Branches, branch: int) -> None
 
 
 @step
-def _start_trial(work: _Work, end: int, position: int) -> None:
+def _start_trial(work: _SideWork, end: int, position: int) -> None:
     """The branch in which this exit is the first to change sides."""
     for vertex in range(len(work.fixed)):
         work.trial_side[vertex] = work.fixed[vertex]
@@ -161,7 +163,7 @@ def _start_trial(work: _Work, end: int, position: int) -> None:
 
 
 @step
-def _list_exits(network: _Network, work: _Work) -> int:
+def _list_exits(network: _SideNetwork, work: _SideWork) -> int:
     """Returns the stranded end with the fewest exits, or NONE if both halves are connected.
 
     The ends are the source, the target, and then those of the via link on their sides.

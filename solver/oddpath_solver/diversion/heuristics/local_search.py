@@ -12,7 +12,7 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Reals
 from oddpath_solver.diversion.heuristics.band import band_around
-from oddpath_solver.diversion.incumbent import Standing
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Halves, Instance, Solution
 from oddpath_solver.graph.adjacency import label_components
 from oddpath_solver.runtime.budget import Budget
@@ -26,9 +26,9 @@ _PROMISING = 1.1
 _MOVES_IN_BAND = 12
 
 
-class LocalSearch:
-    def __init__(self, instance: Instance, standing: Standing, rng: np.random.Generator) -> None:
-        self._instance, self._standing, self._rng = instance, standing, rng
+class RouteLocalSearch:
+    def __init__(self, instance: Instance, incumbent: Incumbent, rng: np.random.Generator) -> None:
+        self._instance, self._incumbent, self._rng = instance, incumbent, rng
         self._current: Solution | None = None
         self._known: Solution | None = None
         self._idle = 0
@@ -38,10 +38,10 @@ class LocalSearch:
         """A source of fresh answers to start again from."""
 
     def advance(self, moves: int, budget: Budget) -> None:
-        standing = self._standing
-        while moves > 0 and not standing.proven:
-            if standing.best is not self._known:
-                self._current = self._known = standing.best
+        incumbent = self._incumbent
+        while moves > 0 and not incumbent.proven:
+            if incumbent.best is not self._known:
+                self._current = self._known = incumbent.best
                 self._idle = self.futile = 0
             if self._current is None or self._idle >= self._patience():
                 self.consider(self._current, METHOD, budget)
@@ -50,24 +50,24 @@ class LocalSearch:
                 moved, effort = self._step(self._current, budget)
                 self._idle = 0 if moved.cost < self._current.cost else self._idle + effort
                 self._current = moved
-            standing.offer(self._current, METHOD)
+            incumbent.offer(self._current, METHOD)
             self.futile += effort
             moves -= 1
 
     def consider(self, other: Solution | None, method: str, budget: Budget) -> None:
         """Take into the best answer whatever is better in another."""
-        best = self._standing.best
+        best = self._incumbent.best
         if best is not None and other is not None:
             other = blend(self._instance, best, other, budget)
-        self._standing.offer(other, method)
+        self._incumbent.offer(other, method)
 
     def _patience(self) -> int:
         assert self._current is not None
-        is_promising = self._current.cost <= _PROMISING * self._standing.cost
+        is_promising = self._current.cost <= _PROMISING * self._incumbent.cost
         return _PATIENCE if is_promising else _PATIENCE // 5
 
     def _restart(self, budget: Budget) -> Solution | None:
-        instance, best, choice = self._instance, self._standing.best, self._rng.random()
+        instance, best, choice = self._instance, self._incumbent.best, self._rng.random()
         if self.propose is not None and choice < 0.5:
             return self.propose(budget)
         lengths = _noisy_lengths(instance, self._rng)

@@ -28,7 +28,7 @@ _CORRIDOR = 6
 """The vertices for each closure that count as close to the cut."""
 
 
-class Guide:
+class PlanarisedHeuristic:
     def __init__(self, instance: Instance, dual: Dual, rng: np.random.Generator) -> None:
         self._instance, self._dual, self._rng = instance, dual, rng
         num_pieces = len(dual.owner)

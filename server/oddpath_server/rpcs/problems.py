@@ -67,6 +67,7 @@ def scan(job: Job, request: wire.ScanRequest) -> Iterable[Part]:
         time_limit=optional(request, "time_limit"),
         seed=request.seed,
         routes=not request.omit_routes,
+        top=optional(request, "top"),
         runner=job.runner,
         budget=job.budget,
     )

@@ -19,6 +19,7 @@ from oddpath_solver.diversion.planar import (
     proven_diversion,
 )
 from oddpath_solver.diversion.solve import check_terminals, divert_each, split_scan
+from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.blocks import blocks
 from oddpath_solver.graph.locality import connected, tree_path
@@ -51,10 +52,16 @@ def scan(
     time_limit: float | None = None,
     seed: int = 0,
     routes: bool = True,
+    top: int | None = None,
     runner: Runner = run_on_threads,
     budget: Budget | None = None,
 ) -> Iterator[list[ScanEntry]]:
-    """Batches of answers that hold each of `edges`, or else every edge, once."""
+    """Batches of answers that hold each of `edges`, or else every edge, once.
+
+    With `top`, there is one batch: that many of the cheapest answers, in order of cost.
+    """
+    if top is not None and top < 1:
+        raise InvalidInput("top", f"top is {top}, but must be 1 or more")
     check_terminals(graph, source, target)
     check_time_limit(time_limit)
     barred = checked_ids("protected_edges", protected, graph.num_edges, "edges")
@@ -63,7 +70,17 @@ def scan(
     else:
         vias = np.unique(checked_ids("edges", edges, graph.num_edges, "edges"))
     whole = ScanTask(source, target, vias, barred, time_limit, seed, routes)
-    return _run(graph, whole, runner, budget or Budget())
+    batches = _run(graph, whole, runner, budget or Budget())
+    return batches if top is None else _cheapest(batches, top)
+
+
+def _cheapest(batches: Iterator[list[ScanEntry]], top: int) -> Iterator[list[ScanEntry]]:
+    kept: list[ScanEntry] = []
+    for batch in batches:
+        kept += [entry for entry in batch if entry.diversion.cost is not None]
+        kept.sort(key=lambda entry: (entry.diversion.cost, entry.diversion.via))
+        del kept[top:]
+    yield kept
 
 
 def _run(

@@ -14,6 +14,7 @@ from oddpath_client.formats.geo.crs import (
     straight_distances,
     unit_name,
 )
+from oddpath_client.formats.geo.lines import BLOCK
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.labels import Shapes
 
@@ -28,10 +29,7 @@ def distances(starts: Reals, ends: Reals, geographic: bool) -> Reals:
 
 
 def line_lengths(shapes: Shapes, geographic: bool) -> Reals:
-    line = np.repeat(np.arange(len(shapes.sizes)), shapes.sizes)
-    steps = np.flatnonzero(line[1:] == line[:-1])
-    lengths = distances(shapes.points[steps], shapes.points[steps + 1], geographic)
-    return np.bincount(line[steps], lengths, len(shapes.sizes)).astype(np.float64)
+    return Ruler(Georeference(None, geographic), None).line_lengths(shapes)
 
 
 def length_name(geographic: bool) -> str:
@@ -83,14 +81,23 @@ class Ruler(NamedTuple):
         return self.reference.ground_distances(starts, ends)
 
     def line_lengths(self, shapes: Shapes) -> Reals:
-        if self.scale_error is None:
-            return line_lengths(shapes, self.reference.geographic)
-        degrees = self.reference.to_lonlat(shapes.points)
-        return line_lengths(Shapes(shapes.first_point, degrees), geographic=True)
+        lengths = np.empty(len(shapes.first_point) - 1)
+        in_degrees = self.reference.geographic or self.scale_error is not None
+        for at in range(0, len(lengths), BLOCK // 8):
+            bounds = shapes.first_point[at : at + BLOCK // 8 + 1]
+            points = shapes.points[bounds[0] : bounds[-1]]
+            if self.scale_error is not None:
+                points = self.reference.to_lonlat(points)
+            line = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+            steps = distances(points[:-1], points[1:], in_degrees)
+            steps[line[1:] != line[:-1]] = 0
+            lengths[at : at + len(bounds) - 1] = np.bincount(line[1:], steps, len(bounds) - 1)
+        return lengths
 
 
 def fits_globe(points: Reals) -> bool:
-    return not (np.abs(points) > (180, 90)).any()
+    x, y = points.reshape(-1, 2).T
+    return not ((x > 180) | (x < -180) | (y > 90) | (y < -90)).any()
 
 
 def is_geographic(points: Reals, crs: str | None = None) -> bool:

@@ -8,11 +8,11 @@ import shapely
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.geo.components import lowest_connected
-from oddpath_client.formats.geo.crs import EARTH_RADIUS
-from oddpath_client.formats.geo.geometry import distances
-from oddpath_client.formats.geo.lines import Lines
+from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.formats.geo.lines import HEADROOM, Lines
 from oddpath_client.graph.checks import Reals
 
+# No junction has this many arms. A snap that reaches more lines would fold the map up, slowly.
 _MOST_NEARBY = 100
 
 
@@ -24,40 +24,45 @@ class _Join(NamedTuple):
     """It moves to the point that lies this share of the way from `entry` to the next."""
 
 
-def snapped(lines: Lines, geographic: bool, reach: float) -> tuple[Lines, str]:
+def snapped(lines: Lines, reference: Georeference, reach: float) -> tuple[Lines, str]:
     """The lines with their near misses closed, and words for what was done.
 
     An end moves only if it is a dead end, or to another piece of the network, so that a street
-    drawn in short parts does not fold up.
+    drawn in short parts does not fold up. `reach` is in metres, or in a drawing's own units.
     """
-    unit = "m" if geographic else "map units"
-    joins = list(_near_misses(lines, geographic, reach)) if len(lines.line) else []
+    unit = "m" if reference.on_earth else "map units"
+    projection = reference.local_projection(lines.points)
+    flat = projection.to_metres(lines.points)
+    joins = list(_near_misses(lines, flat[lines.spot], reach)) if len(lines.line) else []
     if not joins:
         return lines, f"snapping found no end within {reach:g} {unit} of another line"
     ends, entries, shares = map(np.array, zip(*joins, strict=True))
     moved, targets, between = lines.spot[ends], lines.spot[entries], shares > 0
     before, after = (lines.points[lines.spot[entries[between] + step]] for step in (0, 1))
     targets[between] = len(lines.points) + np.arange(len(before))
-    points = np.concatenate([lines.points, before + shares[between, None] * (after - before)])
+    if reference.geographic:
+        # A segment may cross the antimeridian.
+        after[:, 0] -= 360 * np.round((after - before)[:, 0] / 360)
+    added = before + shares[between, None] * (after - before)
+    if reference.geographic:
+        added[:, 0] -= 360 * np.round(added[:, 0] / 360)
+    points = np.concatenate([lines.points, added])
     # Each cluster is known by its lowest spot, and lies where a spot that is no loose end did.
     cluster = lowest_connected(len(points), moved, targets)
     anchors = targets[np.argsort(~np.isin(targets, moved), kind="stable")]
     placed = points.copy()
     placed[cluster[anchors]] = points[anchors]
-    order = np.argsort(
-        np.r_[np.arange(len(lines.line)), (entries + shares)[between]], kind="stable"
-    )
-    line = np.r_[lines.line, lines.line[entries[between]]][order]
-    spot = cluster[np.r_[lines.spot, targets[between]][order]]
-    farthest = distances(points[moved], placed[cluster[moved]], geographic).max()
+    joined = lines.through(entries[between], shares[between], targets[between])
+    shifts = projection.to_metres(points[moved]) - projection.to_metres(placed[cluster[moved]])
+    farthest = np.hypot(*shifts.T).max()
     remark = (
         f"snapping joined {len(set(moved)):,} ends, and moved none more than {farthest:.3g} {unit}"
     )
-    return Lines(line, spot, placed, lines.levels).without_repeats(), remark
+    return Lines(joined.line, cluster[joined.spot], placed, lines.levels).without_repeats(), remark
 
 
-def _near_misses(lines: Lines, geographic: bool, reach: float) -> Iterator[_Join]:
-    flat = (_in_metres(lines.points) if geographic else lines.points)[lines.spot]
+def _near_misses(lines: Lines, flat: Reals, reach: float) -> Iterator[_Join]:
+    """`flat` has the position of each entry, in the unit of `reach`."""
     first, last = lines.ends()
     starts, stops = np.flatnonzero(first), np.flatnonzero(last) + 1
     rank = np.cumsum(first) - 1
@@ -86,10 +91,19 @@ def _near_misses(lines: Lines, geographic: bool, reach: float) -> Iterator[_Join
                 continue
             gaps = np.hypot(*(flat[[start, stop - 1]] - flat[end]).T)
             if gaps.min() <= reach:
-                yield _Join(end, (start, stop - 1)[int(gaps.argmin())], 0.0)
+                join = _Join(end, (start, stop - 1)[int(gaps.argmin())], 0.0)
             elif level[start] == level[end]:
                 step, share = _nearest_along(flat[start:stop], flat[end])
-                yield _Join(end, start + step, share)
+                join = _Join(end, start + step, share)
+            else:
+                continue
+            if lines.heights is None or not _rise(lines, join) > HEADROOM:
+                yield join
+
+
+def _rise(lines: Lines, join: _Join) -> float:
+    heights = lines.height_at(np.array([join.end, join.entry]), np.array([0, join.share]))
+    return float(np.ptp(heights))
 
 
 def _nearest_along(line: Reals, point: Reals) -> tuple[int, float]:
@@ -98,9 +112,3 @@ def _nearest_along(line: Reals, point: Reals) -> tuple[int, float]:
     shares = (((point - line[:-1]) * steps).sum(axis=1) / squares).clip(0, 1)
     step = int(np.hypot(*(line[:-1] + shares[:, None] * steps - point).T).argmin())
     return (step + 1, 0.0) if shares[step] == 1 else (step, float(shares[step]))
-
-
-def _in_metres(points: Reals) -> Reals:
-    """The sinusoidal projection about the map's own meridian, which keeps short distances."""
-    lon, lat = np.radians(points).T
-    return EARTH_RADIUS * np.column_stack([(lon - np.median(lon)) * np.cos(lat), lat])

@@ -9,8 +9,9 @@ import numpy as np
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.filetypes.gis.features import Collection, read_features
+from oddpath_client.formats.geo.cutting import Streets, streets_of
 from oddpath_client.formats.geo.geometry import distances, length_name
-from oddpath_client.formats.geo.lines import Lines, Positions, Streets, level_of, streets_of
+from oddpath_client.formats.geo.lines import Lines, Positions, level_of
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import BOTH, Network, Options
 from oddpath_client.formats.roads.direction import direction_column, read_ways, ways_of_rows

@@ -9,8 +9,9 @@ import numpy as np
 
 from oddpath_client.formats.catalogue import is_pbf
 from oddpath_client.formats.filetypes.osm.pbf_blocks import check_blocks
+from oddpath_client.formats.geo.cutting import streets_of
 from oddpath_client.formats.geo.geometry import length_name
-from oddpath_client.formats.geo.lines import Lines, level_of, streets_of
+from oddpath_client.formats.geo.lines import Lines, level_of
 from oddpath_client.formats.io.markup import parse_xml
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network, Options, own_weights

@@ -17,7 +17,8 @@ from oddpath_solver.diversion.solve import divert
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.structure import structure
 from oddpath_solver.graph.validation import checked_graph
-from oddpath_solver.paths.parity import parity_path, via_path
+from oddpath_solver.paths.parity import parity_path
+from oddpath_solver.paths.via import via_path
 from oddpath_solver.paths.walk import parity_walk
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.planar.faces import face_boundaries

@@ -46,7 +46,7 @@ def find_path(job: Job, request: wire.FindPathRequest) -> Iterable[Part]:
 
         path = parity_path(_open_part(job, closed), source, target, odd, budget=job.budget)
     elif via is not None:
-        from oddpath_solver.paths.parity import via_path
+        from oddpath_solver.paths.via import via_path
 
         path = via_path(_open_part(job, closed), source, target, via, budget=job.budget)
     else:

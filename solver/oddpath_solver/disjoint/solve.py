@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from oddpath_solver.arrays import Ids, no_ids
+from oddpath_solver.disjoint.augmenting_paths import few_vertex_disjoint_paths
 from oddpath_solver.disjoint.cheapest import cheapest_flow
 from oddpath_solver.disjoint.right_first import right_first_flow
 from oddpath_solver.disjoint.unit_flow import Paths, UnitFlow, cut_edges, split_into_paths
@@ -28,6 +29,9 @@ Method = Literal["planar", "flow"]
 # but loses much more if they are close, since it always reads the whole graph.
 _MANY_PATHS_EMBEDDED = 8
 _MANY_PATHS = 48
+
+FEW_PATHS = 12
+"""Up to this many vertex-disjoint paths, a search for each is quicker than splitting the graph."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,10 @@ def disjoint_paths(
     _check_request(graph, source, target, vertex_disjoint, count, method)
     budget = budget or Budget()
     graph = graph.between(source, target)
+    if vertex_disjoint and count is None and _most_paths(graph, source, target) <= FEW_PATHS:
+        paths, *separator = few_vertex_disjoint_paths(graph, source, target, budget)
+        cost = total_weight(graph.weights, paths.edges)
+        return DisjointPaths(Status.OPTIMAL, "flow", cost, None, *paths, *separator)
     network, start = graph, source
     if vertex_disjoint:
         network, start = split_vertices(graph), source + graph.num_vertices
@@ -118,7 +126,7 @@ def _find_flow(
     graph: Graph, source: int, target: int, count: int | None, method: Method | None, budget: Budget
 ) -> tuple[str, UnitFlow]:
     """The name of the method that was used, and its flow."""
-    most = min(_degree(graph, source), _degree(graph, target))
+    most = _most_paths(graph, source, target)
     if count is not None and count <= most:
         return "min-cost flow", cheapest_flow(graph, source, target, count, budget)
     many = most >= (_MANY_PATHS_EMBEDDED if is_embedded(graph) else _MANY_PATHS)
@@ -131,6 +139,10 @@ def _find_flow(
     largest = max_flow(graph, [source], [target], np.ones(graph.num_edges), budget=budget)
     near = (largest.side == SOURCE).view(np.uint8)
     return "flow", UnitFlow(int(largest.value), largest.flow.astype(np.int8), near)
+
+
+def _most_paths(graph: Graph, source: int, target: int) -> int:
+    return min(_degree(graph, source), _degree(graph, target))
 
 
 def _degree(graph: Graph, vertex: int) -> int:

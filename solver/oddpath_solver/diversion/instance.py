@@ -14,9 +14,8 @@ from oddpath_solver.diversion.reach import reach
 from oddpath_solver.diversion.reduction import DiversionCore
 from oddpath_solver.graph.adjacency import undirected
 from oddpath_solver.graph.flow import FREE, SINK, SOURCE, augment
-from oddpath_solver.paths.blossom import FLIPS, explore, unfold
+from oddpath_solver.paths.blossom import FLIPS, NO_BOUND, borrowed_search, explore, unfold
 from oddpath_solver.paths.dijkstra import NO_LANDMARKS, Frontier, advance, new_frontier, trace_back
-from oddpath_solver.paths.parity import NO_BOUND, borrowed_search
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.planar.darts import dart_origins
 from oddpath_solver.runtime.budget import Budget

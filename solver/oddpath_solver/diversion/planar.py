@@ -18,17 +18,29 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
-from oddpath_solver.graph.locality import connected, layout, tree_path
-from oddpath_solver.paths.blossom import BARRED, FLIPS, Search, explore, unfold
-from oddpath_solver.paths.parity import NO_BOUND, borrowed_search
+from oddpath_solver.graph.locality import connected, tree_path
+from oddpath_solver.paths.blossom import (
+    BARRED,
+    FLIPS,
+    NO_BOUND,
+    Search,
+    borrowed_search,
+    explore,
+    unfold,
+)
 from oddpath_solver.paths.routes import optimal_route
-from oddpath_solver.paths.shortest import path_finder
+from oddpath_solver.paths.shortest import PathFinder, two_path_finders
+from oddpath_solver.planar.dual import RankedDual, ranked_dual
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.results import Diversion, Route, Status, total_weight
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel
+from oddpath_solver.runtime.two_cores import both
 
 METHOD = "planar"
+
+LONG_BORDER = 200
+"""With this many closures, the open route takes far longer to find than a thread takes to start."""
 
 
 class DualPaths(NamedTuple):
@@ -76,11 +88,15 @@ def open_route(
     """
     near, far = int(graph.tails[via]), int(graph.heads[via])
     bridge = np.array([via], np.int32)
-    with path_finder(graph, np.concatenate((closed, bridge)), budget) as finder:
+    with two_path_finders(graph, np.concatenate((closed, bridge)), budget) as (one, other):
         # A vertex is on the source's side if a path to it crosses the cut an even number of times.
-        if np.count_nonzero(finder.frontier.closed[tree_path(graph, source, near)]) % 2:
+        if np.count_nonzero(one.frontier.closed[tree_path(graph, source, near)]) % 2:
             near, far = far, near
-        first_half, second_half = finder.find(source, near), finder.find(far, target)
+        is_long = len(closed) >= LONG_BORDER
+        find = PathFinder.find_far if is_long else PathFinder.find
+        first_half, second_half = both(
+            lambda: find(one, source, near), lambda: find(other, far, target), budget, is_long
+        )
     assert first_half is not None and second_half is not None
     edges = np.concatenate((first_half, bridge, second_half))
     return optimal_route(graph, source, edges, "dijkstra")
@@ -143,17 +159,15 @@ def dual_search(
 ) -> Iterator[DualSearch]:
     """A search for diversions between two vertices that are connected."""
     reference = tree_path(graph, source, target)
-    dual = graph.derived("dual", lambda: _dual(graph, budget))
-    local = layout(dual)
+    dual, arcs, rank = graph.derived("dual", lambda: _dual(graph, budget))
     with borrowed_search(dual) as search:
         search.marks[reference] = FLIPS
         search.marks[protected] |= BARRED
-        yield DualSearch(dual, local.arcs, local.rank, search, budget)
+        yield DualSearch(dual, arcs, rank, search, budget)
         search.marks[reference] = search.marks[protected] = 0
 
 
-def _dual(graph: Graph, budget: Budget) -> Graph:
+def _dual(graph: Graph, budget: Budget) -> RankedDual:
     embedding = embed(graph, budget)
     assert embedding is not None
-    left, right = embedding.face_of[0::2].copy(), embedding.face_of[1::2].copy()
-    return Graph(embedding.num_faces, left, right, graph.weights)
+    return ranked_dual(graph, embedding)

@@ -12,11 +12,15 @@ in "Finding a shortest non-zero path in group-labeled graphs".
 To use it: set `marks` on a `Search`, call `explore`, read paths with `unfold`, and clear the marks.
 """
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals, as_index
+from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.buckets import (
     RING,
@@ -30,12 +34,16 @@ from oddpath_solver.graph.buckets import (
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
 from oddpath_solver.graph.prefetch import prefetch
 from oddpath_solver.graph.union_find import find
+from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
 FLIPS = 1
 """The mark of an edge that changes a path's parity."""
 BARRED = 2
 """The mark of an edge that no path may use."""
+
+NO_BOUND = (np.empty(0), math.inf)
+"""The arguments with which `explore` leaves nothing out."""
 
 # A vertex's state. The lowest bit is the parity of its tree path.
 _SETTLED = 2
@@ -115,6 +123,32 @@ def new_search(num_vertices: int, num_edges: int) -> Search:
         ids(3 * (2 * num_vertices + 1)),
         ids(),
     )
+
+
+@contextmanager
+def borrowed_search(graph: Graph) -> Iterator[Search]:
+    """The kernel's working arrays, with no edge marked. Leave them so."""
+    with graph.scratch("blossom", lambda: new_search(graph.num_vertices, graph.num_edges)) as found:
+        yield found
+
+
+def path_of_parity(
+    arcs: Adjacency,
+    search: Search,
+    flip_all: int,
+    start: int,
+    goal: int,
+    parity: int,
+    still_to_go: Reals,
+    bound: float,
+    budget: Budget,
+) -> Ids | None:
+    """`explore` and `unfold` for one goal: its path's edges in travel order, or None."""
+    goals, parities = np.array([goal], np.int32), np.array([parity], np.uint8)
+    explore(arcs, search, flip_all, start, goals, parities, still_to_go, bound, budget.flag)
+    budget.check()
+    length = unfold(arcs, search, start, goal, parity)
+    return None if length == NONE else search.path[:length].copy()
 
 
 @kernel

@@ -9,8 +9,9 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Ids, Reals
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.locality import Layout, connected, layout
+from oddpath_solver.paths.blossom import BARRED, NO_BOUND, new_search, path_of_parity
 from oddpath_solver.paths.dijkstra import Frontier, Landmarks, advance, new_frontier, trace_back
-from oddpath_solver.paths.landmarks import count_search, is_better_backwards, landmarks_if_earned
+from oddpath_solver.paths.landmarks import count_search, is_better_backwards, landmarks_for_query
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.results import Route
 from oddpath_solver.runtime.budget import Budget
@@ -40,7 +41,7 @@ class PathFinder:
     local: Layout
     frontier: Frontier
     landmarks: Landmarks
-    any_closed: bool
+    closed: Ids | None
     budget: Budget
     start: int = NONE
     """The rank at which the last search began, which may be its target's."""
@@ -60,6 +61,21 @@ class PathFinder:
         edges = trace_back(self.frontier, self.goal)
         return edges if backwards else edges[::-1]
 
+    def find_far(self, source: int, target: int) -> Ids | None:
+        """`find` for ends that are far apart in an undirected graph. It can't be widened.
+
+        Without landmarks much of the graph is searched, which the parity kernel does twice as fast.
+        """
+        if self.landmarks.unit:
+            return self.find(source, target)
+        search = new_search(self.graph.num_vertices, self.graph.num_edges)
+        if self.closed is not None:
+            search.marks[self.closed] = BARRED
+        ends = int(self.local.rank[source]), int(self.local.rank[target])
+        edges = path_of_parity(self.local.arcs, search, 0, *ends, 0, *NO_BOUND, self.budget)
+        count_search(self.graph, search.num_reached)
+        return edges
+
     def widen(self, bound: float) -> Reals:
         """Distances from `start` by rank: exact on every route to `goal` of at most `bound`, and
         never too low elsewhere."""
@@ -67,19 +83,39 @@ class PathFinder:
         return self.frontier.distance
 
     def _advance(self, start: int, bound: float) -> None:
-        arcs, flag = self.local.arcs, self.budget.flag
-        advance(arcs, self.frontier, self.landmarks, self.any_closed, start, self.goal, bound, flag)
+        arcs, flag, any_closed = self.local.arcs, self.budget.flag, self.closed is not None
+        advance(arcs, self.frontier, self.landmarks, any_closed, start, self.goal, bound, flag)
         self.budget.check()
 
 
 @contextmanager
 def path_finder(graph: Graph, closed: Ids | None, budget: Budget) -> Iterator[PathFinder]:
-    local, landmarks = layout(graph), landmarks_if_earned(graph, budget)
+    with _borrowed_finder(graph, landmarks_for_query(graph, budget), closed, budget) as finder:
+        yield finder
+
+
+@contextmanager
+def two_path_finders(
+    graph: Graph, closed: Ids | None, budget: Budget
+) -> Iterator[tuple[PathFinder, PathFinder]]:
+    """For one query that keeps two searches open, or runs them at once."""
+    landmarks = landmarks_for_query(graph, budget)
+    with (
+        _borrowed_finder(graph, landmarks, closed, budget) as first,
+        _borrowed_finder(graph, landmarks, closed, budget) as second,
+    ):
+        yield first, second
+
+
+@contextmanager
+def _borrowed_finder(
+    graph: Graph, landmarks: Landmarks, closed: Ids | None, budget: Budget
+) -> Iterator[PathFinder]:
     with graph.scratch(
         "frontier", lambda: new_frontier(graph.num_vertices, graph.num_edges)
     ) as frontier:
         if closed is not None:
             frontier.closed[closed] = 1
-        yield PathFinder(graph, local, frontier, landmarks, closed is not None, budget)
+        yield PathFinder(graph, layout(graph), frontier, landmarks, closed, budget)
         if closed is not None:
             frontier.closed[closed] = 0

@@ -43,7 +43,7 @@ def trace_faces(method: str, first_out: Ids, rotation: Ids) -> Embedding:
 def is_plane(graph: Graph, embedding: Embedding) -> bool:
     """Euler's formula, summed: no component has a face to spare, so the sum speaks for each."""
     num_isolated = np.count_nonzero(embedding.first_out[1:] == embedding.first_out[:-1])
-    wanted = graph.num_edges - graph.num_vertices + 2 * _count_components(graph) - num_isolated
+    wanted = graph.num_edges - graph.num_vertices + 2 * count_components(graph) - num_isolated
     return bool(embedding.num_faces == wanted)
 
 
@@ -63,7 +63,7 @@ def following_darts(first_out: Ids, rotation: Ids) -> Ids:
     return following
 
 
-def _count_components(graph: Graph) -> int:
+def count_components(graph: Graph) -> int:
     if graph.directed:
         return int(components(graph).max(initial=-1)) + 1
     # Searches need the layout anyway, so this way the count is all but free.

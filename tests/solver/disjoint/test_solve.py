@@ -4,6 +4,7 @@ import random
 import networkx as nx
 import pytest
 
+from oddpath_solver.disjoint import solve
 from oddpath_solver.disjoint.solve import disjoint_paths
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_solver.planar.embedding import embed, is_embedded
@@ -19,8 +20,9 @@ from tests.support.graphs import Plain, random_multigraph, seeds
 TRAP = Plain(4, [(0, 1, 1.0), (1, 2, 1.0), (2, 3, 1.0), (0, 2, 5.0), (1, 3, 4.0)])
 
 
-@pytest.mark.parametrize("vertex_disjoint", [False, True])
-def test_the_most_and_the_cheapest_match_exhaustive_search(vertex_disjoint):
+@pytest.mark.parametrize(("vertex_disjoint", "few"), [(False, 12), (True, 12), (True, -1)])
+def test_the_most_and_the_cheapest_match_exhaustive_search(monkeypatch, vertex_disjoint, few):
+    monkeypatch.setattr(solve, "FEW_PATHS", few)
     for seed in seeds(600):
         rng = random.Random(seed)
         directed = rng.random() < 0.4
@@ -167,3 +169,13 @@ def test_every_method_can_be_cancelled(options):
     budget.cancel()
     with pytest.raises(Cancelled):
         disjoint_paths(graph, 0, 3, budget=budget, **options)
+
+
+def test_few_vertex_disjoint_paths_are_as_many_as_their_cut_where_paths_must_be_rerouted():
+    for seed in seeds(300):
+        rng = random.Random(seed)
+        ends = [(v, min(max(v + rng.randint(-9, 9), 0), 59)) for v in rng.choices(range(60), k=220)]
+        plain = Plain(60, [(*pair, 1.0) for pair in ends], directed=seed % 2 == 0)
+        answer = disjoint_paths(solver_graph(plain), 5, 54, vertex_disjoint=True)
+        found = check_disjoint_paths(plain, answer, 5, 54, True)
+        assert check_separates(plain, answer.cut_edges, answer.cut_vertices, 5, 54) == len(found)

@@ -7,8 +7,10 @@ import pytest
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.paths import landmarks
-from oddpath_solver.paths.parity import parity_path, via_path
+from oddpath_solver.paths import via as via_paths
+from oddpath_solver.paths.parity import parity_path
 from oddpath_solver.paths.shortest import shortest_path
+from oddpath_solver.paths.via import via_path
 from oddpath_solver.paths.walk import parity_walk
 from oddpath_solver.runtime.budget import Budget
 from tests.solver import solver_graph
@@ -23,6 +25,7 @@ def cases(quick, monkeypatch, may_be_directed=False):
     for seed in seeds(quick):
         rng = random.Random(seed)
         monkeypatch.setattr(landmarks, "MIN_VERTICES", 100 * (seed % 3))
+        monkeypatch.setattr(via_paths, "MIN_VERTICES", 100 * (seed % 4 == 0))
         plain = random_multigraph(rng, 10, 16, directed=may_be_directed and rng.random() < 0.5)
         vertices = range(plain.num_vertices)
         zones = rng.sample(vertices, 2) if rng.random() < 0.15 else []
@@ -113,10 +116,10 @@ def test_a_deeply_nested_blossom_unfolds_without_recursion():
 def test_landmarks_hold_at_any_scale(monkeypatch, scale):
     monkeypatch.setattr(landmarks, "MIN_VERTICES", 0)
     graph = checked_graph([0, 1, 0, 2, 0], [1, 2, 2, 3, 3], np.array([1, 2, 4, 1, 1e6]) * scale)
-    for _ in range(3):
+    for _ in range(6):
         assert same_cost(shortest_path(graph, 0, 3).cost, 4 * scale)
         assert same_cost(parity_path(graph, 0, 3, False).cost, 5 * scale)
-    assert graph.peek("landmarks") is not None
+    assert graph.peek("landmarks").num_taken == 8
 
 
 def test_simple_parity_paths_are_refused_on_a_directed_graph():
@@ -145,3 +148,17 @@ def test_a_cancelled_search_gives_no_answer_and_spoils_no_later_one():
         shortest_path(graph, 0, 2, closed=np.array([2], np.int32), budget=budget)
     assert via_path(graph, 0, 2, 2).edges.tolist() == [2]
     assert shortest_path(graph, 0, 2, closed=np.array([0], np.int32)).edges.tolist() == [2]
+
+
+def test_the_corridors_of_a_via_path_lose_nothing_on_larger_graphs(monkeypatch):
+    monkeypatch.setattr(landmarks, "MIN_VERTICES", 0)
+    for seed in seeds(40):
+        rng = random.Random(seed)
+        plain = random_planar_multigraph(rng, 300, 600)
+        graph = solver_graph(plain)
+        for _ in range(12):
+            ends, via = rng.sample(range(plain.num_vertices), 2), rng.randrange(len(plain.edges))
+            monkeypatch.setattr(via_paths, "MIN_VERTICES", 1000)
+            whole = via_path(graph, *ends, via)
+            monkeypatch.setattr(via_paths, "MIN_VERTICES", 0)
+            check_optimum(via_path(graph, *ends, via), whole.cost)

@@ -14,8 +14,7 @@ from oddpath_solver.arrays import NONE, Ids, Reals
 from oddpath_solver.diversion.drawing.dual import Dual
 from oddpath_solver.diversion.instance import Instance, Solution, scaled_weights
 from oddpath_solver.diversion.reach import reach
-from oddpath_solver.paths.blossom import BARRED, explore, new_search, unfold
-from oddpath_solver.paths.parity import NO_BOUND
+from oddpath_solver.paths.blossom import BARRED, NO_BOUND, explore, new_search, unfold
 from oddpath_solver.runtime.budget import Budget
 
 METHOD = "planarised"

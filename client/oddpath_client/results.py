@@ -56,6 +56,8 @@ class Result(_Record):
     edges: Lazy[list[Any]] = Lazy()
     ignored_rules: bool = field(default=False, kw_only=True, repr=False)
     """Whether the graph has turn bans or limited access that this solver could not honour."""
+    time_limit_cap: float | None = field(default=None, kw_only=True, repr=False)
+    """The server's cap on `time_limit` in seconds, if that cut the search short."""
 
     @property
     def graph(self) -> Graph | None:

@@ -46,6 +46,7 @@ def _ask_any(graph: Graph) -> None:
     list(scan(graph, 0, last, [via]))
     for count in (None, 1):
         disjoint_paths(graph, 0, last, count=count)
+    disjoint_paths(graph, 0, last, vertex_disjoint=True)
     for method in queries.METHODS:
         queries.route(graph, 0, last, method=method)
         list(queries.distances(graph, some, some + 1, method=method).chunks)

@@ -115,8 +115,10 @@ def embedding(parts: Sequence[embedding_pb2.Embedding], names: Names, summary: b
 
 
 def finished(result: AnyResult, parts: Sequence[Any], names: Names) -> AnyResult:
-    """`result`, told its graph and whether the solver ignored that graph's rules."""
-    vars(result).update(_graph=names.graph, ignored_rules=parts[0].outcome.ignored_rules)
+    """`result`, with its graph and the outcome's remarks."""
+    given = parts[0].outcome
+    cap = given.time_limit_cap if given.HasField("time_limit_cap") else None
+    vars(result).update(_graph=names.graph, ignored_rules=given.ignored_rules, time_limit_cap=cap)
     return result
 
 

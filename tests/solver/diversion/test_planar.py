@@ -2,6 +2,7 @@ import random
 
 import numpy as np
 
+from oddpath_solver.diversion import planar
 from oddpath_solver.diversion.planar import divert_planar
 from oddpath_solver.paths import landmarks
 from oddpath_solver.runtime.budget import Budget
@@ -15,6 +16,7 @@ def test_planar_diversions_match_exhaustive_search(monkeypatch):
     for seed in seeds(1500):
         rng = random.Random(seed)
         monkeypatch.setattr(landmarks, "MIN_VERTICES", 100 * (seed % 3))
+        monkeypatch.setattr(planar, "LONG_BORDER", 100 * (seed % 5))
         plain = random_planar_multigraph(rng, 8, 18)
         graph = solver_graph(plain)
         # The second query finds the scratch arrays as the first left them.

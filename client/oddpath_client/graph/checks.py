@@ -170,6 +170,7 @@ def check_labels(labels: Labels, num_vertices: int, num_edges: int) -> None:
         ("edge_keys", labels.edge_keys, num_edges, "edges"),
         ("opposite_keys", labels.opposite_keys, num_edges, "edges"),
         ("edge_names", labels.edge_names, num_edges, "edges"),
+        ("edge_aliases", labels.edge_aliases, num_edges, "edges"),
         ("edge_classes", labels.edge_classes, num_edges, "edges"),
         ("street_ids", labels.street_ids, num_edges, "edges"),
         ("parent_edges", labels.parent_edges, num_edges, "edges"),

@@ -105,6 +105,8 @@ class Labels:
     """In a refined graph: the original edge that each edge is a piece of, or -1 if it is new."""
     planning_graph: Callable[[], Any] | None = None
     """Gives `Graph.for_planning`, where the file knows of ways that no legal route uses."""
+    edge_aliases: Sequence[str] | None = None
+    """For each edge, its street's other names and its road number, with ";" between them."""
 
     def for_edges(
         self, edges: NDArray[Any], backwards: NDArray[np.bool_] | bool = False
@@ -116,14 +118,15 @@ class Labels:
             edge_names=pick(self.edge_names, edges),
             opposite_keys=pick(self.opposite_keys, edges),
             edge_classes=pick(self.edge_classes, edges),
-            street_ids=None if self.street_ids is None else _renumbered(self.street_ids[edges]),
+            edge_aliases=pick(self.edge_aliases, edges),
+            street_ids=None if self.street_ids is None else renumbered(self.street_ids[edges]),
             parent_edges=None if self.parent_edges is None else self.parent_edges[edges],
             planning_graph=None,
             shapes=None if self.shapes is None else self.shapes.take(edges, backwards),
         )
 
 
-def _renumbered(ids: NDArray[Any]) -> NDArray[np.int32]:
+def renumbered(ids: NDArray[Any]) -> NDArray[np.int32]:
     return np.unique(ids, return_inverse=True)[1].astype(np.int32)
 
 

@@ -1,23 +1,24 @@
 """A graph as the caller holds it: the arrays that travel, and the labels that stay here."""
 
 import copy
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.graph import checks, refining
-from oddpath_client.graph.labels import Labels, Names, pick
+from oddpath_client.graph import checks, merging, refining
+from oddpath_client.graph.labels import Labels, Names
 from oddpath_client.graph.lookup import Lookup
-from oddpath_client.graph.opposites import opposite_arcs
+from oddpath_client.graph.place_methods import PlaceMethods
 from oddpath_client.graph.roads import Roads, checked_roads
 
+Built = TypeVar("Built")
 
-class Graph:
+
+class Graph(PlaceMethods):
     """A weighted multigraph as parallel arrays. An edge's id is its position.
 
     Vertices are numbered from 0. `weights` default to 1, and `num_vertices` to the number of
@@ -85,6 +86,7 @@ class Graph:
     def labels(self, labels: Labels) -> None:
         checks.check_labels(labels, self.num_vertices, self.num_edges)
         self._labels = labels
+        self._derived: dict[Callable[..., Any], Any] = {}
         self._vertices = _lookups(labels.vertex_names, self.num_vertices, labels.vertex_aliases)
         self._edges = _lookups(labels.edge_keys, self.num_edges, labels.opposite_keys)
 
@@ -94,16 +96,28 @@ class Graph:
 
     def vertex(self, name: Hashable) -> int:
         """The id of the vertex with this name, or else this alias. An error suggests others."""
-        found = _find(self._vertices, name)
+        found = self.vertices_named(name)
         if len(found) > 1:
             listed = ", ".join(repr(self.vertex_name(vertex)) for vertex in found[:10])
             raise InvalidInputError(
                 f"{len(found)} vertices are called {name!r}: choose from {listed}"
             )
         if not found:
-            hint = _hint(self._vertices, name, self.labels.vertex_names, self.num_vertices)
-            raise InvalidInputError(f"there is no vertex {name!r}{hint}")
+            raise self.no_such_vertex(name)
         return found[0]
+
+    def vertices_named(self, name: Hashable) -> list[int]:
+        """The ids of all the vertices with exactly this name, or else this alias."""
+        return _find(self._vertices, name)
+
+    def no_such_vertex(self, name: Hashable) -> InvalidInputError:
+        """The error for a name that no vertex has, with suggestions."""
+        hint = _hint(self._vertices, name, self.labels.vertex_names, self.num_vertices)
+        return InvalidInputError(f"there is no vertex {name!r}{hint}")
+
+    def edges_keyed(self, key: Hashable) -> list[int]:
+        """The ids of all the edges with exactly this key."""
+        return _find(self._edges, key)
 
     def edge(self, key: Hashable) -> int:
         """The id of the edge with this key.
@@ -111,7 +125,7 @@ class Graph:
         `(u, v)` will do for the only edge from the vertex named `u` to that named `v`. In an
         undirected graph the ends may come in either order.
         """
-        found = _find(self._edges, key)
+        found = self.edges_keyed(key)
         if not found and isinstance(key, tuple) and len(key) == 2:
             found = self._edges_between(self.vertex(key[0]), self.vertex(key[1]))
         elif not found and isinstance(key, tuple) and len(key) == 3 and not self.directed:
@@ -142,6 +156,24 @@ class Graph:
         """The source's own key for an edge: the inverse of `edge`."""
         return _name(self.labels.edge_keys, edge)
 
+    def called_vertices(self, ids: Sequence[int]) -> list[Any]:
+        """The vertices as calls take them: by name if `labels.by_name`, and otherwise by id."""
+        return list(map(self.vertex_name if self.labels.by_name else int, ids))
+
+    def called_edges(self, ids: Sequence[int]) -> list[Any]:
+        """The edges as calls take them: by key if `labels.by_name`, and otherwise by id."""
+        return list(map(self.edge_key if self.labels.by_name else int, ids))
+
+    def derived(self, build: Callable[["Graph"], Built]) -> Built:
+        """`build(self)`, which is kept until the labels are replaced."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return self._derived[build]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy builds its own indexes, since they refer to their graph.
+        return self.__dict__ | {"_derived": {}}
+
     def with_roads(self, roads: Roads) -> "Graph":
         """A copy of this graph with other road columns. The two share their other arrays."""
         graph = copy.copy(self)
@@ -162,40 +194,10 @@ class Graph:
         Arcs with different shapes are different streets and stay apart, as do parallel arcs. A
         merged edge has the smaller weight of its two arcs, and `labels.warnings` says if any
         differed. Edges keep their order, but get new ids; `edge` finds one by either arc's key.
+        A merged edge has the lower closure cost and the more open access of its arcs. Turn bans
+        are dropped, with a warning.
         """
-        if not self.directed:
-            return self
-        ids = np.arange(self.num_edges)
-        opposite = opposite_arcs(self.tails, self.heads, self.weights, self.labels.shapes)
-        opposite = np.where(opposite < 0, ids, opposite)
-        kept = np.flatnonzero(ids <= opposite)
-        own, other = self.weights[kept], self.weights[opposite[kept]]
-        warnings = self.labels.warnings
-        if unequal := np.count_nonzero(~np.isclose(own, other, rtol=1e-6, atol=0)):
-            warnings += (
-                f"{unequal:,} of the merged pairs of opposite arcs had unequal weights; "
-                "each got the smaller of the two",
-            )
-        labels = replace(
-            self.labels.for_edges(kept),
-            opposite_keys=pick(self.labels.edge_keys, opposite[kept]),
-            warnings=warnings,
-        )
-        graph = Graph(
-            self.tails[kept],
-            self.heads[kept],
-            np.minimum(own, other),
-            self.num_vertices,
-            self.coordinates,
-            zones=self.zones,
-            labels=labels,
-        )
-        if self.rotation is not None:
-            new_id = np.full(self.num_edges, -1, np.int32)
-            new_id[kept] = np.arange(len(kept))
-            darts = 2 * new_id[self.rotation // 2] + self.rotation % 2
-            graph.rotation = darts[darts >= 0]
-        return graph
+        return merging.undirected(self) if self.directed else self
 
     @staticmethod
     def from_networkx(graph: Any, *, weight: str | None = None) -> "Graph":

@@ -1,109 +1,281 @@
 """Finding the vertices and edges that a person means: by name, or by a position that snaps."""
 
-import math
 import re
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Hashable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points, edge_lines, in_metres
+from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.graph import Graph, Shapes
-from oddpath_client.graph.lookup import close_names
+from oddpath_client.graph import Graph, refining
+from oddpath_client.places import phrases, sites
+from oddpath_client.places.atlas import atlas_of
+from oddpath_client.places.ground import POSITION, StreetPoint, format_position
+from oddpath_client.places.phrases import Stretch
+from oddpath_client.places.reach import Wish
 
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
-_POSITION = re.compile(f"{_NUMBER},{_NUMBER}", re.ASCII)
+__all__ = ["Places", "Snap", "format_position"]
+
 _MOST_LISTED = 8
+
+# A point within this many metres of a junction is that junction. Positions written to five
+# decimals are off by about as much, and a shorter stub of street has no room for a barrier.
+_SAME_SPOT = 1.0
 
 
 class Snap(NamedTuple):
-    """A position as it was written, what it was taken to mean, and how far away that is."""
+    """A position or landmark as it was written, what it was taken to mean, and how far that is."""
 
     position: str
     kind: Literal["vertex", "edge"]
     id: int
     distance: float
+    remark: str = ""
+    """For a point on a street: the words for where it is."""
 
 
 class Places:
-    """A position is `X,Y`, on a map `LONGITUDE,LATITUDE`. A name wins over a position.
+    """Looks up places in one graph, and gives ids. A name wins over a position.
 
-    Each position that is used is added to `snaps`.
+    A position is `X,Y`, on a map `LONGITUDE,LATITUDE`. Each position or landmark that is used is
+    added to `snaps`, and each other choice that was made for the user to `notes`.
     """
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
+        self.atlas = atlas_of(graph)
+        self.ground, self.streets = self.atlas.ground, self.atlas.streets
         self.snaps: list[Snap] = []
+        self.notes: list[str] = []
 
     def vertex(self, text: str) -> int:
-        if _POSITION.fullmatch(text) and text not in self._names_with_commas:
+        """A vertex by name, where two streets meet, or nearest to a position or landmark."""
+        if self._is_position(text):
             return self.vertex_at(text)
-        try:
-            return self._graph.vertex(text)
-        except InvalidInputError as error:
-            if len(street := self._street(text)):
-                ends = self._listed(np.unique(self._graph.tails[street]))
-                message = f"{text!r} is a street: give a position, or a junction on it ({ends})"
-                raise InvalidInputError(message) from None
-            if re.fullmatch(r"[-+]?\d+\.\d+,?", text) and self._graph.coordinates is not None:
-                raise InvalidInputError(f"{error}. Write a position as X,Y with no space") from None
-            raise
+        wish, _ = self.wish(text, streets=False)
+        if wish.point is None:
+            assert wish.vertex is not None
+            return wish.vertex
+        edge = self.street_point(text).edge
+        ends = np.array([self._graph.tails[edge], self._graph.heads[edge]])
+        away = self.ground.away(self.ground.points[ends], wish.point)
+        self.snaps.append(Snap(text, "vertex", int(ends[away.argmin()]), float(away.min())))
+        return self.snaps[-1].id
 
     def is_vertex(self, name: str) -> bool:
-        try:
-            self._graph.vertex(name)
-        except InvalidInputError:
-            return False
-        return True
+        return len(self._graph.vertices_named(name)) == 1
 
     def vertex_at(self, text: str) -> int:
         """The nearest vertex that has an edge."""
-        nearest, distance = self._nearest(text, self._junctions_near)
-        self.snaps.append(Snap(text, "vertex", int(nearest.min()), distance))
+        position = self.ground.position(text, lambda point: self.ground.nearest_vertex(point)[1])
+        self.snaps.append(Snap(text, "vertex", *self.ground.nearest_vertex(position)))
         return self.snaps[-1].id
+
+    def wish(self, text: str, *, streets: bool = True) -> tuple[Wish, str]:
+        """The vertex or the point that `text` means, and its proper name.
+
+        With `streets`, a street's name means the middle of that street.
+        """
+        atlas, graph = self.atlas, self._graph
+        if self._is_position(text):
+            return Wish(point=self._position(text)), text.strip()
+        if graph.vertices_named(text):
+            return Wish(graph.vertex(text)), wording.vertex_name(graph, graph.vertex(text))
+        if len(alike := atlas.names.vertices(text)) > 1:
+            listed = self._listed(np.array(alike))
+            raise InvalidInputError(f"{len(alike)} vertices are called {text!r}: {listed}")
+        if alike:
+            return Wish(alike[0]), wording.vertex_name(graph, alike[0])
+        if found := phrases.landmark(atlas, text):
+            return Wish(point=found[1], is_landmark=True), found[0]
+        if len(street := atlas.names.street(text)):
+            name = atlas.names.street_name(text)
+            if not streets or not self.ground.has_positions:
+                raise self._is_a_street(name, street)
+            return Wish(point=sites.middle(atlas, name, street)), name
+        if meeting := phrases.junctions(atlas, text):
+            return Wish(self._one_junction(*meeting)), meeting[0]
+        raise self._no_such_vertex(text)
+
+    def street_point(self, text: str) -> StreetPoint:
+        """The nearest point to a place on a street that can be reached."""
+        wish, _ = self.wish(text)
+        if wish.point is None:
+            wish = Wish(point=self.ground.points[wish.vertex])
+        landing = self.atlas.reach.landings([wish], round_trip=True)[0]
+        assert landing is not None
+        return landing.taken
+
+    def split(self, texts: Sequence[str]) -> tuple[Graph, list[int]]:
+        """A refinement with a vertex at each place, and those vertices. Two places are a trip."""
+        return self.split_at([self.wish(text)[0] for text in texts], texts, round_trip=False)
+
+    def split_at(
+        self, wishes: Sequence[Wish], texts: Sequence[str], *, round_trip: bool
+    ) -> tuple[Graph, list[int]]:
+        """`split`, for places that are looked up already. `texts` name them in `snaps`."""
+        landings = self.atlas.reach.landings(wishes, round_trip)
+        vertices = [
+            wish.vertex if landing is None else self._junction_at(landing.taken)
+            for wish, landing in zip(wishes, landings, strict=True)
+        ]
+        cuts = [
+            refining.EdgeCut(at.taken.edge, at.taken.share, self.ground.written(at.taken.point))
+            for at, vertex in zip(landings, vertices, strict=True)
+            if at is not None and vertex is None
+        ]
+        refined, added = refining.split(self._graph, cuts)
+        unused = iter(added)
+        found = [next(unused) if vertex is None else vertex for vertex in vertices]
+        for text, landing, vertex in zip(texts, landings, found, strict=True):
+            if landing is not None:
+                taken, unreachable = landing
+                is_new = vertex >= self._graph.num_vertices
+                remark = self.streets.describe(taken.edge) if is_new else self._vertex_words(vertex)
+                if unreachable is not None:
+                    name = wording.street_name(self._graph, unreachable.edge) or "a street"
+                    remark += (
+                        f"; {name} is nearer, at {self.length(unreachable.distance)}, "
+                        "but can't be reached or can't be left"
+                    )
+                self.snaps.append(Snap(text, "vertex", vertex, taken.distance, remark))
+        return refined, found
 
     def nearest_among(self, vertex: int, others: Ids) -> tuple[int, float] | None:
         """Which of `others` is nearest to a vertex, and how near, if positions are known."""
         points = self._graph.coordinates
-        if points is None:
+        if points is None or not self.ground.has_positions:
             return None
-        away = np.hypot(*self._around(points[others], points[vertex]).T)
+        away = self.ground.away(points[others], points[vertex])
         if np.isnan(away).all():
             return None
         return int(others[np.nanargmin(away)]), float(np.nanmin(away))
 
     def edges(self, *texts: str) -> Ids:
-        """All the edges between two vertices, or of a named street, or nearest to a position."""
+        """All the edges between two vertices, of a street or part of one, or at a position."""
+        return self.stretch(*texts).edges
+
+    def edge(self, *texts: str) -> int:
+        """The one edge that `texts` mean. If they fit several, the error's notes list those."""
+        return sites.one_edge(self.atlas, self.stretch(*texts), " ".join(texts), self.notes)
+
+    def barriers(self, *texts: str) -> list[int]:
+        """An edge of each street that is shut by closing the place."""
+        return sites.barriers(self.atlas, self.stretch(*texts), " ".join(texts), self.notes)
+
+    def edge_by_key(self, key: Hashable) -> int | None:
+        """The edge with this key, or of which it is a piece. None if no legal route uses it."""
+        graph = self._graph
+        for each in dict.fromkeys([key, refining.parent_key(key) if isinstance(key, str) else key]):
+            if graph.edges_keyed(each):
+                return graph.edge(each)
+            if graph.labels.planning_graph is not None and graph.labels.parent_edges is None:
+                finer = graph.for_planning()
+                if finer.edges_keyed(each) and finer.labels.parent_edges is not None:
+                    parent = int(finer.labels.parent_edges[finer.edge(each)])
+                    return None if parent < 0 else parent
+        return graph.edge(key)
+
+    def stretch(self, *texts: str, legal: bool = False, for_plan: bool = False) -> Stretch:
+        """What one word, or two vertices, mean.
+
+        With `legal`, a position snaps only to a street that a route may use. With `for_plan`,
+        two vertices may come in either order, and every spelling and alias of a name counts.
+        """
         text = " ".join(texts)
         if len(texts) == 2 and all(map(self.is_vertex, texts)):
-            return self._edges_between(*map(self.vertex, texts))
-        if len(street := self._street(text)):
-            return street
-        if _POSITION.fullmatch(text):
-            return self._edges_at(text)
+            return self._between(texts, for_plan)
+        if len(street := self.atlas.names.street(text, loosely=for_plan)):
+            return Stretch(street)
+        if POSITION.fullmatch(text):
+            among = np.flatnonzero(self.streets.is_legal) if legal else None
+            position = self._position(text)
+            nearest, distance = self.ground.nearest_edges(position, among)
+            if not len(nearest):
+                raise InvalidInputError("no street that is open to traffic has a known position")
+            self.snaps.append(Snap(text, "edge", int(nearest[0]), distance))
+            return Stretch(nearest, point=position)
+        is_pair = len(texts) == 2 and not self.atlas.names.landmarks(text)
+        if not is_pair and (found := phrases.stretch(self.atlas, text)):
+            return found
         if len(texts) == 2:
-            return self._edges_between(*map(self.vertex, texts))
+            return self._between(texts, for_plan)
         if self.is_vertex(text):
             neighbours = self._neighbours(self.vertex(text))
             raise InvalidInputError(f"an edge has two ends, and this is one; {neighbours}")
-        close = close_names(text, set(self._graph.labels.edge_names or ()))
+        close = self.atlas.names.close_to(text)
         hint = f"did you mean {' or '.join(close)}?" if close else None
         hint = hint or "give an edge's two ends, its name or a position X,Y"
         raise InvalidInputError(f"no edge is called {text!r}; {hint}")
 
     def describe(self, snap: Snap) -> str:
-        graph = self._graph
-        if snap.kind == "edge":
-            name = wording.edge_name(graph, snap.id)
+        if snap.remark:
+            where = snap.remark
+        elif snap.kind == "edge":
+            where = f"edge {wording.edge_name(self._graph, snap.id)}"
         else:
-            edges = np.flatnonzero((graph.tails == snap.id) | (graph.heads == snap.id)).tolist()
-            streets = dict.fromkeys(filter(None, (wording.street_name(graph, e) for e in edges)))
-            name = wording.vertex_name(graph, snap.id)
-            name += f" on {' and '.join(list(streets)[:2])}" if streets else ""
-        return f"{snap.position} moved {self.length(snap.distance)} to {snap.kind} {name}"
+            where = self._vertex_words(snap.id)
+        return f"{snap.position} moved {self.length(snap.distance)} to {where}"
+
+    def length(self, distance: float) -> str:
+        return self.ground.length(distance)
+
+    def _vertex_words(self, vertex: int) -> str:
+        graph, edges = self._graph, self.streets.edges_at(vertex).tolist()
+        streets = list(dict.fromkeys(filter(None, (wording.street_name(graph, e) for e in edges))))
+        on = f" on {' and '.join(streets[:2])}" if streets else ""
+        return f"vertex {wording.vertex_name(graph, vertex)}{on}"
+
+    def _is_position(self, text: str) -> bool:
+        return bool(POSITION.fullmatch(text)) and text not in self._graph.derived(_comma_names)
+
+    def _position(self, text: str) -> Points:
+        return self.ground.position(text, lambda point: self.ground.nearest_edges(point)[1])
+
+    def _junction_at(self, point: StreetPoint) -> int | None:
+        """The end of its edge that a point is at, if it is at one."""
+        close = _SAME_SPOT if self.ground.reference.on_earth else 1e-9 * point.length
+        if min(point.share, 1 - point.share) * point.length > close:
+            return None
+        return int((self._graph.heads if point.share > 0.5 else self._graph.tails)[point.edge])
+
+    def _one_junction(self, name: str, vertices: Ids) -> int:
+        """Divided roads meet in several vertices. Of those, one that can be reached is taken."""
+        if len(vertices) == 1:
+            return int(vertices[0])
+        ground, reach = self.ground, self.atlas.reach
+        if not ground.has_positions or not phrases.is_one_place(
+            self.atlas, ground.points[vertices]
+        ):
+            choices = [
+                wording.vertex_name(self._graph, vertex)
+                + (f"  at {ground.written(ground.points[vertex])}" if ground.has_positions else "")
+                for vertex in vertices.tolist()
+            ]
+            message = f"{name} meet in {len(vertices)} places; give one of these vertices"
+            raise phrases.with_choices(message, choices)
+        vertex = int(vertices[np.argmax(reach.parts[vertices] == reach.largest_part)])
+        taken = wording.vertex_name(self._graph, vertex)
+        self.notes.append(f"{name} meet at {len(vertices)} vertices close together; took {taken}")
+        return vertex
+
+    def _is_a_street(self, name: str, edges: Ids) -> InvalidInputError:
+        ends = self._listed(np.unique(self._graph.tails[edges]))
+        crossing = phrases.cross_street_names(self.atlas, edges)
+        example = f', such as "{name} & {crossing[0]}"' if crossing else ""
+        return InvalidInputError(
+            f"{name!r} is a street: give a position, or a junction on it ({ends}){example}"
+        )
+
+    def _no_such_vertex(self, text: str) -> InvalidInputError:
+        message = str(self._graph.no_such_vertex(text))
+        if re.fullmatch(r"[-+]?\d+\.\d+,?", text) and self._graph.coordinates is not None:
+            message += ". Write a position as X,Y with no space"
+        elif "did you mean" not in message and (close := self.atlas.names.close_to(text)):
+            message = f"there is no vertex or place {text!r}; did you mean {' or '.join(close)}?"
+        return InvalidInputError(message)
 
     def _neighbours(self, vertex: int) -> str:
         tails, heads = self._graph.tails, self._graph.heads
@@ -111,12 +283,16 @@ class Places:
         others = f"is joined to {self._listed(near)}" if len(near) else "has no edges"
         return f"{wording.vertex_name(self._graph, vertex)} {others}"
 
-    def _edges_between(self, start: int, end: int) -> Ids:
-        graph = self._graph
+    def _between(self, texts: Sequence[str], for_plan: bool) -> Stretch:
+        graph, (start, end) = self._graph, map(self.vertex, texts)
         onward = np.flatnonzero((graph.tails == start) & (graph.heads == end))
         back = np.flatnonzero((graph.tails == end) & (graph.heads == start))
         if len(found := onward if graph.directed else np.union1d(onward, back)):
-            return found
+            return Stretch(found, by_ends=True)
+        if for_plan and len(back):
+            return Stretch(back, by_ends=True)
+        if for_plan and len(found := sites.street_between(self.atlas, start, end)):
+            return Stretch(found, by_ends=True)
         first, second = wording.vertex_name(graph, start), wording.vertex_name(graph, end)
         if len(back):
             raise InvalidInputError(
@@ -125,117 +301,13 @@ class Places:
             )
         raise InvalidInputError(f"no edge joins {first} and {second}; {self._neighbours(start)}")
 
-    def _junctions_near(self, position: Points) -> tuple[Ids, Points]:
-        """The vertices in a band of y that is wide enough to hold the nearest, and how far."""
-        vertices, points, heights = self._junctions
-        at, reach = int(np.searchsorted(heights, position[1])), 2 * math.isqrt(len(points))
-        while True:
-            band = slice(max(at - reach, 0), at + reach)
-            offsets = self._around(points[band], position)
-            away = np.hypot(*offsets.T)
-            if (band.start == 0 or away.min() < -offsets[0, 1]) and (
-                band.stop >= len(points) or away.min() < offsets[-1, 1]
-            ):
-                return vertices[band], away
-            reach *= 4
-
-    def _edges_at(self, text: str) -> Ids:
-        lines = self._lines
-
-        def distances(position: Points) -> tuple[Ids, Points]:
-            points = self._around(lines.points, position)
-            start, along = points[:-1], np.diff(points, axis=0)
-            share = -(start * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300)
-            to_segment = np.hypot(*(start + along * share.clip(0, 1)[:, None]).T)
-            to_segment[lines.first_point[1:-1] - 1] = np.nan  # from one line's end to the next
-            away = np.fmin.reduceat(to_segment, lines.first_point[:-1])
-            return np.flatnonzero(~np.isnan(away)), away[~np.isnan(away)]
-
-        nearest, distance = self._nearest(text, distances)
-        self.snaps.append(Snap(text, "edge", int(nearest[0]), distance))
-        return nearest
-
-    def _nearest(
-        self, text: str, distances: Callable[[Points], tuple[Ids, Points]]
-    ) -> tuple[Ids, float]:
-        """All that tie for nearest. A position far off the network is a mistake, not a wish."""
-        match = _POSITION.fullmatch(text)
-        if match is None:
-            raise InvalidInputError(f"{text!r} is not a position X,Y")
-        position = np.array(match.groups(), float)
-        candidates, away = distances(position)
-        if not len(away):
-            raise InvalidInputError(f"{text} can't be snapped, as no edge has a known position")
-        least = float(away.min())
-        low, high = self._bounds
-        size = float(np.hypot(*self._around(high, low)))
-        geographic = self._graph.labels.geographic
-        off_map = ((position < low) | (position > high)).any()
-        if geographic and off_map and distances(position[::-1])[1].min() < min(least / 20, size):
-            raise InvalidInputError(
-                f"{text} is {self.length(least)} from the network. "
-                f"The longitude comes first: did you mean {match[2]},{match[1]}?"
-            )
-        if least > size > 0 or (geographic and abs(position[1]) > 90):
-            raise InvalidInputError(
-                f"{text} is {self.length(least)} from the network, which lies between "
-                f"{format_position(low)} and {format_position(high)}"
-            )
-        return candidates[away <= least + 1e-12 * size], least
-
-    def length(self, distance: float) -> str:
-        if not self._graph.labels.geographic:
-            return wording.number(distance, 3)
-        return f"{distance:.0f} m" if distance < 1000 else f"{distance / 1000:,.1f} km"
-
-    def _around(self, points: Points, origin: Points) -> Points:
-        return in_metres(points, origin) if self._graph.labels.geographic else points - origin
-
-    @cached_property
-    def _points(self) -> Points:
-        points = self._graph.coordinates
-        if points is None or np.isnan(points).all() or not self._graph.num_edges:
-            raise InvalidInputError(
-                "a position needs edges with coordinates, and the graph has none: "
-                "give a name, or a node table with --nodes"
-            )
-        return points
-
-    @cached_property
-    def _bounds(self) -> tuple[Points, Points]:
-        return np.nanmin(self._points, axis=0), np.nanmax(self._points, axis=0)
-
-    @cached_property
-    def _junctions(self) -> tuple[Ids, Points, Points]:
-        """The vertices with an edge and a position, by rising y; their positions; and their y."""
-        used = np.zeros(self._graph.num_vertices, bool)
-        used[self._graph.tails] = used[self._graph.heads] = True
-        vertices = np.flatnonzero(used & ~np.isnan(self._points).any(axis=1))
-        vertices = vertices[np.argsort(self._points[vertices, 1])]
-        return vertices, self._points[vertices], self._points[vertices, 1]
-
-    @cached_property
-    def _names_with_commas(self) -> set[str]:
-        """Asking the graph instead would search it for close names, once for every position."""
-        labels = self._graph.labels
-        lists = [each for each in (labels.vertex_names, labels.vertex_aliases) if each is not None]
-        texts = (names for names in lists if not isinstance(names, range | np.ndarray))
-        return {name for names in texts for name in names if isinstance(name, str) and "," in name}
-
-    @cached_property
-    def _lines(self) -> Shapes:
-        return edge_lines(self._graph, self._points, self._graph.labels.shapes)
-
-    def _street(self, name: str) -> Ids:
-        streets, wanted = self._graph.labels.edge_names, name.casefold()
-        if streets is None or not wanted:
-            return np.empty(0, int)
-        return np.flatnonzero([street.casefold() == wanted for street in streets])
-
     def _listed(self, vertices: Ids) -> str:
         listed = [wording.vertex_name(self._graph, vertex) for vertex in vertices[:_MOST_LISTED]]
         return ", ".join(listed + ["..."] * (len(vertices) > _MOST_LISTED))
 
 
-def format_position(point: Points) -> str:
-    return f"{point[0]:.8g},{point[1]:.8g}"
+def _comma_names(graph: Graph) -> set[str]:
+    labels = graph.labels
+    lists = [each for each in (labels.vertex_names, labels.vertex_aliases) if each is not None]
+    texts = (names for names in lists if not isinstance(names, range | np.ndarray))
+    return {name for names in texts for name in names if isinstance(name, str) and "," in name}

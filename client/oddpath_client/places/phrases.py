@@ -1,0 +1,253 @@
+"""Places as people say them: "A & B", "A at B", "A between B and C", and landmarks."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from oddpath_client import wording
+from oddpath_client.drawing.lines import Ids, Points
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.places.atlas import Atlas
+from oddpath_client.places.gazetteer import folded
+from oddpath_client.places.ground import POSITION
+
+_AT = re.compile(r"\s+(?:at|and|off)\s+|\s*[&@]\s*|\s+/\s+", re.I)
+_BETWEEN = re.compile(r"\s+(?:between|from)\s+", re.I)
+_AND = re.compile(r"\s+(?:and|to)\s+|\s*&\s*", re.I)
+
+# Streets meet if they come within this many metres, as they do across a roundabout or a square.
+_WIDEST_JUNCTION = 80
+
+# Points within this many metres of their centre are one place: a station and its bus stops.
+_WIDEST_PLACE = 150
+
+# Between two cross streets the way keeps to the named street unless leaving it is this many times
+# shorter. It must be able to leave it, since the name often lapses at a roundabout.
+_OFF_STREET_PENALTY = 20
+
+# A second carriageway may be this much longer than the first.
+_LONGEST_CARRIAGEWAY = 1.5
+
+MOST_LISTED = 20
+
+
+class Stretch(NamedTuple):
+    """The edges that a phrase means."""
+
+    edges: Ids
+    is_spot: bool = False
+    """Whether they lie round one spot, so that any of them will do."""
+    point: Points | None = None
+    """The position or landmark that they are nearest to."""
+    by_ends: bool = False
+    """Whether they were given by their two ends, which leaves no doubt of the carriageway."""
+
+
+def with_choices(message: str, choices: list[str], count: int | None = None) -> InvalidInputError:
+    """An error that lists the first of `count` choices in its notes."""
+    error = InvalidInputError(message)
+    for choice in choices[:MOST_LISTED]:
+        error.add_note(f"  {choice}")
+    if (more := (count or len(choices)) - MOST_LISTED) > 0:
+        error.add_note(f"  ... and {more:,} more")
+    return error
+
+
+def is_one_place(atlas: Atlas, points: Points) -> bool:
+    offsets = atlas.ground.around(points, points[0])
+    spread = np.hypot(*(offsets - offsets.mean(axis=0)).T).max()
+    return bool(spread <= atlas.ground.typical(_WIDEST_PLACE))
+
+
+def landmark(atlas: Atlas, text: str) -> tuple[str, Points] | None:
+    """The name and position of the landmark with this name, if there is one."""
+    listed, found = atlas.graph.labels.landmarks, atlas.names.landmarks(text)
+    if listed is None or not found:
+        return None
+    if not is_one_place(atlas, listed.points[found]):
+        choices = [
+            f"{atlas.ground.written(listed.points[at])}  {listed.names[at]} ({listed.kinds[at]})"
+            for at in found
+        ]
+        message = f"{len(found)} places are called {text!r}; give the position of one"
+        raise with_choices(message, choices)
+    return listed.names[found[0]], listed.points[found[0]]
+
+
+def junctions(atlas: Atlas, text: str) -> tuple[str, Ids] | None:
+    """For "A & B": its proper spelling, and the vertices where the two streets meet."""
+    splits = list(_splits(_AT, text))
+    for one, other in splits:
+        if len(edges := atlas.names.street(one, loosely=True)) and len(atlas.names.street(other)):
+            name = f"{atlas.names.street_name(one)} & {atlas.names.street_name(other)}"
+            return name, _meeting(atlas, edges, one, other)
+    for halves in splits:
+        for known, unknown in (halves, halves[::-1]):
+            if len(atlas.names.street(known)):
+                raise _no_such_street(atlas, unknown)
+    return None
+
+
+def stretch(atlas: Atlas, text: str) -> Stretch | None:
+    """What "A between B and C", "A at B" or a landmark's name means, if `text` is one of those."""
+    complaint = None
+    for name, rest in _splits(_BETWEEN, text):
+        edges = atlas.names.street(name, loosely=True)
+        for limits in _splits(_AND, rest):
+            unknown = [each for each in limits if not _is_known(atlas, each)]
+            if len(edges) and not unknown:
+                return Stretch(_between(atlas, edges, name, *limits))
+            if len(edges) or not unknown:
+                complaint = complaint or _no_such_street(atlas, unknown[0] if len(edges) else name)
+    for name, other in _splits(_AT, text):
+        edges, known = atlas.names.street(name, loosely=True), _is_known(atlas, other)
+        if len(edges) and known:
+            return _at(atlas, edges, name, other)
+        if len(edges) or known:
+            complaint = complaint or _no_such_street(atlas, other if len(edges) else name)
+    if found := landmark(atlas, text):
+        legal = np.flatnonzero(atlas.streets.is_legal)
+        return Stretch(atlas.ground.nearest_edges(found[1], legal)[0], True, found[1])
+    if complaint is not None:
+        raise complaint
+    return None
+
+
+def cross_street_names(atlas: Atlas, edges: Ids) -> list[str]:
+    """The names of the other streets that meet these edges."""
+    graph, ends = atlas.graph, _ends(atlas, edges)
+    touching = np.flatnonzero(np.isin(graph.tails, ends) | np.isin(graph.heads, ends))
+    own = {wording.street_name(graph, edge) for edge in edges.tolist()}
+    return sorted({wording.street_name(graph, edge) for edge in touching.tolist()} - own - {""})
+
+
+def _splits(separator: re.Pattern[str], text: str) -> Iterator[tuple[str, str]]:
+    """Every way to read `text` as two halves, since a name may hold a separator itself."""
+    for found in separator.finditer(text):
+        if (before := text[: found.start()].strip()) and (after := text[found.end() :].strip()):
+            yield before, after
+
+
+def _no_such_street(atlas: Atlas, name: str) -> InvalidInputError:
+    close = atlas.names.close_to(name, landmarks=False)
+    hint = f"; did you mean {' or '.join(close)}?" if close else ""
+    return InvalidInputError(f"no street is called {name!r}{hint}")
+
+
+def _ends(atlas: Atlas, edges: Ids) -> Ids:
+    return np.union1d(atlas.graph.tails[edges], atlas.graph.heads[edges])
+
+
+def _named_vertices(atlas: Atlas, text: str) -> list[int]:
+    bracketed = re.fullmatch(r".* \[(.+)\]", text)
+    exact = atlas.graph.vertices_named(text)
+    if not exact and bracketed:
+        exact = atlas.graph.vertices_named(bracketed[1])
+    return exact or atlas.names.vertices(text)
+
+
+def _is_known(atlas: Atlas, text: str) -> bool:
+    return bool(
+        folded(text) in atlas.names.street_labels
+        or POSITION.fullmatch(text)
+        or _named_vertices(atlas, text)
+        or atlas.names.landmarks(text)
+    )
+
+
+def _point_beside(atlas: Atlas, edges: Ids, text: str) -> Points | None:
+    """Where `text` is, unless it is a street or a vertex of `edges`."""
+    vertices = _named_vertices(atlas, text)
+    if np.isin(vertices, _ends(atlas, edges)).any() or len(atlas.names.street(text)):
+        return None
+    if vertices:
+        return atlas.ground.points[vertices[0]]
+    if found := landmark(atlas, text):
+        return found[1]
+    return atlas.ground.position(text, lambda point: atlas.ground.nearest_edges(point)[1])
+
+
+def _anchors(atlas: Atlas, edges: Ids, name: str, text: str) -> Ids:
+    """The vertices of the street `name` that are at `text`."""
+    ends = _ends(atlas, edges)
+    if (point := _point_beside(atlas, edges, text)) is not None:
+        return ends[
+            [
+                np.nan_to_num(
+                    atlas.ground.away(atlas.ground.points[ends], point), nan=np.inf
+                ).argmin()
+            ]
+        ]
+    named = np.intersect1d(ends, _named_vertices(atlas, text)).astype(int)
+    return named if len(named) else _meeting(atlas, edges, name, text)
+
+
+def _meeting(atlas: Atlas, edges: Ids, name: str, other: str) -> Ids:
+    """The vertices of `edges` where the street `other` meets them, or nearly does."""
+    ground, other_edges = atlas.ground, atlas.names.street(other, loosely=True)
+    if folded(name) == folded(other):
+        raise InvalidInputError(f"{name!r} is named twice; name a street that crosses it")
+    ends = _ends(atlas, edges)
+    if len(shared := np.intersect1d(ends, _ends(atlas, other_edges))):
+        return shared
+    if ground.has_positions:
+        gap = ground.typical(_WIDEST_JUNCTION)
+        away = np.array(
+            [
+                ground.edges_near(point, other_edges, gap)[1].min(initial=np.inf)
+                for point in ground.points[ends]
+            ]
+        )
+        if np.isfinite(away.min()):
+            return ends[[away.argmin()]]
+    name, other = atlas.names.street_name(name), atlas.names.street_name(other)
+    crossing = cross_street_names(atlas, edges)
+    advice = "; it meets these" if crossing else ""
+    raise with_choices(f"{name} does not meet {other}{advice}", crossing)
+
+
+def _at(atlas: Atlas, edges: Ids, name: str, other: str) -> Stretch:
+    graph = atlas.graph
+    if (point := _point_beside(atlas, edges, other)) is not None:
+        return Stretch(atlas.ground.nearest_edges(point, edges)[0], True, point)
+    anchors = _anchors(atlas, edges, name, other)
+    at_tail, at_head = np.isin(graph.tails[edges], anchors), np.isin(graph.heads[edges], anchors)
+    is_spot = len(anchors) == 1 or (
+        atlas.ground.has_positions and is_one_place(atlas, atlas.ground.points[anchors])
+    )
+    # Where two divided roads cross, the edges inside the junction are no place to stand.
+    outside = at_tail != at_head
+    return Stretch(edges[outside if is_spot and outside.any() else at_tail | at_head], is_spot)
+
+
+def _between(atlas: Atlas, edges: Ids, name: str, one: str, other: str) -> Ids:
+    """The edges that lead away from one limit and towards the other, on either carriageway."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    graph = atlas.graph
+    starts, stops = (_anchors(atlas, edges, name, limit) for limit in (one, other))
+    # A little is added so that an edge of no weight still counts as progress.
+    lengths = graph.weights + (graph.weights[edges].mean() or 1) / 1000
+    costs = lengths * _OFF_STREET_PENALTY
+    costs[edges] = lengths[edges]
+    # Parallel entries of a sparse matrix are summed, so only the cheapest of each pair goes in.
+    order = np.argsort(costs)
+    pairs = graph.tails[order].astype(np.int64) << 32 | graph.heads[order]
+    kept = order[np.unique(pairs, return_index=True)[1]]
+    matrix = csr_array(
+        (costs[kept], (graph.tails[kept], graph.heads[kept])), shape=(graph.num_vertices,) * 2
+    )
+    gone, left = (dijkstra(matrix, False, limit, min_only=True) for limit in (starts, stops))
+    longest = gone[stops].min() * _LONGEST_CARRIAGEWAY
+    chosen = np.zeros(len(edges), bool)
+    for behind, ahead in ((graph.tails, graph.heads), (graph.heads, graph.tails)):
+        u, v = behind[edges], ahead[edges]
+        onward = (gone[v] > gone[u]) & (left[v] < left[u])
+        chosen |= onward & (gone[u] + costs[edges] + left[v] <= longest)
+    if not chosen.any():
+        name = atlas.names.street_name(name)
+        raise InvalidInputError(f"no part of {name} lies between {one} and {other}")
+    return edges[chosen]

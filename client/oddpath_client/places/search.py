@@ -1,0 +1,120 @@
+"""Searching a map for the junctions, streets and landmarks whose names hold some words."""
+
+import heapq
+from collections.abc import Hashable, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from oddpath_client import wording
+from oddpath_client.drawing.lines import Ids, Points
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.graph import Graph
+from oddpath_client.places import phrases, sites
+from oddpath_client.places.atlas import Atlas, atlas_of
+from oddpath_client.places.finding import Places
+from oddpath_client.places.gazetteer import folded
+from oddpath_client.places.ground import POSITION
+
+
+class Match(NamedTuple):
+    """Something on the map whose name fits a search."""
+
+    kind: Literal["junction", "street", "stretch", "place"]
+    name: str
+    """As `--from` or `--via` takes it."""
+    detail: str
+    """What tells it from others, such as the kind of place or the streets that meet there."""
+    position: str | None
+    """`X,Y`, on a map `LONGITUDE,LATITUDE`. None if the graph has no coordinates."""
+    id: Hashable | None = None
+    """A junction's name in the file, or the key of a stretch's edge."""
+
+
+def search(graph: Graph, text: str, limit: int | None = None) -> list[Match]:
+    """The best matches first. If no name holds all the words, the nearest spellings."""
+    atlas, wanted = atlas_of(graph), folded(text)
+    if not wanted:
+        raise InvalidInputError("give some text to search for")
+    exact = list(_as_written(atlas, text))
+    keys = _keys_with(atlas, wanted.split(), limit)
+    if not keys and not exact:
+        close = atlas.names.close_to(text, vertices=True)
+        keys = [folded(name) for name in close]
+    found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(atlas, key))]))
+    if wanted in atlas.names.street_labels:
+        found += _stretches(atlas, atlas.names.street(text, loosely=True), limit)
+    return found[:limit]
+
+
+def _keys_with(atlas: Atlas, words: list[str], limit: int | None) -> list[str]:
+    """The folded names that hold all the words: the whole name first, then by where they start."""
+    names, phrase = atlas.names, " ".join(words)
+    every = {*names.street_labels, *names.landmark_names, *names.vertex_names}
+    keys = [key for key in every if all(word in key for word in words)]
+
+    def rank(key: str) -> tuple[bool, bool, int, str]:
+        return key != phrase, any(f" {word}" not in f" {key}" for word in words), len(key), key
+
+    return heapq.nsmallest(limit or len(keys), keys, rank)
+
+
+def _as_written(atlas: Atlas, text: str) -> Iterator[Match]:
+    """What the text means as a vertex's name, a position or a phrase."""
+    for vertex in atlas.graph.vertices_named(text):
+        yield _junction(atlas, vertex)
+    if POSITION.fullmatch(text) and not atlas.graph.vertices_named(text):
+        places = Places(atlas.graph)
+        yield from _stretches(atlas, places.edges(text), None)
+        yield _junction(atlas, places.vertex_at(text))
+    if folded(text) in atlas.names.street_labels or atlas.names.landmarks(text):
+        return
+    try:
+        if meeting := phrases.junctions(atlas, text):
+            yield from (_junction(atlas, vertex, meeting[0]) for vertex in meeting[1].tolist())
+    except InvalidInputError:
+        pass
+    try:
+        if stretch := phrases.stretch(atlas, text):
+            yield from _stretches(atlas, stretch.edges, None)
+    except InvalidInputError:
+        # Half a phrase is a fair search: its words may still be part of a name.
+        pass
+
+
+def _named(atlas: Atlas, key: str) -> Iterator[Match]:
+    names, landmarks = atlas.names, atlas.graph.labels.landmarks
+    for vertex in names.vertex_names.get(key, ()):
+        yield _junction(atlas, vertex)
+    for at in names.landmark_names.get(key, ()) if landmarks else ():
+        assert landmarks is not None
+        position = _written(atlas, landmarks.points[at])
+        yield Match("place", landmarks.names[at], landmarks.kinds[at], position)
+    if key in names.street_labels:
+        for edges in sites.clusters(atlas, names.street(key, loosely=True)):
+            detail = wording.counted(len(atlas.streets.one_each(edges)), "stretch", "stretches")
+            if crossing := phrases.cross_street_names(atlas, edges):
+                detail += f"; meets {', '.join(crossing[:2])}{', ...' * (len(crossing) > 2)}"
+            centre = sites.centre(atlas, edges) if atlas.ground.has_positions else None
+            yield Match("street", names.street_name(key), detail, _written(atlas, centre))
+
+
+def _stretches(atlas: Atlas, edges: Ids, limit: int | None) -> Iterator[Match]:
+    for edge in sites.middle_edges(atlas, edges)[:limit]:
+        middle = atlas.ground.middle(edge) if atlas.ground.has_positions else None
+        detail = "one-way" if atlas.streets.is_one_way(edge) else ""
+        name, key = atlas.streets.describe(edge), atlas.graph.edge_key(edge)
+        yield Match("stretch", name, detail, _written(atlas, middle), key)
+
+
+def _junction(atlas: Atlas, vertex: int, name: str | None = None) -> Match:
+    graph, aliases = atlas.graph, atlas.graph.labels.vertex_aliases
+    name = name or (aliases is not None and aliases[vertex]) or str(graph.vertex_name(vertex))
+    streets = atlas.streets.names_at(vertex)
+    point = atlas.ground.points[vertex] if atlas.ground.has_positions else None
+    detail = f"on {', '.join(streets[:3])}" if streets else ""
+    return Match("junction", name, detail, _written(atlas, point), graph.vertex_name(vertex))
+
+
+def _written(atlas: Atlas, point: Points | None) -> str | None:
+    return None if point is None or np.isnan(point).any() else atlas.ground.written(point)

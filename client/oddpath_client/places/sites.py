@@ -1,0 +1,179 @@
+"""From the edges that a phrase means to a checkpoint's sites, to barriers, or to one edge."""
+
+from collections.abc import Sequence
+from itertools import islice, product
+
+import numpy as np
+
+from oddpath_client import wording
+from oddpath_client.drawing.lines import Ids, Points
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.formats.geo.components import lowest_connected
+from oddpath_client.places.atlas import Atlas
+from oddpath_client.places.carriageways import other_carriageway
+from oddpath_client.places.phrases import MOST_LISTED, Stretch, with_choices
+
+Site = list[int]
+"""An edge of one street, or of each carriageway of a divided road."""
+
+# Parts of a named street that are further apart than this many metres are different streets, such
+# as the High Streets of two villages. A name lapses for less at a square or a roundabout.
+_WIDEST_GAP = 300
+
+# `separating` tries this many combinations of sites, in about a tenth of a second.
+_MOST_COMBINATIONS = 2000
+
+
+def sites_of(atlas: Atlas, stretch: Stretch) -> list[Site]:
+    """The places along a stretch where a checkpoint can stand."""
+    streets = atlas.streets
+    legal = stretch.edges[streets.is_legal[stretch.edges]]
+    if not len(legal):
+        raise InvalidInputError(f"no legal route uses {streets.describe(int(stretch.edges[0]))}")
+    found: dict[frozenset[int], Site] = {}
+    for edge in middle_edges(atlas, legal):
+        other = None if stretch.by_ends else other_carriageway(atlas, edge, stretch.point)
+        site = [edge] if other is None else [edge, other]
+        found.setdefault(frozenset(streets.ids[site].tolist()), site)
+    paired = {street for key in found if len(key) > 1 for street in key}
+    return [site for key, site in found.items() if len(key) > 1 or not key <= paired]
+
+
+def describe_site(atlas: Atlas, site: Site) -> str:
+    return atlas.streets.describe(site[0]) + (", both carriageways" if len(site) > 1 else "")
+
+
+def ambiguous(atlas: Atlas, sites: Sequence[Site], text: str) -> InvalidInputError:
+    """An error that lists the sites, each with the ids of its edges."""
+    shown = sites[:MOST_LISTED]
+    keys = [" ".join(str(atlas.graph.edge_key(edge)) for edge in site) for site in shown]
+    width = max(map(len, keys))
+    choices = [
+        f"{key:<{width}}  {describe_site(atlas, site)}"
+        for key, site in zip(keys, shown, strict=True)
+    ]
+    message = f"{text!r} fits {len(sites):,} stretches; name one of them, or give its edge's id"
+    return with_choices(message, choices, len(sites))
+
+
+def one_edge(atlas: Atlas, stretch: Stretch, text: str, notes: list[str]) -> int:
+    """One edge, for a question that crosses just one."""
+    graph, edges = atlas.graph, stretch.edges
+    if len(edges) == 1:
+        return int(edges[0])
+    each = middle_edges(atlas, edges)
+    if len(each) > 1 and not stretch.is_spot:
+        raise ambiguous(atlas, [[edge] for edge in each], text)
+    edge = min(each, key=lambda edge: graph.weights[atlas.streets.edges_of(edge)].sum())
+    back = edges[
+        (graph.tails[edges] == graph.heads[edge]) & (graph.heads[edges] == graph.tails[edge])
+    ]
+    if graph.directed and len(back):
+        arcs = [f"{graph.edge_key(e)}  {wording.edge_name(graph, e)}" for e in (edge, back[0])]
+        raise with_choices(f"{text!r} runs both ways; give the id of one direction's edge", arcs)
+    notes.append(
+        f"{text!r} is taken as {atlas.streets.describe(edge)}, edge {graph.edge_key(edge)}"
+    )
+    return edge
+
+
+def barriers(atlas: Atlas, stretch: Stretch, text: str, notes: list[str]) -> list[int]:
+    """An edge of each street to shut. A position shuts one street, and a name all that have it."""
+    if stretch.point is not None and not stretch.is_spot:
+        return [int(stretch.edges[0])]
+    if stretch.is_spot and atlas.streets.is_legal[stretch.edges].any():
+        site = shortest(atlas, sites_of(atlas, stretch))
+        notes.append(f"{text!r} is taken as {describe_site(atlas, site)}")
+        return site
+    edges = middle_edges(atlas, stretch.edges)
+    if len(edges) > 1:
+        notes.append(f"{text!r} is {len(edges):,} stretches, and each is closed")
+    return edges
+
+
+def shortest(atlas: Atlas, sites: Sequence[Site]) -> Site:
+    """Of the sites round a junction, the one that keeps closest to it."""
+    return min(sites, key=lambda site: atlas.graph.weights[atlas.streets.edges_of(site[0])].mean())
+
+
+def separating(
+    atlas: Atlas, choices: list[list[Site]], shut: list[int], ends: tuple[list[int], list[int]]
+) -> list[Site] | None:
+    """A site of each choice such that, without them and the streets of `shut`, the ends part."""
+    graph, ids = atlas.graph, atlas.streets.ids
+    candidates = np.isin(ids, ids[[edge for sites in choices for site in sites for edge in site]])
+    gone = np.isin(ids, ids[shut])
+    kept = ~candidates & ~gone
+    ones = np.r_[graph.tails[kept], ends[0], ends[1]]
+    others = np.r_[graph.heads[kept], [ends[0][0]] * len(ends[0]), [ends[1][0]] * len(ends[1])]
+    piece = lowest_connected(graph.num_vertices, ones, others)
+    edges = np.flatnonzero(candidates & ~gone)
+    vertices = np.r_[ends[0][0], ends[1][0], graph.tails[edges], graph.heads[edges]]
+    pieces, small = np.unique(piece[vertices], return_inverse=True)
+    tails, heads = small[2:].reshape(2, -1)
+    for chosen in islice(product(*choices), _MOST_COMBINATIONS):
+        taken = [edge for site in chosen for edge in site]
+        left = ~np.isin(ids[edges], ids[taken])
+        side = lowest_connected(len(pieces), tails[left], heads[left])
+        if side[small[0]] != side[small[1]] and not gone[taken].any():
+            return list(chosen)
+    return None
+
+
+def street_between(atlas: Atlas, one: int, other: int) -> Ids:
+    """The edges of the streets that run from one junction to another."""
+    streets = atlas.streets
+    leaving = streets.one_each(streets.edges_at(one))
+    found = [streets.edges_of(edge) for edge in leaving if set(streets.ends(edge)) == {one, other}]
+    return np.concatenate([np.empty(0, int), *found])
+
+
+def clusters(atlas: Atlas, edges: Ids) -> list[Ids]:
+    """The edges of one name, grouped into the separate streets that bear it, largest first."""
+    graph, ground = atlas.graph, atlas.ground
+    vertices, ends = np.unique(np.r_[graph.tails[edges], graph.heads[edges]], return_inverse=True)
+    pairs = ends.reshape(2, -1)
+    piece = lowest_connected(len(vertices), *pairs)
+    if piece.any() and ground.has_positions and not np.isnan(ground.points[vertices]).any():
+        from scipy.spatial import KDTree
+
+        points = ground.around(ground.points[vertices], ground.points[vertices[0]])
+        close = KDTree(points).query_pairs(ground.typical(_WIDEST_GAP), output_type="ndarray")
+        piece = lowest_connected(len(vertices), *np.c_[pairs, close.T])
+    groups = [edges[piece[pairs[0]] == each] for each in np.unique(piece)]
+    return sorted(groups, key=len, reverse=True)
+
+
+def centre(atlas: Atlas, edges: Ids) -> Points:
+    """The point of these edges that is nearest to the mean of their lines."""
+    ground = atlas.ground
+    points = ground.lines.take(edges).points
+    points = points[~np.isnan(points).any(axis=1)]
+    if not len(points):
+        return np.full(2, np.nan)
+    offsets = ground.around(points, points[0])
+    mean = ground.offset(points[0], (offsets.min(axis=0) + offsets.max(axis=0)) / 2)
+    nearest = ground.nearest_point(mean, edges)
+    return mean if nearest is None else nearest.point
+
+
+def middle(atlas: Atlas, name: str, edges: Ids) -> Points:
+    """The middle of the one street with this name."""
+    groups = clusters(atlas, edges)
+    if len(groups) > 1:
+        choices = [
+            f"{atlas.ground.written(centre(atlas, group))}  {atlas.streets.describe(int(group[0]))}"
+            for group in groups[:MOST_LISTED]
+        ]
+        message = f"{len(groups)} separate streets are called {name!r}; give a junction or position"
+        raise with_choices(message, choices, len(groups))
+    return centre(atlas, edges)
+
+
+def middle_edges(atlas: Atlas, edges: Ids) -> list[int]:
+    """For each street among `edges`, an edge near its middle, in the file's own direction."""
+    graph, groups = atlas.graph, dict[int, dict[frozenset[int], int]]()
+    for edge in edges.tolist():
+        ends = frozenset((int(graph.tails[edge]), int(graph.heads[edge])))
+        groups.setdefault(int(atlas.streets.ids[edge]), {}).setdefault(ends, edge)
+    return [list(group.values())[(len(group) - 1) // 2] for group in groups.values()]

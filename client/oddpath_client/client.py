@@ -16,7 +16,7 @@ from oddpath_client.calls.transport.channel import File, bearer, open_channel, t
 from oddpath_client.calls.transport.connection import Connection, OnProgress
 from oddpath_client.calls.transport.interrupts import Shield
 from oddpath_client.calls.upload import Snapshot
-from oddpath_client.errors import InvalidInputError, LimitError
+from oddpath_client.errors import DataLossError, InvalidInputError, LimitError
 from oddpath_client.graph import Graph
 from oddpath_client.remote import RemoteGraph
 from oddpath_client.results import GraphInfo
@@ -127,6 +127,8 @@ class Client:
     def graph(self, id: str, *, timeout: float | None = None) -> RemoteGraph:
         """A graph that the server holds. Its vertices and edges go by their ids."""
         info = self.describe(id, timeout=timeout)
+        if info.damaged:
+            raise DataLossError(f"the server's file of graph {info.id} is damaged: upload it again")
         names = Names.numbered(info.num_vertices, info.num_edges)
         return RemoteGraph(self._connection, info.id, names)
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids, Reals, as_index
 from oddpath_solver.covering.bounds.block_bound import Bound, cheapest_ends, either
+from oddpath_solver.covering.bounds.first_penalties import first_penalties
 from oddpath_solver.covering.bounds.offset_distances import flatten
 from oddpath_solver.covering.core import Core, LargeBlocks
 from oddpath_solver.covering.spanning import spanning_forest
@@ -61,7 +62,9 @@ def relax(
     second = np.minimum(second, 4 * (lightest + mean(lightest)))
     began = clock.elapsed()
     slowest = _SLOWEST_ROUND + _SLOWEST_EDGE * core.graph.num_edges
-    best, excess = _evaluate(core, terms, -0.5 * lightest - 0.35 * second, _FIRST_SWEEPS)
+    best, excess = _evaluate(
+        core, terms, first_penalties(core.graph, lightest, second), _FIRST_SWEEPS
+    )
     penalties, direction, scale = best.bound.penalties, np.zeros(len(excess)), None
     for rounds in itertools.count(1):
         pace = min(max(clock.elapsed() - began, 1e-9) / rounds, slowest * rounds)
@@ -76,7 +79,7 @@ def relax(
         # The constants are those that did best on roads, meshes and networks with hubs.
         direction += np.clip(excess, -2, 6)
         direction /= 2
-        step = min(0.6, 2.5 / planned**0.5) * (1 - rounds / planned) ** 1.5 + 0.003
+        step = min(0.27, 2.5 / planned**0.5) * (1 - rounds / planned) ** 1.5 + 0.003
         penalties = _lifted(core, penalties + step * scale * direction)
         now, excess = _evaluate(core, terms, penalties)
         best = _keep_better(core, best, now)

@@ -5,7 +5,13 @@ from pathlib import Path
 
 from oddpath_client.drawing.scene import Scene
 
-_WRITERS = {".csv": "table", ".geojson": "geojson", ".png": "picture", ".svg": "picture"}
+_WRITERS = {
+    ".csv": "table",
+    ".geojson": "geojson",
+    ".png": "picture",
+    ".svg": "picture",
+    ".gpkg": "geopackage",
+}
 SUFFIXES = tuple(_WRITERS)
 
 

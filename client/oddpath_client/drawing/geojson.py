@@ -1,97 +1,92 @@
-"""A scene as GeoJSON. Each feature has a `role`, and the colour that simplestyle viewers use."""
+"""A scene as GeoJSON, in WGS 84 as RFC 7946 asks.
+
+Each feature has a `role`, and the colour that simplestyle viewers use.
+"""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from oddpath_client import wording
-from oddpath_client.drawing import style
-from oddpath_client.drawing.faces import face_shapes
-from oddpath_client.drawing.heat import heat_of
-from oddpath_client.drawing.lines import split
-from oddpath_client.drawing.scene import Distances, Faces, Scene
+from oddpath_client.drawing.features import FeatureGroup, feature_groups, reference_of
+from oddpath_client.drawing.lines import Points, split
+from oddpath_client.drawing.scene import Scene
+from oddpath_client.errors import FormatError
 from oddpath_client.formats.io.atomic import text_file
 from oddpath_client.graph import Shapes
 
-Feature = dict[str, Any]
+Json = dict[str, Any]
+
+# Nine decimals of a degree are a tenth of a millimetre.
+_DECIMALS = 9
 
 
 def write(scene: Scene, path: Path) -> None:
-    head: dict[str, Any] = {"type": "FeatureCollection", "title": scene.title}
+    head: Json = {"type": "FeatureCollection", "title": scene.title}
     head["description"] = " ".join(filter(None, [scene.subtitle, scene.geometry.caveat]))
-    if scene.geometry.crs and not scene.geometry.geographic:
+    if scene.geometry.crs and not reference_of(scene).on_earth:
         head["crs"] = {"type": "name", "properties": {"name": scene.geometry.crs}}
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
     with text_file(path) as file:
         file.write(encode(head)[:-1] + ', "features": [')
-        for count, feature in enumerate(_features(scene)):
+        for count, feature in enumerate(features(scene)):
             file.write(("," if count else "") + "\n" + encode(feature))
         file.write("\n]}\n")
 
 
-def _features(scene: Scene) -> Iterator[Feature]:
-    """In the order to draw them."""
-    graph, geometry = scene.graph, scene.geometry
-    if scene.faces is not None:
-        yield from _faces_and_dual(scene, scene.faces)
-    plain = np.ones(graph.num_edges, bool)
-    for layer in scene.layers:
-        plain[layer.edges] = False
-    edges = np.flatnonzero(plain)
-    yield from _lines(scene.network_table(edges), geometry.lines.take(edges), style.NETWORK)
-    for layer in scene.layers:
-        if len(layer.edges):
-            heat = heat_of(layer)
-            colour = np.take(heat.colours, heat.classes) if heat else style.stroke_of(layer).colour
-            yield from _lines(layer.table(graph), layer.lines(graph, geometry.lines), colour)
-    if scene.distances is not None:
-        yield from _pairs(scene, scene.distances)
-    for mark in scene.marks:
-        for at, vertex in enumerate(mark.vertices):
-            about = {"role": mark.role, "vertex": graph.vertex_name(vertex)}
-            about["name"] = "" if mark.names is None else str(mark.names[at])
-            about["marker-color"] = style.SYMBOLS[mark.role].colour
-            yield _feature(about, "Point", geometry.points[vertex].tolist())
+def features(scene: Scene) -> Iterator[Json]:
+    """In the order to draw them. A map with no known coordinate system keeps its coordinates."""
+    reference = reference_of(scene)
+
+    def placed(points: Points) -> Points:
+        if not reference.on_earth or (degrees := reference.to_lonlat(points)) is points:
+            return points
+        if np.isnan(degrees).any():
+            raise FormatError("the map lies outside its coordinate system: name another with --crs")
+        return degrees.round(_DECIMALS)
+
+    for group in feature_groups(scene):
+        geometries = _geometries(group, placed, reference.on_earth)
+        properties = wording.records(group.columns | group.colours)
+        for about, geometry in zip(properties, geometries, strict=True):
+            yield {"type": "Feature", "properties": about, "geometry": geometry}
 
 
-def _faces_and_dual(scene: Scene, faces: Faces) -> Iterator[Feature]:
-    shapes = face_shapes(faces, scene.geometry.lines)
-    for face in shapes.inner.tolist():
-        about = {"role": "face", "face": face, "size": int(faces.sizes[face])}
-        about["fill"] = style.FACES[face % len(style.FACES)]
-        yield _feature(about, "Polygon", [shapes.outlines.line(face).tolist()])
-    table = scene.network_table(np.arange(scene.graph.num_edges))
-    table = {key: table[key] for key in ("edge", "left_face", "right_face")}
-    yield from _lines({"role": ["dual"] * len(faces.left), **table}, shapes.dual, style.DUAL)
+def _geometries(
+    group: FeatureGroup, placed: Callable[[Points], Points], in_degrees: bool
+) -> Iterator[Json]:
+    if isinstance(group.geometry, Shapes):
+        lines = Shapes(group.geometry.first_point, placed(group.geometry.points))
+        may_cross = in_degrees and np.ptp(lines.points[:, 0]) > 180
+        for line in split(lines):
+            parts = _cut_at_antimeridian(line) if may_cross else [line.tolist()]
+            if len(parts) == 1:
+                yield {"type": "LineString", "coordinates": parts[0]}
+            else:
+                yield {"type": "MultiLineString", "coordinates": parts}
+    elif isinstance(group.geometry, list):
+        import shapely
+
+        polygons = shapely.orient_polygons(shapely.transform(group.shapely_objects(), placed))
+        yield from map(shapely.geometry.mapping, polygons)
+    else:
+        for point in placed(group.geometry).tolist():
+            yield {"type": "Point", "coordinates": point}
 
 
-def _pairs(scene: Scene, distances: Distances) -> Iterator[Feature]:
-    """A straight line for each pair of different places."""
-    (sources, _), (targets, _), values = distances
-    if values.ndim == 2:
-        sources, targets = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
-    apart = sources != targets
-    ends = np.column_stack([sources, targets])[apart]
-    table = {
-        "role": ["pair"] * len(ends),
-        "from": wording.vertex_names(scene.graph, ends[:, 0]),
-        "to": wording.vertex_names(scene.graph, ends[:, 1]),
-        "distance": wording.distances_or_null(values.ravel()[apart]),
-    }
-    lines = Shapes(2 * np.arange(len(ends) + 1), scene.geometry.points[ends.ravel()])
-    yield from _lines(table, lines, style.BLUE)
-
-
-def _lines(table: dict[str, list[Any]], lines: Shapes, colours: ArrayLike) -> Iterator[Feature]:
-    table = {**table, "stroke": np.broadcast_to(colours, len(table["role"])).tolist()}
-    for about, line in zip(wording.records(table), split(lines), strict=True):
-        yield _feature(about, "LineString", line.tolist())
-
-
-def _feature(properties: dict[str, Any], kind: str, coordinates: list[Any]) -> Feature:
-    geometry = {"type": kind, "coordinates": coordinates}
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
+def _cut_at_antimeridian(line: Points) -> list[list[Any]]:
+    """The line in parts that stay on one side, so that no viewer draws it round the world."""
+    parts = [line[:1].tolist()]
+    for x, y in line[1:].tolist():
+        last_x, last_y = parts[-1][-1]
+        if abs(x - last_x) > 180:
+            side = 180.0 if last_x > x else -180.0
+            step = x + 2 * side - last_x
+            latitude = last_y + (y - last_y) * (side - last_x) / step if step else last_y
+            parts[-1] += [[side, latitude]] * (last_x != side)
+            parts.append([[-side, latitude]] * (x != -side))
+        parts[-1].append([x, y])
+    return [part for part in parts if len(part) > 1] or [line[[0, 0]].tolist()]

@@ -16,7 +16,8 @@ from oddpath_solver.graph.blocks import Blocks, blocks, passages
 from oddpath_solver.runtime.jit import kernel, step
 
 MAX_SMALL = 15
-"""The most vertices in a small block. One with more, unless it is a ring, is large."""
+"""The most vertices in a small block, which is solved exactly. Each more would double the time and
+memory. A block with more is large, unless it is a ring."""
 
 
 class Prices(NamedTuple):

@@ -1,10 +1,10 @@
 """Large blocks: a good walk within the time limit, and a lower bound.
 
-On the terms of a plan (`terms`), each is bounded (`tree_bound`, `parity_bound`), given a first walk
-(`pairing`), and improved (`improve`). One round of the bound and the first walk are all that is
-needed for an answer. The time of that round tells what else there is time for.
+On the terms of an itinerary (`terms`), each is bounded (`tree_bound`, `parity_bound`), given a
+first walk (`christofides`), and improved (`improve`). An answer needs only one round of the bound
+and the first walk. The time of that round tells what else there is time for.
 
-If the search converges early, the ends for which the bound is least make the next plan.
+If the search converges early, the ends for which the bound is least make the next itinerary.
 """
 
 from typing import NamedTuple
@@ -27,15 +27,17 @@ from oddpath_solver.covering.heuristics.christofides import first_parities
 from oddpath_solver.covering.heuristics.improve import improved_parities
 from oddpath_solver.covering.rounding import has_whole_weights
 from oddpath_solver.covering.spanning import connected_uses
-from oddpath_solver.covering.terms import Plan, Terms, guess_ends, make_plan
+from oddpath_solver.covering.terms import Itinerary, Terms, guess_ends, make_itinerary
 from oddpath_solver.graph import Graph
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
-_MOST_PLANS = 4
+_MOST_ITINERARIES = 4
+"""The most choices of ends that are tried, time allowing. Each costs a whole search."""
 _ROUNDS_TO_SEARCH = 7
 """With less time than this many rounds take, a search would hardly begin."""
 _ROUNDS_AFTER_SEARCH = 1.5
+"""The time kept back, in rounds of the bound, to turn the tour into a walk."""
 _LEAST_IN_CHAINS = 0.4
 """With a smaller share of vertices of degree two, the parity bound is not worth its time."""
 
@@ -64,17 +66,17 @@ def cover_large(
     Returns the ends of the whole walk, and as the cost a lower bound on that of any other.
     """
     attempts: list[_Attempt] = []
-    plans: list[Plan] = []
+    itineraries: list[Itinerary] = []
     began, is_free = clock.elapsed(), (start is None, end is None)
     rough_ends = guess_ends(graph, large, prices, start, end)
-    for _ in range(_MOST_PLANS if any(is_free) else 1):
-        plan = make_plan(graph, large, prices, rough_ends, is_free)
-        if any(np.array_equal(plan.terms.tolls, tried.terms.tolls) for tried in plans):
+    for _ in range(_MOST_ITINERARIES if any(is_free) else 1):
+        itinerary = make_itinerary(graph, large, prices, rough_ends, is_free)
+        if any(np.array_equal(itinerary.terms.tolls, tried.terms.tolls) for tried in itineraries):
             break
-        plans.append(plan)
-        attempts.append(_attempt(graph, large, prices, start, end, plan, seed, clock, budget))
+        itineraries.append(itinerary)
+        attempts.append(_attempt(graph, large, prices, start, end, itinerary, seed, clock, budget))
         rough_ends = attempts[-1].at_best[:2]
-        if budget.stopped or clock.remaining() <= (clock.elapsed() - began) / len(plans):
+        if budget.stopped or clock.remaining() <= (clock.elapsed() - began) / len(itineraries):
             break
     best = attempts[0]
     if len(attempts) > 1:
@@ -89,17 +91,17 @@ def _attempt(
     prices: Prices,
     start: int | None,
     end: int | None,
-    plan: Plan,
+    itinerary: Itinerary,
     seed: int,
     clock: Clock,
     budget: Budget,
 ) -> _Attempt:
     core, whole = large.core, has_whole_weights(graph)
     budget.report("bounding the large blocks")
-    relaxed, pace = relax(large, plan.terms, clock, budget)
+    relaxed, pace = relax(large, itinerary.terms, clock, budget)
     bound = relaxed.bound
     if _share_in_chains(core.graph) >= _LEAST_IN_CHAINS:
-        bound = _better(core, plan.terms, bound, parity_bound(core))
+        bound = _better(core, itinerary.terms, bound, parity_bound(core))
     if whole:
         bound = rounded_up(bound)
     set_prices(prices, large, bound)
@@ -110,12 +112,12 @@ def _attempt(
         # Turning the tour back into edges takes longer the more the search has changed.
         reserve = min(0.03 * clock.remaining(), 20 * pace) + _ROUNDS_AFTER_SEARCH * pace
         with clock.enforced(budget, reserve) as share:
-            goals = on_terms(core, plan.terms, bound)
-            odd, ends = improved_parities(core, plan.terms, relaxed, goals, whole, seed, share)
+            goals = on_terms(core, itinerary.terms, bound)
+            odd, ends = improved_parities(core, itinerary.terms, relaxed, goals, whole, seed, share)
     else:
         ends = relaxed.ends
         odd = first_parities(core.graph, relaxed.forest, ends, hurried=True)
-    return _Attempt(connected_uses(core.graph, odd), plan.ends(large, ends), at_best)
+    return _Attempt(connected_uses(core.graph, odd), itinerary.ends(large, ends), at_best)
 
 
 def _cost(graph: Graph, large: LargeBlocks, prices: Prices, attempt: _Attempt) -> float:

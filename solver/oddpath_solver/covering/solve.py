@@ -2,8 +2,8 @@
 
 The problem is NP-hard, but splits at cut vertices. A walk is described by how often it uses each
 edge, which is at most twice. Once its ends are chosen (`ends`), each block is covered on its own:
-a bridge or a cycle in linear time (`rings`), a small block by exhaustion (`small`), and a large
-one by local search, with a lower bound (`large`). An Euler trail then gives the walk.
+a bridge or a cycle in linear time (`cycles`), a small block by exhaustion (`held_karp`), and a
+large one by local search, with a lower bound (`large`). An Euler trail then gives the walk.
 
 Kim Jun-hyeok's slides "On shortest weak Hamiltonian path problem of the cactus graph" pose the
 problem. Their recurrence is not optimal, and is not the one used here.

@@ -31,7 +31,7 @@ class FreeEnd(NamedTuple):
     """For each vertex of the graph, where the walk best ends if it leaves the part there."""
 
 
-class Plan(NamedTuple):
+class Itinerary(NamedTuple):
     terms: Terms
     rough_ends: tuple[int, int]
     free: list[FreeEnd]
@@ -54,13 +54,13 @@ def guess_ends(
     return choose_ends(graph, prices, start, end)[:2]
 
 
-def make_plan(
+def make_itinerary(
     graph: Graph,
     large: LargeBlocks,
     prices: Prices,
     rough_ends: tuple[int, int],
     is_free: tuple[bool, bool],
-) -> Plan:
+) -> Itinerary:
     """`prices` must hold those of the small blocks. The large ones' are overwritten."""
     tree, first_vertex = blocks(graph), large.core.first_vertex
     line = passages(tree, *rough_ends)
@@ -87,4 +87,4 @@ def make_plan(
             savings[other - low] = -np.inf
         terms.tolls[side, low:high] = savings.max() - savings
         free.append(FreeEnd(side, part, below.ends))
-    return Plan(terms, rough_ends, free)
+    return Itinerary(terms, rough_ends, free)

@@ -23,7 +23,7 @@ from oddpath_solver.paths.blossom import (
     BARRED,
     FLIPS,
     NO_BOUND,
-    Search,
+    ParitySearch,
     borrowed_search,
     explore,
     unfold,
@@ -108,7 +108,7 @@ class DualSearch(NamedTuple):
     dual: Graph
     arcs: Adjacency
     rank: Ids
-    search: Search
+    search: ParitySearch
     budget: Budget
 
     def paths_for(self, vias: Ids) -> DualPaths:

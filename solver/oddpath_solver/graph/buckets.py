@@ -15,11 +15,14 @@ from oddpath_solver.arrays import Ids, Longs, Reals, as_index
 from oddpath_solver.runtime.jit import step
 
 RING = 256
-"""The number of buckets in use at one time. Bucket `b` is in row `b % RING`."""
+"""The number of buckets in use at one time. Bucket `b` is in row `b % RING`. The ring spans eight
+typical edges, and a longer edge goes through the heap."""
 
 _PER_EDGE = 32
-"""About how many buckets a typical edge spans."""
+"""About how many buckets a typical edge spans. With fewer, more vertices have an edge lighter than
+a bucket and need the heap. With more, more buckets are empty."""
 _SAMPLES = 32
+"""The weights that are read to size the buckets. Only a power of two is wanted, so few do."""
 _FURTHEST = 2.0**50
 """Beyond this bucket, floating point no longer tells one from the next."""
 

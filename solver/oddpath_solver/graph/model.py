@@ -17,6 +17,8 @@ from oddpath_solver.graph.sizes import count_bytes
 Derived = TypeVar("Derived")
 
 _KEPT_ZONE_VIEWS = 2
+"""Each view is as large as the graph. Two serve questions that alternate between two pairs of
+ends."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ vertices by `2d` and edges by the length of the closed walk they make finds ever
 This is Derigs' method (1985), in the form that Iwata and Yamaguchi give for group-labelled graphs
 in "Finding a shortest non-zero path in group-labeled graphs".
 
-To use it: set `marks` on a `Search`, call `explore`, read paths with `unfold`, and clear the marks.
+To use it: set `marks` on a `ParitySearch`, call `explore`, read paths with `unfold`, and clear the
+marks.
 """
 
 import math
@@ -49,7 +50,7 @@ NO_BOUND = (np.empty(0), math.inf)
 _SETTLED = 2
 _HAS_OTHER = 4
 
-# Positions in Search.counts.
+# Positions in ParitySearch.counts.
 _REACHED, _EVENTS, _PRUNED, _NUM_SETTLED = range(4)
 
 
@@ -73,7 +74,7 @@ class Blossoms(NamedTuple):
     event_arc: Ids
 
 
-class Search(NamedTuple):
+class ParitySearch(NamedTuple):
     """Working arrays for one search at a time. A fresh start costs only what the last reached."""
 
     marks: Flags
@@ -106,13 +107,13 @@ class _Rules(NamedTuple):
     per_width: float
 
 
-def new_search(num_vertices: int, num_edges: int) -> Search:
+def new_search(num_vertices: int, num_edges: int) -> ParitySearch:
     def ids(count: int = num_vertices) -> Ids:
         return np.empty(count, np.int32)
 
     # An edge is queued at most once from each end, and relaxed at most once.
     num_events = 2 * num_edges
-    return Search(
+    return ParitySearch(
         np.zeros(num_edges, np.uint8),
         Tree(np.full(num_vertices, np.inf), np.zeros(num_vertices, np.uint8), ids(), ids(), ids()),
         Blossoms(ids(), np.empty(num_vertices), ids(), ids(num_events), ids(num_events)),
@@ -126,7 +127,7 @@ def new_search(num_vertices: int, num_edges: int) -> Search:
 
 
 @contextmanager
-def borrowed_search(graph: Graph) -> Iterator[Search]:
+def borrowed_search(graph: Graph) -> Iterator[ParitySearch]:
     """The kernel's working arrays, with no edge marked. Leave them so."""
     with graph.scratch("blossom", lambda: new_search(graph.num_vertices, graph.num_edges)) as found:
         yield found
@@ -134,7 +135,7 @@ def borrowed_search(graph: Graph) -> Iterator[Search]:
 
 def path_of_parity(
     arcs: Adjacency,
-    search: Search,
+    search: ParitySearch,
     flip_all: int,
     start: int,
     goal: int,
@@ -154,7 +155,7 @@ def path_of_parity(
 @kernel
 def explore(
     arcs: Adjacency,
-    search: Search,
+    search: ParitySearch,
     flip_all: int,
     source: int,
     targets: Ids,
@@ -195,7 +196,7 @@ def explore(
 
 
 @step
-def _start(search: Search, source: int) -> None:
+def _start(search: ParitySearch, source: int) -> None:
     tree = search.tree
     for position in range(search.counts[_REACHED]):
         tree.distance[search.reached[position]] = np.inf
@@ -219,7 +220,9 @@ def _mark_of(arcs: Adjacency, marks: Flags, flip_all: int, arc: int) -> int:
 
 
 @step
-def _settle_bucket(arcs: Adjacency, search: Search, rules: _Rules, bucket: int, size: int) -> int:
+def _settle_bucket(
+    arcs: Adjacency, search: ParitySearch, rules: _Rules, bucket: int, size: int
+) -> int:
     """Settle the vertices whose order does not matter, and pass the rest to the heap."""
     tree, vertices, row = search.tree, search.buckets.vertices, bucket % RING
     count = search.buckets.sizes[row]
@@ -247,7 +250,7 @@ def _settle_bucket(arcs: Adjacency, search: Search, rules: _Rules, bucket: int, 
 
 @step
 def _settle(
-    arcs: Adjacency, search: Search, rules: _Rules, vertex: int, bucket: int, size: int
+    arcs: Adjacency, search: ParitySearch, rules: _Rules, vertex: int, bucket: int, size: int
 ) -> int:
     """Relax the arcs to unsettled vertices, and queue those to settled ones that make a blossom."""
     tree, blossoms = search.tree, search.blossoms
@@ -284,7 +287,7 @@ def _settle(
 
 
 @step
-def _queue_event(search: Search, tail: int, arc: int, key: float, size: int) -> int:
+def _queue_event(search: ParitySearch, tail: int, arc: int, key: float, size: int) -> int:
     """Queue an arc. Its tail or the arc itself is complemented if the tail or head uses its `q`."""
     event = search.counts[_EVENTS]
     search.counts[_EVENTS] += 1
@@ -300,7 +303,7 @@ def _plain(number: int) -> int:
 
 @step
 def _shrink_blossom(
-    arcs: Adjacency, search: Search, flip_all: int, event: int, key: float, size: int
+    arcs: Adjacency, search: ParitySearch, flip_all: int, event: int, key: float, size: int
 ) -> int:
     """Climb from both ends of an edge until they meet, giving a `q` to each base on the way."""
     tree, blossoms = search.tree, search.blossoms
@@ -332,7 +335,7 @@ _FORWARDS, _BACKWARDS, _ONE_EDGE = range(3)
 
 
 @kernel
-def unfold(arcs: Adjacency, search: Search, source: int, target: int, parity: int) -> int:
+def unfold(arcs: Adjacency, search: ParitySearch, source: int, target: int, parity: int) -> int:
     """Write the edges of a target's path into `search.path`. Returns their number, or NONE.
 
     A `q` path is the far end's path, the event's edge, and the near end's path backwards as far as
@@ -376,7 +379,7 @@ def _defer(pending: Ids, top: int, end: int, start: int, way: int) -> int:
 
 
 @step
-def _append_tree_path(search: Search, length: int, start: int, end: int, way: int) -> int:
+def _append_tree_path(search: ParitySearch, length: int, start: int, end: int, way: int) -> int:
     path, first = search.path, length
     while end != start:
         path[length] = search.tree.edge[end]

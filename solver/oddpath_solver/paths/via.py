@@ -10,7 +10,13 @@ import numpy as np
 from oddpath_solver.arrays import Ids, Reals
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.locality import layout
-from oddpath_solver.paths.blossom import FLIPS, NO_BOUND, Search, borrowed_search, path_of_parity
+from oddpath_solver.paths.blossom import (
+    FLIPS,
+    NO_BOUND,
+    ParitySearch,
+    borrowed_search,
+    path_of_parity,
+)
 from oddpath_solver.paths.parity import METHOD, ROUNDING, checked_view
 from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.paths.shortest import PathFinder, two_path_finders
@@ -86,7 +92,7 @@ def _within_corridors(
     return _over_edge(graph, source, target, via, NO_BOUND, budget)
 
 
-def _corridor(finder: PathFinder, bound: float, search: Search) -> Ids:
+def _corridor(finder: PathFinder, bound: float, search: ParitySearch) -> Ids:
     """The ranks on every route of at most `bound` between the finder's ends."""
     # With no edge marked there is no odd path, so the search reaches all that the bound allows.
     ends = finder.goal, finder.start

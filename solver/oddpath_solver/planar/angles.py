@@ -20,6 +20,7 @@ _STEPS = 1 << 29
 _RISING, _FALLING = 1, 2 + 2 * _STEPS
 
 _FEW_DARTS = 16
+"""Up to this degree, comparing all pairs without a branch is quicker than sorting."""
 
 
 def sort_by_angle(origins: Ids, points: Reals) -> Groups:

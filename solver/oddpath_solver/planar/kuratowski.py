@@ -28,8 +28,13 @@ from oddpath_solver.planar.suspect import (
 from oddpath_solver.runtime.budget import Budget
 
 _FEW_EDGES = 16
+"""With so few edges left, a planarity test for each is quicker than another round."""
 _RUNS = 6
+"""A round tries to drop this many runs of edges, with a planarity test for each. More runs drop
+more edges in a round, and make it slower."""
 _MOST_POOR_ROUNDS = 3
+"""After so many rounds that drop little, the frame takes over. It is slower on most graphs, but its
+time is bounded."""
 
 
 def kuratowski_edges(graph: Graph, budget: Budget | None = None) -> Ids:

@@ -42,7 +42,9 @@ _WORK_PER_CALL = 2_000_000
 _WORK_PER_ARC, _WORK_PER_ARC_REMOVED = 400, 20_000
 """The work allowed, most of which has to be earned by making the remaining graph smaller."""
 _LEAST_WORK = 50_000_000
+"""Allowed on any graph, so that a small one is never cut short. It takes under a second."""
 _SHORTCUTS_PER_ARC = 8
+"""Caps the memory. A road network needs about one shortcut for each arc."""
 _GROWTH = 1.5
 """The remaining graph may have this many times the fewest arcs that it has had."""
 _ALLOWANCE = 10_000
@@ -50,10 +52,13 @@ _ALLOWANCE = 10_000
 _MAX_REFUSED = 32
 """When this many of the least important vertices need too many shortcuts, so will the rest."""
 _LOW_DEGREE = 8
+"""Up to this degree, the first estimate of importance is 0. Junctions have no more."""
 _DENSE_DEGREE = 32
+"""Above this mean degree, contracting a small remainder costs more than searching it."""
 _DENSE_SHARE = 1 / 16
 """A dense remainder with less than this share of the graph's arcs is cheap enough to finish."""
 _HUB_DEGREE = 4096
+"""A list this long takes as long to search as the longest witness search."""
 _LAST = 1e18
 """The importance of a crowded vertex, which gets a second try when all others have had theirs."""
 _GRADES = 8

@@ -15,7 +15,11 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.validation import checked_ids
 from oddpath_solver.routing.network import Network, plain_network, ranks_in_order
-from oddpath_solver.routing.transit_nodes import Summit, build_summit, summit_pays
+from oddpath_solver.routing.transit_nodes import (
+    TransitNodes,
+    build_transit_nodes,
+    transit_nodes_pay,
+)
 from oddpath_solver.runtime.budget import Budget
 
 _KEY = "routing.hierarchy"
@@ -24,18 +28,20 @@ _KEY = "routing.hierarchy"
 @dataclass(eq=False)
 class Hierarchy:
     network: Network
-    _summit: Summit | None = None
-    _summit_tried: bool = False
-    _summit_lock: threading.Lock = field(default_factory=threading.Lock)
+    _transit: TransitNodes | None = None
+    _transit_tried: bool = False
+    _transit_lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def summit_for(self, graph: Graph, num_pairs: int, budget: Budget) -> Summit | None:
-        """The summit's tables, if they are there or worth building for a batch of this size."""
-        if not self._summit_tried and summit_pays(self.network, num_pairs):
-            with holding(self._summit_lock, budget):
-                if not self._summit_tried:
-                    self._summit = build_summit(graph, self.network, budget)
-                    self._summit_tried = True
-        return self._summit
+    def transit_nodes_for(
+        self, graph: Graph, num_pairs: int, budget: Budget
+    ) -> TransitNodes | None:
+        """The transit nodes, if they are there or worth building for a batch of this size."""
+        if not self._transit_tried and transit_nodes_pay(self.network, num_pairs):
+            with holding(self._transit_lock, budget):
+                if not self._transit_tried:
+                    self._transit = build_transit_nodes(graph, self.network, budget)
+                    self._transit_tried = True
+        return self._transit
 
     @property
     def core_size(self) -> int:

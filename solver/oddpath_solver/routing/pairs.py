@@ -10,7 +10,7 @@ from oddpath_solver.paths.dijkstra import NO_LANDMARKS, Frontier, Landmarks, adv
 from oddpath_solver.routing.hierarchy import prepare
 from oddpath_solver.routing.network import Network, plain_network
 from oddpath_solver.routing.search import Side, borrow_sides, connect
-from oddpath_solver.routing.transit_nodes import over_summit
+from oddpath_solver.routing.transit_nodes import over_transit_nodes
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, stopped
 
@@ -34,13 +34,15 @@ def solve_pairs(graph: Graph, task: Pairs, budget: Budget) -> Reals:
             return _by_dijkstra(network, frontier, NO_LANDMARKS, sources, targets, budget.flag)
     if method == "hierarchy":
         hierarchy = prepare(graph, budget=budget)
-        network, summit = hierarchy.network, hierarchy.summit_for(graph, batch_size, budget)
+        network, transit = hierarchy.network, hierarchy.transit_nodes_for(graph, batch_size, budget)
     else:
-        network, summit = plain_network(graph), None
+        network, transit = plain_network(graph), None
     with borrow_sides(graph, network) as (forward, backward):
-        if summit is None:
+        if transit is None:
             return _by_meeting(network, forward, backward, sources, targets, budget.flag)
-        return over_summit(network, summit, forward, backward, sources, targets, budget.flag)
+        return over_transit_nodes(
+            network, transit, forward, backward, sources, targets, budget.flag
+        )
 
 
 @kernel

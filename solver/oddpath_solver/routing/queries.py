@@ -34,9 +34,11 @@ MAX_CHUNK = 2**17
 
 _TASKS = 64
 """Enough to keep every core busy to the end."""
-# Work is counted in vertices and edges visited.
+# Work is counted in vertices and edges visited. A smaller task would not repay handing it to a
+# thread, and a larger one would delay the first results and the progress reports.
 _LEAST_TASK_WORK, _MOST_TASK_WORK = 2**18, 2**25
 _CLIMB_WORK = 2**9
+"""About what one search of a hierarchy visits. It only sizes the tasks."""
 # A hierarchy takes as long to build as some hundreds of plain searches.
 _SEARCHES_TO_PREPARE, _WORK_TO_PREPARE = 1000, 2**26
 

@@ -19,6 +19,8 @@ from oddpath_solver.runtime.jit import kernel, step
 POOL_USED, NUM_ARCS = range(2)
 
 _SPARE = 2
+"""Free places in each list at the start. They take memory, and spare moving a list for its first
+shortcuts."""
 
 
 class Remaining(NamedTuple):

@@ -26,6 +26,7 @@ from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, stopped
 
 _MAX_BUCKET_ENTRIES = 2**23
+"""So many take 128 MiB. A matrix that needs more is swept, which is slower."""
 # The cost of a target, in arcs of a sweep: to fill its buckets, and then for each row.
 _FILL_COST, _READ_COST = 10_000, 20
 

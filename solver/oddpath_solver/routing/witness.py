@@ -15,10 +15,12 @@ from oddpath_solver.routing.remaining import Remaining, arcs_of, remove_arc
 from oddpath_solver.runtime.jit import step
 
 MAX_DEGREE = 256
-"""A vertex with more arcs in or out than this is not contracted."""
+"""A vertex with more arcs in or out is not contracted, since the pairs to test grow with the
+square."""
 
 MAX_SCANNED = 4096
-"""The most arcs that one search follows."""
+"""The most arcs that one search follows. A search that is cut short costs a needless shortcut,
+never a wrong distance."""
 
 
 class Witnesses(NamedTuple):

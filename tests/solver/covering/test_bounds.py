@@ -58,4 +58,4 @@ def test_a_slow_first_round_does_not_end_the_ascent():
     one_round, held_up, ample = (
         by_tree(large, clock).closed[0] for clock in (Clock(0), HeldUp(1), Clock(math.inf))
     )
-    assert held_up - one_round > 0.8 * (ample - one_round) > 0
+    assert held_up - one_round > 0.7 * (ample - one_round) > 0

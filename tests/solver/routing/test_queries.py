@@ -42,7 +42,7 @@ def test_a_large_batch_builds_the_hierarchy_and_keeps_its_tables(town):
     found = queries.distances(town, sources, targets)
     assert found.method == "hierarchy"
     check_distances(gathered(found), scipy_rows(town, np.arange(900))[sources, targets])
-    assert prepared(town).summit_for(town, 1, Budget()) is not None
+    assert prepared(town).transit_nodes_for(town, 1, Budget()) is not None
 
 
 @each_method
@@ -128,9 +128,9 @@ def test_tables_that_were_cancelled_are_built_again(town):
     built, budget = prepare(town), Budget()
     budget.cancel()
     with pytest.raises(Cancelled):
-        built.summit_for(town, 10**6, budget)
-    assert built.summit_for(town, 1, Budget()) is None
-    assert built.summit_for(town, 10**6, Budget()) is not None
+        built.transit_nodes_for(town, 10**6, budget)
+    assert built.transit_nodes_for(town, 1, Budget()) is None
+    assert built.transit_nodes_for(town, 10**6, Budget()) is not None
 
 
 @pytest.mark.parametrize(

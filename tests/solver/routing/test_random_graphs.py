@@ -4,8 +4,7 @@ import random
 
 import numpy as np
 
-from oddpath_solver.routing import contraction, hierarchy, queries, rows
-from oddpath_solver.routing import transit_nodes as summit
+from oddpath_solver.routing import contraction, hierarchy, queries, rows, transit_nodes
 from tests.solver import solver_graph
 from tests.support.graphs import random_multigraph, random_planar_multigraph, seeds
 from tests.support.oracles import best_path
@@ -24,15 +23,15 @@ def instance(rng, max_vertices, max_edges):
 
 
 def prepare_somehow(graph, rng, monkeypatch):
-    """Give a small graph what large ones have: a core, a summit above the rest, buckets.
+    """Give a small graph what large ones have: a core, transit nodes above the rest, buckets.
 
     No kernel reads these constants, so the cache of compiled code is not affected.
     """
     few_shortcuts = rng.randint(0, 6) / contraction._ALLOWANCE
     monkeypatch.setattr(contraction, "_SHORTCUTS_PER_ARC", rng.choice([8, few_shortcuts]))
-    monkeypatch.setattr(summit, "_MAX_SIZE", rng.randint(1, graph.num_vertices))
-    monkeypatch.setattr(summit, "_COST_INSIDE", rng.choice([0, 0, np.inf]))
-    monkeypatch.setattr(summit, "_MAX_GATES", rng.choice([2**20, 2**20, 20]))
+    monkeypatch.setattr(transit_nodes, "_MAX_SIZE", rng.randint(1, graph.num_vertices))
+    monkeypatch.setattr(transit_nodes, "_COST_INSIDE", rng.choice([0, 0, np.inf]))
+    monkeypatch.setattr(transit_nodes, "_MAX_ACCESS_NODES", rng.choice([2**20, 2**20, 20]))
     monkeypatch.setattr(rows, "_FILL_COST", rng.choice([-np.inf, np.inf]))
     monkeypatch.setattr(rows, "_MAX_BUCKET_ENTRIES", rng.choice([2**20, 2**20, 20]))
     order = rng.sample(range(graph.num_vertices), graph.num_vertices)

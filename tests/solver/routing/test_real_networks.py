@@ -31,7 +31,7 @@ def test_agreement_with_scipy(data, name):
     expected = scipy_rows(graph, sources)
     rows = rng.integers(len(sources), size=30_000)
     targets = rng.integers(graph.num_vertices, size=30_000)
-    # Near pairs meet below the summit, and random ones are seldom near.
+    # Near pairs meet below the transit nodes, and random ones are seldom near.
     nearest = np.argsort(expected, axis=1)[:, :300]
     targets[::3] = nearest[rows[::3], rng.integers(nearest.shape[1], size=10_000)]
 

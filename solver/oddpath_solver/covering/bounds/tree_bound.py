@@ -26,15 +26,18 @@ from oddpath_solver.runtime.clock import Clock
 from oddpath_solver.runtime.jit import kernel
 
 _MOST_ROUNDS = 200
+"""Of the ascent. By then the steps are tiny, and time is better spent on the walk."""
 _SHARE = 0.3
-"""Of the time, for the ascent. The rest is for local search."""
+"""The share of the time that goes to the ascent. The rest is for local search."""
 _VITAL_ROUNDS = 12
-"""These get more than the share if they need it: they improve the walk more than a search would."""
+"""So many rounds may take more than that share, since they improve the walk more than local search
+would."""
 _ROUNDS_TO_FINISH = 5
 """The time that a walk takes to build from the last tree, with some to spare."""
 _SLOWEST_ROUND, _SLOWEST_EDGE = 5e-4, 5e-7
 """Seconds. An early round that took longer was held up, and must not make the rest seem slow."""
 _FIRST_SWEEPS = 16
+"""Passes over the edges to try before building an adjacency, which costs about as much."""
 
 
 class Relaxation(NamedTuple):

@@ -18,7 +18,8 @@ from oddpath_solver.runtime.budget import Budget
 _SHORTENED_ABOVE = 100
 """A smaller part keeps its chains whole, so that the walk can end anywhere in them."""
 _REACH, _SHORT_REACH, _SHORT_REACH_ABOVE = 48, 16, 50_000
-"""To how many of its nearest a vertex can be joined. A large graph can afford fewer."""
+"""To how many of its nearest a vertex can be joined. More allow better moves, but each vertex keeps
+a row of them, so a large graph gets fewer."""
 
 
 def improved_parities(

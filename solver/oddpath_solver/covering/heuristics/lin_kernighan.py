@@ -15,15 +15,18 @@ from oddpath_solver.covering.heuristics.tour import Tour, reverse, shifted
 from oddpath_solver.runtime.jit import kernel, step
 
 _DEPTH = 12
+"""The most exchanges in a chain. Each more finds rarer gains, and slows every later step."""
 _CANDIDATES = 8
 """An exchange joins the loose node to one of this many nearest."""
 _BREADTH = (5, 3, 1)
-"""How many exchanges are tried as a chain's first, as its second, and as each later one."""
+"""How many exchanges are tried as a chain's first, as its second, and as each later one. Like Lin
+and Kernighan, we backtrack only early in a chain, where it is cheap."""
 _LONGEST_REVERSAL = 25_000
 """Keeps the time for a move from growing with the tour."""
 _JOURNAL = 4096
+"""The reversals that can be undone. A kick whose repair needs more is left half mended."""
 
-# Positions in Search.counts.
+# Positions in LinKernighan.counts.
 QUEUED, _QUEUE_FRONT, JOURNALLED = range(3)
 
 
@@ -53,7 +56,7 @@ class Chain(NamedTuple):
     tries: Ids
 
 
-class Search(NamedTuple):
+class LinKernighan(NamedTuple):
     near: Near
     chain: Chain
     closing: Reals
@@ -67,7 +70,7 @@ class Search(NamedTuple):
     counts: Longs
 
 
-def new_search(tour: Tour, tolls: Reals, reach: int) -> Search:
+def new_lin_kernighan(tour: Tour, tolls: Reals, reach: int) -> LinKernighan:
     num_nodes = len(tour.order)
     rows = (num_nodes, reach + 1)
     near = Near(
@@ -75,7 +78,7 @@ def new_search(tour: Tour, tolls: Reals, reach: int) -> Search:
     )
     loose, cut, tries = np.zeros((3, _DEPTH + 1), np.int32)
     gain, added = np.zeros((2, _DEPTH + 1))
-    return Search(
+    return LinKernighan(
         near,
         Chain(loose, gain, added, cut, np.zeros(_DEPTH + 1, np.int64), tries),
         np.full(num_nodes, np.inf),
@@ -88,7 +91,7 @@ def new_search(tour: Tour, tolls: Reals, reach: int) -> Search:
 
 
 @step
-def enqueue(search: Search, node: int) -> None:
+def enqueue(search: LinKernighan, node: int) -> None:
     if not search.queued[node]:
         search.queued[node] = 1
         back = search.counts[_QUEUE_FRONT] + search.counts[QUEUED]
@@ -97,7 +100,7 @@ def enqueue(search: Search, node: int) -> None:
 
 
 @step
-def dequeue(search: Search) -> int:
+def dequeue(search: LinKernighan) -> int:
     front = search.counts[_QUEUE_FRONT]
     search.counts[_QUEUE_FRONT] = front + 1 if front + 1 < len(search.queue) else 0
     search.counts[QUEUED] -= 1
@@ -130,14 +133,14 @@ def _find_row(near: Near, ball: Ball, node: int, door: int) -> None:
 
 
 @step
-def has_room(search: Search) -> bool:
+def has_room(search: LinKernighan) -> bool:
     """Whether the journal can take another move."""
     return search.counts[JOURNALLED] + _DEPTH + 1 < _JOURNAL
 
 
 @step
 def reverse_on_record(
-    search: Search, tour: Tour, part: int, left: int, count: int, before: float, after: float
+    search: LinKernighan, tour: Tour, part: int, left: int, count: int, before: float, after: float
 ) -> None:
     """Reverse a stretch so that `undo` can restore it, and queue the nodes at its two joints."""
     entry = search.counts[JOURNALLED]
@@ -152,14 +155,14 @@ def reverse_on_record(
 
 
 @step
-def undo(search: Search, tour: Tour, part: int) -> None:
+def undo(search: LinKernighan, tour: Tour, part: int) -> None:
     for entry in range(search.counts[JOURNALLED] - 1, -1, -1):
         before, after = search.journal_lengths[entry, 0], search.journal_lengths[entry, 1]
         reverse(tour, part, search.journal[entry, 0], search.journal[entry, 1], before, after)
 
 
 @step
-def improve(search: Search, tour: Tour, ball: Ball, anchor: int, noise: float) -> float:
+def improve(search: LinKernighan, tour: Tour, ball: Ball, anchor: int, noise: float) -> float:
     """Make a move that removes a leg at the anchor and gains over `noise`. Returns its gain."""
     near = search.near
     known = fill_row(near, tour, ball, anchor)
@@ -177,7 +180,7 @@ def improve(search: Search, tour: Tour, ball: Ball, anchor: int, noise: float) -
 
 
 @step
-def _closing_length(search: Search, tour: Tour, anchor: int, node: int) -> float:
+def _closing_length(search: LinKernighan, tour: Tour, anchor: int, node: int) -> float:
     num_vertices = search.near.tolls.shape[1]
     if anchor >= num_vertices > node:
         return search.near.tolls[anchor - tour.door[tour.part_of[anchor]], node]
@@ -186,7 +189,7 @@ def _closing_length(search: Search, tour: Tour, anchor: int, node: int) -> float
 
 @step
 def _find_chain(
-    search: Search, tour: Tour, ball: Ball, anchor: int, way: int, noise: float
+    search: LinKernighan, tour: Tour, ball: Ball, anchor: int, way: int, noise: float
 ) -> tuple[float, int]:
     """The gain and the depth of a chain from the anchor's leg in direction `way`, or no gain."""
     chain, part = search.chain, tour.part_of[anchor]
@@ -210,7 +213,7 @@ def _find_chain(
 
 @step
 def _exchange(
-    search: Search, tour: Tour, ball: Ball, front: int, way: int, depth: int, least: float
+    search: LinKernighan, tour: Tour, ball: Ball, front: int, way: int, depth: int, least: float
 ) -> bool:
     """Extend the chain by its most promising untried exchange that keeps the gain above `least`."""
     near, chain = search.near, search.chain
@@ -261,7 +264,7 @@ def _follow_reversals(chain: Chain, depth: int, index: int) -> tuple[int, bool, 
 
 
 @step
-def _make_chain(search: Search, tour: Tour, anchor: int, depth: int) -> None:
+def _make_chain(search: LinKernighan, tour: Tour, anchor: int, depth: int) -> None:
     chain, part = search.chain, tour.part_of[anchor]
     size = tour.first[part + 1] - tour.first[part]
     closing = _closing_length(search, tour, anchor, chain.loose[depth])

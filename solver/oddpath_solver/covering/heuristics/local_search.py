@@ -12,13 +12,13 @@ from oddpath_solver.arrays import Flags, Ids, Longs, Reals
 from oddpath_solver.covering.heuristics.lin_kernighan import (
     JOURNALLED,
     QUEUED,
+    LinKernighan,
     Near,
-    Search,
     dequeue,
     fill_row,
     has_room,
     improve,
-    new_search,
+    new_lin_kernighan,
     reverse_on_record,
     undo,
 )
@@ -28,18 +28,22 @@ from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
 _CUTS = 4
+"""A kick cuts this many legs: the double bridge, which no chain of exchanges undoes."""
 _SPREAD = 24
-"""A kick cuts legs at this many nodes nearest to its centre."""
+"""A kick cuts legs among this many nodes nearest to its centre. A wider kick escapes further, and
+takes longer to mend."""
 _LONGEST_KICK = 5000
+"""The most nodes that a kick moves, so that its time does not grow with the tour."""
 _PATIENCE = 30
-"""Kicks for each node."""
+"""Kicks in a row without gain, for each node, after which a part has converged. More would find a
+little more, and make a small graph wait longer for its answer."""
 
 
-class Standing(NamedTuple):
-    """For each part."""
+class Convergence(NamedTuple):
+    """How near each part's search is to its end."""
 
     cost: Reals
-    """At first. A kick that lost more would drown the later gains in its rounding errors."""
+    """Of its first tour. No kick may lose more, or rounding errors would hide later gains."""
     slack: Reals
     """How far its tour is above its bound."""
     noise: Reals
@@ -61,37 +65,44 @@ def polish(
     budget: Budget,
 ) -> None:
     """Improve the tour until it converges, each part costs the `least` it can, or time runs out."""
-    search = new_search(tour, tolls, reach)
+    search = new_lin_kernighan(tour, tolls, reach)
     patience = _PATIENCE * np.diff(tour.first).astype(np.int64)
-    standing = Standing(cost, cost - least, noise, patience, patience.copy())
+    convergence = Convergence(cost, cost - least, noise, patience, patience.copy())
     random = np.random.SeedSequence(seed).generate_state(1, np.uint64).view(np.int64)
-    _iterate(search, tour, ball, standing, random, budget.flag)
+    _iterate(search, tour, ball, convergence, random, budget.flag)
 
 
 @kernel
 def _iterate(
-    search: Search, tour: Tour, ball: Ball, standing: Standing, random: Longs, flag: Flags
+    search: LinKernighan,
+    tour: Tour,
+    ball: Ball,
+    convergence: Convergence,
+    random: Longs,
+    flag: Flags,
 ) -> None:
     legs, lengths = np.empty(_CUTS, np.int32), np.empty(_CUTS)
     while search.counts[QUEUED] and not stopped(flag):
         anchor = dequeue(search)
         part = tour.part_of[anchor]
         search.counts[JOURNALLED] = 0
-        standing.slack[part] -= improve(search, tour, ball, anchor, standing.noise[part])
+        convergence.slack[part] -= improve(search, tour, ball, anchor, convergence.noise[part])
     busy = True
     while busy:
         busy = False
         for part in range(len(tour.door)):
-            size, noise = tour.first[part + 1] - tour.first[part], standing.noise[part]
+            size, noise = tour.first[part + 1] - tour.first[part], convergence.noise[part]
             for _ in range(min(size, 1000)):
                 if stopped(flag):
                     return
-                if standing.kicks_left[part] <= 0 or standing.slack[part] <= noise:
+                if convergence.kicks_left[part] <= 0 or convergence.slack[part] <= noise:
                     break
                 busy = True
-                standing.kicks_left[part] -= 1
+                convergence.kicks_left[part] -= 1
                 search.counts[JOURNALLED] = 0
-                gain = _kick(search, tour, ball, part, standing.cost[part], random, legs, lengths)
+                gain = _kick(
+                    search, tour, ball, part, convergence.cost[part], random, legs, lengths
+                )
                 while search.counts[QUEUED]:
                     anchor = dequeue(search)
                     if has_room(search):
@@ -99,14 +110,14 @@ def _iterate(
                 if gain < -noise:
                     undo(search, tour, part)
                     continue
-                standing.slack[part] -= gain
+                convergence.slack[part] -= gain
                 if gain > noise:
-                    standing.kicks_left[part] = standing.patience[part]
+                    convergence.kicks_left[part] = convergence.patience[part]
 
 
 @step
 def _kick(
-    search: Search,
+    search: LinKernighan,
     tour: Tour,
     ball: Ball,
     part: int,

@@ -26,7 +26,7 @@ from oddpath_solver.diversion.exact.branches import BranchTree, grow, new_branch
 from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.graph.adjacency import Adjacency, label_components
-from oddpath_solver.paths.blossom import BARRED, Search, explore, new_search, unfold
+from oddpath_solver.paths.blossom import BARRED, ParitySearch, explore, new_search, unfold
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
@@ -103,7 +103,12 @@ def _plant(dual: Dual, border: Border, work: _CrossingWork, decisions: Ids) -> N
 
 @kernel
 def _branch(
-    dual: Dual, border: Border, work: _CrossingWork, search: Search, ceiling: float, flag: Flags
+    dual: Dual,
+    border: Border,
+    work: _CrossingWork,
+    search: ParitySearch,
+    ceiling: float,
+    flag: Flags,
 ) -> int:
     """Examine branches until one holds a whole border. Returns its size in `found`, or NONE."""
     arcs = Adjacency(dual.arcs.first_out, dual.arcs.head, dual.arcs.dart, border.lengths)

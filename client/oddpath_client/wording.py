@@ -1,6 +1,8 @@
 """Ids back into a file's own names, and names and numbers into text that is safe to show."""
 
 import re
+import shlex
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -29,11 +31,37 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def listed(items: Sequence[str]) -> str:
+    """As in a sentence.
+
+    >>> listed(["Mill", "Toll", "Iron"])
+    'Mill, Toll and Iron'
+    """
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def shell_word(value: object) -> str:
+    """As it has to be typed in a command."""
+    return shlex.quote(str(value))
+
+
 def vertex_name(graph: Graph, vertex: int) -> str:
     """With its second name, such as its town, if it has one."""
     name, aliases = str(graph.vertex_name(vertex)), graph.labels.vertex_aliases
     alias = "" if aliases is None else aliases[vertex]
     return name if alias in ("", name) else f"{alias} [{name}]"
+
+
+def junction_name(graph: Graph, vertex: int) -> str:
+    """A vertex by the streets that meet there, if its own name is a mere number."""
+    name = vertex_name(graph, vertex)
+    if not name.lstrip("-").isdigit():
+        return name
+    edges = np.flatnonzero((graph.tails == vertex) | (graph.heads == vertex)).tolist()
+    streets = list(dict.fromkeys(filter(None, (street_name(graph, edge) for edge in edges))))
+    if len(streets) > 1:
+        return " & ".join(streets[:2])
+    return f"junction {name}" + (f" on {streets[0]}" if streets else "")
 
 
 def street_name(graph: Graph, edge: int) -> str:

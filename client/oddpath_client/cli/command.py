@@ -5,13 +5,14 @@ import functools
 import inspect
 import os
 import sys
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import typer
 from typer.core import TyperCommand
 
-from oddpath_client.cli import help_pages, terminal
+from oddpath_client.cli import terminal
 from oddpath_client.errors import OddpathError, ServerError
 
 NO_ANSWER = 1
@@ -24,6 +25,28 @@ EDGE_METAVAR = "U V"
 WORD_JOINER = "\0"
 """Joins the two words that name an edge. No argument can hold it."""
 
+_SEVERAL_PLACES = (
+    "For several places, oddpath matrix takes a list (--places), and oddpath plan takes an area "
+    "({0}-area, {0}-radius)"
+)
+_SEVERAL_EDGES = "oddpath plan takes several checkpoints, and oddpath scan compares several edges"
+TAKES_SEVERAL = {
+    "--from": _SEVERAL_PLACES.format("--from"),
+    "--to": _SEVERAL_PLACES.format("--to"),
+    "--via": _SEVERAL_EDGES,
+    "--via-edge": _SEVERAL_EDGES,
+}
+"""For an option that takes one value: which commands take several."""
+
+_ENDS = ("source", "target")
+
+Words = tuple[str, ...]
+
+
+def words(values: list[str] | None) -> list[Words]:
+    """Each value of an edge option, as the one or two words that were typed."""
+    return [tuple(value.split(WORD_JOINER)) for value in values or ()]
+
 
 class Command(TyperCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
@@ -32,7 +55,16 @@ class Command(TyperCommand):
         return [*names, "[OPTIONS]"]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        help_pages.write_options(formatter, self.get_params(ctx))
+        """Typer's plain help, which is quicker than its boxes, but under the options' headings."""
+        sections = defaultdict(list)
+        for each in self.get_params(ctx):
+            kind = "Arguments" if each.param_type_name == "argument" else "Options"
+            sections[getattr(each, "rich_help_panel", None) or kind].append(
+                each.get_help_record(ctx)
+            )
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(list(filter(None, records)))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Let an edge option take two words or one, which Typer has no way to say."""
@@ -54,7 +86,28 @@ class Command(TyperCommand):
                 joined += [option, value]
             else:
                 joined.append(word)
+        if not ctx.resilient_parsing:
+            self._refuse_repeats(ctx, joined)
         return super().parse_args(ctx, joined)
+
+    def _refuse_repeats(self, ctx: Any, args: list[str]) -> None:
+        """Typer would keep the last value of an option that takes one, and drop the others."""
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option, times in Counter(given).items():
+            if getattr(option, "is_flag", False):
+                both = [name for name in option.opts + option.secondary_opts if name in args]
+                if not option.secondary_opts or len(both) < 2:
+                    continue
+                terminal.error(f"{' and '.join(both)} contradict each other: give one")
+            elif times > 1 and not option.multiple:
+                name = max(option.opts, key=len)
+                advice = f". {TAKES_SEVERAL[name]}" if name in TAKES_SEVERAL else ""
+                terminal.error(
+                    f"{name} is given {times} times, but {ctx.command_path} takes one{advice}"
+                )
+            else:
+                continue
+            raise typer.Exit(BAD_INPUT)
 
     def invoke(self, ctx: Any) -> None:
         try:
@@ -99,8 +152,10 @@ def with_option_groups(function: Callable[..., None]) -> Callable[..., None]:
             shared += inspect.signature(groups[parameter.name]).parameters.values()
         else:
             own.append(parameter)
-    # The help lists a command's own options first, but the shared FILE is the first argument.
-    flat = sorted(own + shared, key=lambda parameter: parameter.name != "file")
+    # The help lists a command's own options first, but after FILE and a plan's two ends.
+    flat = sorted(
+        own + shared, key=lambda each: (each.name != "file", each.name.split("_")[0] not in _ENDS)
+    )
 
     @functools.wraps(function)
     def command(**values: Any) -> None:

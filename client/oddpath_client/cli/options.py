@@ -7,11 +7,13 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from oddpath_client.cli.command import EDGE_METAVAR
+from oddpath_client.drawing import SUFFIXES
+from oddpath_client.errors import InvalidInputError
 
 Parity = Literal["odd", "even"]
 
-PLACE = "its name in the file, or a position X,Y (on a map, LONGITUDE,LATITUDE)"
-EDGE = "its two ends, or in one word its name or a position on it"
+PLACE = 'its name, a junction such as "High Street & Mill Lane", or LONGITUDE,LATITUDE (or X,Y)'
+EDGE = 'its name, a stretch such as "High Street at Mill Lane", a position on it, or its two ends'
 
 Source = Annotated[str, Option("--from", metavar="PLACE", help=f"The first vertex: {PLACE}.")]
 Target = Annotated[str, Option("--to", metavar="PLACE", help="The last vertex, likewise.")]
@@ -21,12 +23,37 @@ Via = Annotated[
 ViaEdge = Annotated[
     str | None, Option("--via-edge", metavar="ID", help="The edge to cross, by its id.")
 ]
+CheckpointEdge = Annotated[
+    list[str] | None,
+    Option(metavar="ID", help="The street of a checkpoint, by an edge's id. Repeatable."),
+]
 Protect = Annotated[
     list[str] | None,
     Option(metavar=EDGE_METAVAR, help="An edge, or a whole street, to keep open. Repeatable."),
 ]
 ProtectEdge = Annotated[
     list[str] | None, Option(metavar="ID", help="An edge to keep open, by its id. Repeatable.")
+]
+Close = Annotated[
+    list[str] | None,
+    Option(
+        metavar=EDGE_METAVAR,
+        help=f"A street to close: {EDGE}. Or a file: a list of those, or any that plan wrote. "
+        "Repeatable.",
+    ),
+]
+CloseEdge = Annotated[
+    list[str] | None, Option(metavar="ID", help="A street to close, by an edge's id. Repeatable.")
+]
+SnapTo = Annotated[
+    Literal["junction", "street"],
+    Option(
+        metavar="junction|street",
+        help="Whether a position means the nearest junction, or the nearest point of a street.",
+    ),
+]
+AllowStranding = Annotated[
+    bool, Option("--allow-stranding", help="Accept closures that cut some junctions off.")
 ]
 TimeLimit = Annotated[
     float | None,
@@ -54,6 +81,11 @@ Cluster = Annotated[
 ]
 
 
+def check_margin(margin: float | None) -> None:
+    if margin is not None and not 0 <= margin < 0.5:
+        raise InvalidInputError(f"--margin is {margin:g}, but must be a share from 0 to below 0.5")
+
+
 def _server(*names: str, **settings: Any) -> Any:
     return Option(*names, rich_help_panel="Server", **settings)
 
@@ -66,6 +98,44 @@ Json = Annotated[bool, _output("--json", help="Print JSON, for programs.")]
 Quiet = Annotated[bool, _output("--quiet", "-q", help="Show no progress and no notices.")]
 
 
+_AREA = "An area instead: a file of polygons."
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The two ends of a plan. The fields are the arguments of `resolve_trip`."""
+
+    source: Annotated[
+        str | None, Option("--from", metavar="PLACE", help=f"The origin: {PLACE}.")
+    ] = None
+    source_radius: Annotated[
+        float | None,
+        Option("--from-radius", metavar="METRES", min=0, help="Make it all within this distance."),
+    ] = None
+    source_area: Annotated[str | None, Option("--from-area", metavar="FILE", help=_AREA)] = None
+    target: Annotated[
+        str | None, Option("--to", metavar="PLACE", help="The destination, likewise.")
+    ] = None
+    target_radius: Annotated[
+        float | None,
+        Option("--to-radius", metavar="METRES", min=0, help="Make it all within this distance."),
+    ] = None
+    target_area: Annotated[str | None, Option("--to-area", metavar="FILE", help=_AREA)] = None
+    target_outside: Annotated[
+        float | None,
+        Option(
+            "--to-outside",
+            metavar="METRES",
+            min=0,
+            help="For a cordon: the destination is all beyond this distance from the origin.",
+        ),
+    ] = None
+
+    @property
+    def files(self) -> list[Path]:
+        return [Path(each) for each in (self.source_area, self.target_area) if each is not None]
+
+
 @dataclass(frozen=True)
 class Output:
     output: Annotated[
@@ -74,7 +144,7 @@ class Output:
             "--output",
             "-o",
             metavar="FILE",
-            help="Also write the answer as .png, .svg, .geojson or .csv. Repeatable.",
+            help=f"Also write the answer as {', '.join(SUFFIXES)}. Repeatable.",
         ),
     ] = None
     json: Json = False

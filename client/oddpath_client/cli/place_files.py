@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.drawing.scene import Listed
+from oddpath_client.drawing.lines import Ids
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.source import Line, Source
 from oddpath_client.formats.tables.headings import Headings
@@ -17,7 +18,15 @@ _VERTEX = ("place", "vertex", "vertexid", "node", "nodeid", "osmid")
 _LABEL = ("name", "label", "id")
 
 
-def read_places(path: Path, places: Places) -> Listed:
+class PlaceList(NamedTuple):
+    vertices: Ids
+    texts: Sequence[str]
+    """The name or the position by which each was found."""
+    labels: Sequence[str]
+    """What the file calls each."""
+
+
+def read_places(path: Path, places: Places) -> PlaceList:
     source, lines = _lines(path)
     table = _table(source, lines[0], places, lambda h: (h.find(*_VERTEX, *_LABEL), h.axes()))
     if table is None:
@@ -35,7 +44,7 @@ def read_places(path: Path, places: Places) -> Listed:
     return listed if label is None else listed._replace(labels=table.texts(label))
 
 
-def read_pairs(path: Path, places: Places) -> tuple[Listed, Listed]:
+def read_pairs(path: Path, places: Places) -> tuple[PlaceList, PlaceList]:
     source, lines = _lines(path)
     table = _table(source, lines[0], places, lambda headings: (headings.ends(),))
     if table is None:
@@ -86,7 +95,7 @@ def _table(
 
 def _resolve(
     source: Source, texts: Sequence[str], lines: Sequence[int], find: Callable[[str], int]
-) -> Listed:
+) -> PlaceList:
     found: dict[str, int] = {}
     for text, line in zip(texts, lines, strict=True):
         if text not in found:
@@ -95,4 +104,4 @@ def _resolve(
             except InvalidInputError as error:
                 raise source.error(str(error), line) from None
     vertices = np.array([found[text] for text in texts], np.int32)
-    return Listed(vertices, texts)
+    return PlaceList(vertices, texts, texts)

@@ -1,20 +1,25 @@
-"""News on standard error of whatever is slow. A quick run shows none."""
+"""Progress on standard error, for whatever is slow. A quick run shows none."""
 
 import sys
 import threading
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from oddpath_client.cli import terminal
-from oddpath_client.wording import printable
+from oddpath_client.results import Result, Status
+from oddpath_client.wording import number, printable
 
 if TYPE_CHECKING:
     from rich.live import Live
 
+# In seconds. A step that is quicker than the patience shows nothing, a terminal is redrawn at each
+# tick, and a log gets a line for each interval, so that it stays short.
 _PATIENCE = 1.0
 _TICK = 0.1
 _LOG_INTERVAL = 5.0
+
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 class Progress:
@@ -98,3 +103,31 @@ class Progress:
         if self._live is not None:
             self._live.stop()
             self._live = None
+
+
+class Improvements(Generic[AnyResult]):
+    """Keeps a search's best answer. It shows each new cost, and a rising bound once a second.
+
+    Args:
+        progress: where to show them.
+        stage: what the search is called meanwhile.
+        patience: the seconds for which nothing is shown.
+    """
+
+    def __init__(self, progress: Progress, stage: str, patience: float = 0.0) -> None:
+        self.best: AnyResult | None = None
+        self._progress, self._stage, self._patience = progress, stage, patience
+        self._began = self._shown_at = time.monotonic()
+        self._shown_cost: float | None = None
+
+    def add(self, found: AnyResult) -> None:
+        if found.cost is not None:
+            self.best = found
+        now = time.monotonic()
+        is_due = found.cost != self._shown_cost or now - self._shown_at >= 1
+        if is_due and found.status is not Status.OPTIMAL and found.seconds >= self._patience:
+            self._shown_at, self._shown_cost = now, found.cost
+            best = "no answer yet" if found.cost is None else f"cost {number(found.cost)}"
+            line = f"{now - self._began:6.2f} s  {best}, bound {number(found.lower_bound or 0)}"
+            self._progress.note(line, dim=True)
+        self._progress.stage(self._stage)

@@ -5,12 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client.drawing.lines import Ids, Points, fan_out, in_metres, midpoints
-from oddpath_client.drawing.scene import Scene
+from oddpath_client.drawing.scene import Area, Scene
 from oddpath_client.graph import Shapes
 
+# A frame takes in at least this many vertices, which is about two blocks in each direction.
 _VERTICES_AROUND = 24
+# With more faces than this, each is a few pixels wide, so an extract is drawn instead.
 _MOST_FACES = 8000
 _VERTICES_IN_EXTRACT = 400
+# An area is framed whole unless it is this many times as wide as the rest of the answer.
+_AREA_REACH = 3
+# Finding a cluster compares each barrier with each other one.
+_MOST_CLUSTERED = 500
 
 
 class Plane(NamedTuple):
@@ -21,6 +27,14 @@ class Plane(NamedTuple):
     bounds: Points
     origin: Points | None
     """On a map, the longitude and latitude from which `points` count metres."""
+
+    def rings(self, area: Area) -> list[Points]:
+        """The outer rings of an area, anticlockwise, and those of its holes, clockwise."""
+        import shapely
+
+        polygons = shapely.get_parts(shapely.orient_polygons(area.outline))
+        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
+        return rings if self.origin is None else [in_metres(ring, self.origin) for ring in rings]
 
 
 def plane_of(scene: Scene) -> Plane:
@@ -46,6 +60,9 @@ def answer_bounds(scene: Scene, plane: Plane) -> Points:
     extent = _extent(plane.bounds)
     parts = [plane.lines.take(layer.edges).points for layer in scene.layers]
     parts += [plane.points[list(mark.vertices)] for mark in scene.marks]
+    rings = [ring for area in scene.areas for ring in plane.rings(area)]
+    reach = _AREA_REACH * _extent(_bounds(parts)) if sum(map(len, parts)) else np.inf
+    parts += [ring for ring in rings if _extent(_bounds([ring])) <= reach]
     if sum(map(len, parts)):
         answer = _widened(_bounds(parts), plane)
         # Cropping a sliver off the network looks like a mistake.
@@ -57,7 +74,9 @@ def answer_bounds(scene: Scene, plane: Plane) -> Points:
 def detail_bounds(scene: Scene, plane: Plane, bounds: Points) -> Points | None:
     """The via edge and the closures near it, if they would crowd each other on the main map."""
     lines = {layer.role: plane.lines.take(layer.edges) for layer in scene.layers}
-    if "via" not in lines or "closed" not in lines:
+    if "checkpoint" in lines and "barrier" in lines:
+        return _plan_detail(lines["checkpoint"], lines["barrier"], plane, bounds)
+    if "via" not in lines or "closed" not in lines or not len(lines["via"].points):
         return None
     extent, via = _extent(bounds), lines["via"].points
     closures, _ = midpoints(lines["closed"])
@@ -67,6 +86,23 @@ def detail_bounds(scene: Scene, plane: Plane, bounds: Points) -> Points | None:
         return None
     detail = _widened(_bounds([via, lines["closed"].take(np.flatnonzero(near)).points]), plane)
     return detail if _extent(detail) < extent / 4 else None
+
+
+def _plan_detail(
+    checkpoints: Shapes, barriers: Shapes, plane: Plane, bounds: Points
+) -> Points | None:
+    """The largest cluster of barriers and checkpoints, if it is crowded on the main map."""
+    spots = np.concatenate([midpoints(checkpoints)[0], midpoints(barriers)[0]])[:_MOST_CLUSTERED]
+    if not len(spots):
+        return None
+    extent = _extent(bounds)
+    apart = np.abs(spots[:, None] - spots).max(axis=2)
+    neighbours = (apart < extent / 8).sum(axis=1)
+    centre = 0 if 2 * neighbours[0] >= neighbours.max() else int(neighbours.argmax())
+    near = np.flatnonzero(apart[centre] < extent / 8)
+    crowded = (apart[np.ix_(near, near)] < extent / 30).sum() > len(near)
+    detail = _widened(_bounds([spots[near]]), plane)
+    return detail if _extent(detail) < extent / (2.5 if crowded else 6) else None
 
 
 def framed(bounds: Points, aspect: float, plane: Plane) -> Points:

@@ -48,7 +48,8 @@ class Lettering:
 
     def beside(
         self, point: Points, name: object, colour: str, size: float, gap: float, bold: bool = False
-    ) -> None:
+    ) -> bool:
+        """Letter a name at the best side of a point, and tell whether there was room."""
         choices = []
         for dx, dy in _SIDES:
             reach = gap * (1 if dx and dy else 1.3)
@@ -65,7 +66,7 @@ class Lettering:
                     weight="bold" if bold else "normal",
                 )
             )
-        self._keep_best(choices)
+        return self._keep_best(choices)
 
     def badge(self, point: Points, text: str) -> None:
         """A number in a circle: on the point or, if that is taken, nearby with a line to it."""
@@ -104,7 +105,7 @@ class Lettering:
         ]
         self._keep_best(choices)
 
-    def _keep_best(self, choices: Sequence[Text]) -> None:
+    def _keep_best(self, choices: Sequence[Text]) -> bool:
         frame = self._axes.get_window_extent()
         free: list[tuple[int, Text, Bbox]] = []
         for text in choices:
@@ -121,6 +122,7 @@ class Lettering:
         if best is not None:
             best[1].set(zorder=20, **_BACKINGS[matplotlib.rcParams["savefig.format"]])
             self._taken.append(best[2].padded(self._pixels_per_point))
+        return best is not None
 
     def _pixels(self, points: Points) -> Points:
         return self._axes.transData.transform(points)

@@ -25,13 +25,18 @@ def ranges(starts: Ids, counts: Ids, backwards: Ids | None = None) -> Ids:
     return np.repeat(starts, counts) + steps
 
 
-def edge_lines(graph: Graph, points: Points, shapes: Shapes | None) -> Shapes:
-    """Every edge's own shape, or else the straight line between its ends."""
-    shaped = np.zeros(graph.num_edges, int) if shapes is None else shapes.sizes
+def edge_lines(
+    graph: Graph, points: Points, shapes: Shapes | None, edges: Ids | None = None
+) -> Shapes:
+    """For each edge, or each of `edges`: its own shape, or else the line between its ends."""
+    tails, heads = graph.tails, graph.heads
+    if edges is not None:
+        tails, heads, shapes = tails[edges], heads[edges], shapes and shapes.take(edges)
+    shaped = np.zeros(len(tails), int) if shapes is None else shapes.sizes
     first_point = offsets(np.maximum(shaped, 2))
     line_points = np.empty((first_point[-1], 2))
-    line_points[first_point[:-1]] = points[graph.tails]
-    line_points[first_point[1:] - 1] = points[graph.heads]
+    line_points[first_point[:-1]] = points[tails]
+    line_points[first_point[1:] - 1] = points[heads]
     if shapes is not None:
         line_points[ranges(first_point[:-1], shaped)] = shapes.points
     return Shapes(first_point, line_points)

@@ -11,21 +11,24 @@ from matplotlib.path import Path
 
 from oddpath_client import wording
 from oddpath_client.drawing import style
+from oddpath_client.drawing.canvas import MOST_VECTOR_POINTS, Canvas
 from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.framing import Plane, reaching, within
 from oddpath_client.drawing.heat import Heat, heat_of
 from oddpath_client.drawing.lettering import Lettering, shortened
 from oddpath_client.drawing.lines import Ids, Points, midpoints, split
-from oddpath_client.drawing.scene import Faces, Layer, Mark, Scene
-from oddpath_client.graph import Shapes
+from oddpath_client.drawing.scene import Area, Faces, Layer, Mark, Scene
+from oddpath_client.graph import Access, Graph, Shapes
 
+# Each is the count at which, in a panel of 10 inches, the things began to hide each other.
 _MOST_NAMED_VERTICES = 80
 _MOST_EDGES_WITH_STREET_NAMES = 450
+_MOST_EDGES_WITH_ARROWS = 2500
 _MOST_LARGE = 40
 _MOST_NAMED = 12
 _MOST_LONG_EDGES = 1000
 _RANKS_SHOWN = 5
-_MOST_VECTOR_POINTS = 200_000
+_ZORDERS = {"protected": 3, "stranded": 3.5, "via": 4, "cut": 4.5, "route_back": 5.5, "leak": 5.8}
 _NO_ENTRY = Path([(-1, -0.24), (1, -0.24), (1, 0.24), (-1, 0.24), (-1, -0.24)], closed=True)
 
 
@@ -33,6 +36,8 @@ class _Name(NamedTuple):
     point: Points
     text: str
     colour: str
+    short: str = ""
+    """To be lettered if there is no room for `text`."""
 
 
 class Panel:
@@ -44,14 +49,14 @@ class Panel:
     def __init__(
         self, axes: Axes, scene: Scene, plane: Plane, frame: Points, detail: Points | None = None
     ) -> None:
-        axes.set(xlim=frame[:, 0], ylim=frame[:, 1], xticks=[], yticks=[], facecolor=style.PAPER)
-        axes.spines[:].set(color=style.NETWORK, linewidth=0.6)
+        self._canvas = Canvas(axes, frame)
         self.legend: dict[str, Any] = {}
         self._axes, self._graph, self._plane, self._frame = axes, scene.graph, plane, frame
         self._detail = detail
         self._lettering = Lettering(axes)
         self._names: list[_Name] = []
-        self._point_size = float(np.ptp(frame[:, 0]) / (axes.bbox.width * 72 / axes.figure.dpi))
+        self._lettered = {""}
+        self._is_plan = any(layer.is_points for layer in scene.layers)
 
         visible = reaching(plane.lines, frame)
         spans = np.hypot(*midpoints(plane.lines.take(visible))[1].T) / np.ptp(frame[:, 0])
@@ -63,72 +68,69 @@ class Panel:
             self._draw_faces(scene.faces)
         colour = style.NETWORK if scene.layers or scene.marks else style.FAINT_INK
         self._draw_network(visible, spans, style.INK if scene.faces else colour)
+        for area in scene.areas:
+            self._draw_area(area, plane.rings(area))
         for layer in scene.layers:
             if heat := heat_of(layer):
                 self._draw_heat(layer, heat)
+            elif len(layer.edges) and layer.is_points:
+                self._draw_spots(layer)
             elif len(layer.edges):
                 self._draw_layer(layer)
         for mark in scene.marks:
             self._draw_mark(mark)
         for layer in scene.layers:
-            if layer.role == "candidate" and len(layer.edges):
+            if layer.role in ("candidate", "site") and len(layer.edges):
                 self._draw_ranks(layer)
         for name in reversed(self._names):
-            self._lettering.beside(*name, size=9, gap=8, bold=True)
+            for text in filter(None, (name.text, name.short)):
+                if self._lettering.beside(name.point, text, name.colour, size=9, gap=8, bold=True):
+                    break
         self._name_network(visible, scene)
 
     def _inside(self, points: Points) -> Ids:
         return np.flatnonzero(within(points, self._frame))
 
-    def _stroke(self, lines: Shapes, colour: str, width: float, zorder: float) -> Line2D:
-        """One artist for all the lines, which is far quicker than one for each."""
-        x, y = np.insert(lines.points, lines.first_point[1:], np.nan, axis=0).T
-        line = Line2D(x, y, color=colour, lw=width, zorder=zorder, solid_capstyle="round")
-        line.set_rasterized(len(x) > _MOST_VECTOR_POINTS)
-        self._axes.add_line(line)
-        return Line2D([], [], color=colour, lw=max(width, 1), solid_capstyle="round")
-
-    def _symbols(self, points: Points, symbol: style.Symbol, zorder: float, **more: Any) -> Line2D:
-        look = {"ls": "", "mfc": symbol.colour, "mec": "white", "mew": symbol.size / 9, **more}
-        look = {"marker": symbol.marker, "ms": symbol.size, **look}
-        self._axes.add_line(Line2D(*points.T, zorder=zorder, **look))
-        return Line2D([], [], **{**look, "ms": float(np.clip(symbol.size, 4, 11))})
-
-    def _arrows(self, lines: Shapes, colour: str, size: float, spacing: float, z: float) -> None:
-        """Arrowheads at the lines' middles, at least `spacing` points apart."""
-        middle, direction = midpoints(lines)
-        length = np.hypot(*direction.T)
-        long = np.flatnonzero(length > 0)
-        _, kept = np.unique(np.cumsum(length[long]) // (spacing * self._point_size), True)
-        at, heading = middle[long[kept]] @ [1, 1j], (direction[long[kept]] @ [1, 1j])[:, None]
-        shape = np.array([0.65, -0.5 + 0.5j, -0.22, -0.5 - 0.5j]) * size * self._point_size
-        corners = at[:, None] + shape * heading / np.abs(heading)
-        heads = list(np.stack([corners.real, corners.imag], axis=-1))
-        self._axes.add_collection(PolyCollection(heads, color=colour, lw=0, zorder=z), False)
-
     def _draw_network(self, visible: Ids, spans: Points, colour: str) -> None:
-        graph, lines = self._graph, self._plane.lines
+        graph, lines, canvas = self._graph, self._plane.lines, self._canvas
         width = self._width * (0.7 if colour == style.INK else 1)
         # A social network's edges all cross the frame, and would paint it solid.
         long = np.flatnonzero(spans > 0.2)
         hidden = np.random.default_rng(0).permutation(long)[_MOST_LONG_EDGES:]
         self._network_label = "Network (a sample of its long edges)" if len(hidden) else "Network"
-        drawn = lines.take(np.delete(visible, hidden))
-        self.legend[self._network_label] = self._stroke(drawn, colour, width, 2)
+        drawn = np.delete(visible, hidden)
+        access = graph.roads.access
+        passable = access[drawn] == Access.PASSABLE if len(access) else np.zeros(len(drawn), bool)
+        legal = drawn[~passable]
+        if passable.any():
+            track = style.Stroke(colour, max(0.5 * width, 0.5), (2.5, 1.5))
+            # Dashes on both arcs of a two-way track would fill each other's gaps.
+            tracks = drawn[passable]
+            tracks = tracks[_is_one_way(graph, tracks) | (graph.tails < graph.heads)[tracks]]
+            self.legend["Passable, not legal"] = canvas.stroke(lines.take(tracks), track, 2)
+        road = style.Stroke(colour, width)
+        self.legend[self._network_label] = canvas.stroke(lines.take(legal), road, 2)
         shown = self._inside(self._plane.points)
-        if len(shown) <= _MOST_NAMED_VERTICES * 3:
-            self._symbols(self._plane.points[shown], style.Symbol(colour, "o", 4.5), 2.5, mew=0)
-        if graph.directed and len(visible) <= 2 * _MOST_EDGES_WITH_STREET_NAMES:
-            tails, heads = graph.tails[visible], graph.heads[visible]
-            one_way = visible[~np.isin(tails + 1j * heads, heads + 1j * tails)]
-            self._arrows(lines.take(one_way), style.FAINT_INK, 3 + 1.5 * width, 1e-3, 2.5)
+        if len(shown) <= _MOST_NAMED_VERTICES * 3 and not self._is_plan:
+            canvas.symbols(self._plane.points[shown], style.Symbol(colour, "o", 4.5), 2.5, mew=0)
+        if graph.directed and len(visible) <= _MOST_EDGES_WITH_ARROWS:
+            one_way, size = lines.take(legal[_is_one_way(graph, legal)]), 3 + 1.5 * width
+            # An arrow that is longer than its edge would only blot the junction.
+            lengths = np.hypot(*midpoints(one_way)[1].T) / canvas.point_size
+            if len(roomy := np.flatnonzero(lengths > 1.5 * size)):
+                arrows = canvas.arrows(one_way.take(roomy), style.FAINT_INK, size, 1e-3, 2.5)
+                self.legend["One-way"] = arrows
+
+    def _draw_area(self, area: Area, rings: list[Points]) -> None:
+        colour, is_target = style.AREAS[area.role], area.role == "target_area"
+        self.legend[area.label] = self._canvas.region(rings, colour, not area.outside, is_target)
 
     def _draw_faces(self, faces: Faces) -> None:
         shapes = face_shapes(faces, self._plane.lines)
         inner = shapes.inner[reaching(shapes.outlines.take(shapes.inner), self._frame)]
         colours = [style.FACES[face % len(style.FACES)] for face in inner.tolist()]
         fill = PolyCollection(split(shapes.outlines.take(inner)), color=colours, lw=0)
-        fill.set_rasterized(shapes.outlines.sizes[inner].sum() > _MOST_VECTOR_POINTS / 4)
+        fill.set_rasterized(shapes.outlines.sizes[inner].sum() > MOST_VECTOR_POINTS / 4)
         self._axes.add_collection(fill, False)
         self.legend[wording.counted(len(faces.sizes), "face")] = Patch(color=style.FACES[0])
         dot = style.Symbol(style.DUAL, "o", 2.4 * self._width)
@@ -137,68 +139,109 @@ class Panel:
             crossed = np.intersect1d(crossed, without_parallels(faces))
             label = f"parallel edges as one; {label}"
         self.legend[f"Dual ({label})"] = (
-            self._stroke(shapes.dual.take(crossed), style.DUAL, max(0.35 * self._width, 0.3), 1.5),
-            self._symbols(shapes.centres[inner], dot, 3, mew=0),
+            self._canvas.stroke(
+                shapes.dual.take(crossed),
+                style.Stroke(style.DUAL, max(0.35 * self._width, 0.3)),
+                1.5,
+            ),
+            self._canvas.symbols(shapes.centres[inner], dot, 3, mew=0),
         )
 
     def _draw_layer(self, layer: Layer) -> None:
-        colour, width, _ = style.stroke_of(layer)
+        colour, width, dashes = style.stroke_of(layer)
         lines = layer.lines(self._graph, self._plane.lines)
         # A walk over the whole network must not smother it.
         crowded = len(layer.edges) > self._graph.num_edges / 4 or self._many_paths
         if crowded and layer.role in ("route", "path"):
             width = min(width, 0.6 + 1.6 * self._width)
-        zorder = {"protected": 3, "via": 4, "cut": 4.5}.get(layer.role, 5)
-        handles = [self._stroke(lines, colour, width * (2 if layer.role == "cut" else 1), zorder)]
+        stroke = style.Stroke(colour, width * (2 if layer.role == "cut" else 1), dashes)
+        handles = [self._canvas.stroke(lines, stroke, _ZORDERS.get(layer.role, 5))]
         self._lettering.avoid(_samples(lines))
         if layer.starts is not None:
             self._draw_travel(layer, lines, colour, width)
         middles, _ = midpoints(lines)
-        large = np.ones(len(middles), bool)
-        if self._detail is not None:
-            large = ~within(middles, self._detail)
+        large = self._is_large(middles)
         if layer.role in ("closed", "cut") and len(middles) > _MOST_LARGE:
-            handles.append(self._symbols(middles, style.Symbol(colour, "o", 4), 6, mew=0))
+            handles.append(self._canvas.symbols(middles, style.Symbol(colour, "o", 4), 6, mew=0))
         elif layer.role in ("closed", "cut"):
-            self._symbols(middles[~large], style.Symbol(colour, "o", 5), 8)
+            self._canvas.symbols(middles[~large], style.Symbol(colour, "o", 5), 8)
             size = 13 if len(middles) <= _MOST_NAMED else 9
-            handles = [
-                self._symbols(middles[large], style.Symbol(colour, "o", size), 8),
-                self._symbols(middles[large], style.Symbol("white", _NO_ENTRY, size * 0.5), 9),
-            ]
-            self._lettering.reserve(middles, size)
+            handles = self._no_entry(middles[large], size)
         elif layer.role == "via":
             # A ring, so that an edge too short to see can still be found.
             ring = style.Symbol("none", "o", 17)
-            self._symbols(middles, ring, 7, mec=colour, mew=2.6)
+            self._canvas.symbols(middles, ring, 7, mec=colour, mew=2.6)
             self._lettering.reserve(middles, ring.size)
         named = self._inside(middles[large])
         if layer.role in ("closed", "cut", "via") and len(named) <= _MOST_NAMED:
-            ink = "#9a6700" if layer.role == "via" else colour
+            ink = style.AMBER_INK if layer.role == "via" else colour
             streets = [wording.street_name(self._graph, edge) for edge in layer.edges[large][named]]
             for street, middle in dict(zip(streets, middles[large][named], strict=True)).items():
                 self._names.append(_Name(middle, street, ink))
         if layer.label:
             self.legend[layer.label] = tuple(handles)
 
+    def _is_large(self, points: Points) -> Ids:
+        """Which symbols are drawn in full here, as no other panel enlarges them."""
+        return np.ones(len(points), bool) if self._detail is None else ~within(points, self._detail)
+
+    def _no_entry(self, points: Points, size: float) -> list[Line2D]:
+        self._lettering.reserve(points, size)
+        return [
+            self._canvas.symbols(points, style.Symbol(style.RED, "o", size), 8),
+            self._canvas.symbols(points, style.Symbol("white", _NO_ENTRY, size * 0.5), 9),
+        ]
+
+    def _draw_spots(self, layer: Layer) -> None:
+        """Barriers, checkpoints or sites: a symbol half way along each edge, with its street."""
+        lines, stroke = self._plane.lines.take(layer.edges), style.stroke_of(layer)
+        middles, _ = midpoints(lines)
+        large, barriers = self._is_large(middles), layer.role == "barrier"
+        self._canvas.stroke(lines, stroke, 4)
+        if layer.role == "site":
+            return
+        shown = np.intersect1d(self._inside(middles), np.flatnonzero(large))
+        if barriers:
+            self._canvas.symbols(middles[~large], style.Symbol(style.RED, "o", 5), 8)
+            handles = self._no_entry(middles[shown], 13 if len(shown) <= _MOST_NAMED else 9)
+        else:
+            look = {"mec": style.INK, "mew": 1.0}
+            self._canvas.symbols(middles[~large], style.CHECKPOINT._replace(size=5), 7, **look)
+            handles = [self._canvas.symbols(middles[shown], style.CHECKPOINT, 7, **look)]
+            self._lettering.reserve(middles[shown], 1.3 * style.CHECKPOINT.size)
+        self.legend[layer.label] = tuple(handles)
+        for at in shown[::-1].tolist() if len(shown) <= _MOST_LARGE else ():
+            street = wording.street_name(self._graph, layer.edges[at])
+            self._lettered.add(street)
+            if not barriers:
+                if all(street != name.text for name in self._names):
+                    self._names.append(_Name(middles[at], street, style.AMBER_INK))
+            else:
+                # The number, as in the work order, stands alone where the street finds no room.
+                text = f"{at + 1}  {street}" if len(shown) <= _MOST_NAMED else str(at + 1)
+                self._names.append(_Name(middles[at], text.strip(), style.RED, str(at + 1)))
+
     def _draw_travel(self, layer: Layer, lines: Shapes, colour: str, width: float) -> None:
         edges, place, uses = np.unique(layer.edges, return_inverse=True, return_counts=True)
-        if (uses > 1).any():
+        if (uses > 1).any() and not self._is_plan:
             again = self._plane.lines.take(edges[uses > 1])
-            self.legend["Travelled more than once"] = self._stroke(again, style.REPEATED, width, 6)
-        if width >= 2:
+            self.legend["Travelled more than once"] = self._canvas.stroke(
+                again, style.Stroke(style.REPEATED, width), 6
+            )
+        if width >= 1.5:
             once = lines.take(np.flatnonzero(uses[place] == 1))
-            self._arrows(once, colour, 3.3 * width, 60, 6)
+            self._canvas.arrows(once, colour, max(3.3 * width, 8), 60, 6)
 
     def _draw_heat(self, layer: Layer, heat: Heat) -> None:
         # The lowest are drawn last, over the rest.
         for each, colour in reversed(list(enumerate(heat.colours))):
             lines = self._plane.lines.take(layer.edges[heat.classes == each])
-            self._stroke(lines, colour, 0.4 + 1.9 * self._width, 4)
+            self._canvas.stroke(lines, style.Stroke(colour, 0.4 + 1.9 * self._width), 4)
         self.legend[heat.shading.unshaded] = self.legend.pop(self._network_label)
 
     def _draw_ranks(self, layer: Layer) -> None:
-        best, _ = midpoints(self._plane.lines.take(layer.edges[:_RANKS_SHOWN]))
+        count = _MOST_LARGE if layer.is_points else _RANKS_SHOWN
+        best, _ = midpoints(self._plane.lines.take(layer.edges[:count]))
         for rank, point in enumerate(best, 1):
             self._lettering.badge(point, str(rank))
         key = Line2D([], [], ls="", marker="o", ms=11, mfc="white", mec=style.INK)
@@ -210,8 +253,10 @@ class Panel:
         symbol, points = style.SYMBOLS[mark.role], self._plane.points[list(mark.vertices)]
         if len(points) > _MOST_LARGE:
             symbol = symbol._replace(size=5)
-        self.legend[shortened(mark.label, 40)] = self._symbols(points, symbol, 10)
-        if len(points) <= _MOST_LARGE:
+        self.legend[shortened(mark.label, 40)] = self._canvas.symbols(
+            points, symbol, 6.5 if mark.role == "stranded_junction" else 10
+        )
+        if len(points) <= _MOST_LARGE and mark.role != "stranded_junction":
             self._lettering.reserve(points, symbol.size)
             names = mark.names or [wording.vertex_name(self._graph, v) for v in mark.vertices]
             for point, name in zip(points, names, strict=True):
@@ -220,13 +265,13 @@ class Panel:
     def _name_network(self, visible: Ids, scene: Scene) -> None:
         """Letter the streets, or else the vertices, where they are few enough to read."""
         graph, points = self._graph, self._plane.points
-        if len(visible) > _MOST_EDGES_WITH_STREET_NAMES:
+        if len(visible) > _MOST_EDGES_WITH_STREET_NAMES * (3 if self._is_plan else 1):
             return
         lines = self._plane.lines.take(visible)
         self._lettering.avoid(_samples(lines))
         middles, directions = midpoints(lines)
-        lengths = np.hypot(*directions.T) / self._point_size
-        named = {name.text for name in self._names} | {""}
+        lengths = np.hypot(*directions.T) / self._canvas.point_size
+        named = {name.text for name in self._names} | self._lettered
         if scene.faces is None:
             for i in np.argsort(-lengths):
                 street = wording.street_name(graph, visible[i])
@@ -239,6 +284,12 @@ class Panel:
             for vertex in shown[~np.isin(shown, list(marked))]:
                 name = wording.vertex_name(graph, vertex)
                 self._lettering.beside(points[vertex], name, style.FAINT_INK, size=6.5, gap=3)
+
+
+def _is_one_way(graph: Graph, edges: Ids) -> Ids:
+    """For each of `edges`, whether none of them runs the other way between its ends."""
+    tails, heads = graph.tails[edges].astype(np.int64), graph.heads[edges].astype(np.int64)
+    return ~np.isin(tails << 32 | heads, heads << 32 | tails) | (not graph.directed)
 
 
 def _samples(lines: Shapes) -> Points:

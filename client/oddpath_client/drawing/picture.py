@@ -1,5 +1,6 @@
 """A scene as PNG or SVG: the title, the map framed on the answer, and the legend."""
 
+import io
 import warnings
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from oddpath_client.drawing.lettering import shortened
 from oddpath_client.drawing.lines import Points, in_metres
 from oddpath_client.drawing.panel import Panel
 from oddpath_client.drawing.scene import Distances, Scene
+from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.atomic import binary_file
 
 # Sizes are in inches.
@@ -44,16 +46,22 @@ _MORE_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft Y
 
 
 def write(scene: Scene, path: Path) -> None:
-    kind = path.suffix.lower()[1:]
+    picture = render(scene, path.suffix.lower()[1:])
+    with binary_file(path) as file:
+        file.write(picture)
+
+
+def render(scene: Scene, kind: str = "png") -> bytes:
+    """The picture's file, whose `kind` is "png" or "svg"."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         installed = {font.name for font in fontManager.ttflist}
         fonts = ["sans-serif", *(name for name in _MORE_FONTS if name in installed)]
         matplotlib.rcParams.update(_SETTINGS | {"font.family": fonts, "savefig.format": kind})
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _compose(scene)
-        with binary_file(path) as file:
-            figure.savefig(file, format=kind, metadata={"Date": None} if kind == "svg" else None)
+        file, metadata = io.BytesIO(), {"Date": None} if kind == "svg" else None
+        _compose(scene).savefig(file, format=kind, metadata=metadata)
+    return file.getvalue()
 
 
 def _compose(scene: Scene) -> Figure:
@@ -76,12 +84,15 @@ def _compose(scene: Scene) -> Figure:
 
     def add_map(axes: Axes, bounds: Points, detail: Points | None = None) -> Panel:
         frame = framed(bounds, axes.bbox.height / axes.bbox.width, plane)
-        if scene.geometry.geographic:
-            _scale_bar(axes, frame)
+        if plane.origin is not None:
+            _scale_bar(axes, np.ptp(frame[:, 0]))
+        elif (reference := Georeference(scene.geometry.crs, False)).on_earth:
+            ends = np.column_stack([frame[:, 0], np.full(2, frame[:, 1].mean())])
+            _scale_bar(axes, reference.ground_distances(ends[:1], ends[1:])[0])
         return Panel(axes, scene, plane, frame, detail)
 
     overview = add_axes(_MARGIN, bottom, width, height)
-    left = 2 * _MARGIN + width
+    left, legend = 2 * _MARGIN + width, {}
     if heat is not None:
         _colour_bar(add_axes(left - 0.1, bottom, 0.16, height), heat)
     elif scene.distances is not None:
@@ -91,11 +102,12 @@ def _compose(scene: Scene) -> Figure:
         _distance_grid(axes, key, scene.distances)
     elif detail is not None:
         axes = add_axes(left, bottom, _SIDE_PANEL, height)
-        add_map(axes, detail)
+        legend = add_map(axes, detail).legend
         axes.set_title("Detail", loc="left", size=9, color=style.FAINT_INK, pad=4)
         low, high = detail = np.column_stack([axes.get_xlim(), axes.get_ylim()])
         overview.add_patch(Rectangle(tuple(low), *(high - low), fill=False, lw=0.8, zorder=12))
-    panel = add_map(overview, bounds, detail)
+    shown = add_map(overview, bounds, detail).legend
+    legend = {label: key for label, key in legend.items() if label not in shown} | shown
     if not (scene.layers or scene.marks or scene.faces or scene.geometry.is_layout):
         _graticule(overview, plane.origin)
 
@@ -103,19 +115,19 @@ def _compose(scene: Scene) -> Figure:
     top = bottom + height
     title = shortened(scene.title, 105)
     figure.text(
-        _MARGIN, top + 0.48, title, size=min(14, 1050 / len(title)), weight="bold", **inches
+        _MARGIN, top + 0.48, title, size=min(14, 1050 / max(len(title), 1)), weight="bold", **inches
     )
     figure.text(_MARGIN, top + 0.2, shortened(scene.subtitle, 130), color=style.FAINT_INK, **inches)
     extract = "Only the middle is shown; GeoJSON has it all" if is_extract(scene) else ""
     caveat = ". ".join(filter(None, [scene.geometry.caveat, extract]))
     figure.text(_MARGIN, 0.08, caveat, size=7, color=style.FAINT_INK, style="italic", **inches)
     figure.legend(
-        list(panel.legend.values())[::-1],
-        list(panel.legend)[::-1],
+        list(legend.values())[::-1],
+        list(legend)[::-1],
         loc="center",
         bbox_to_anchor=(total_width / 2, bottom / 2 + 0.06),
         bbox_transform=figure.dpi_scale_trans,
-        ncols=_legend_columns(list(panel.legend), total_width),
+        ncols=_legend_columns(list(legend), total_width),
         frameon=False,
         columnspacing=1.8,
     )
@@ -127,8 +139,10 @@ def _legend_columns(labels: list[str], width: float) -> int:
     return len(labels) if fits else (len(labels) + 1) // 2
 
 
-def _scale_bar(axes: Axes, frame: Points) -> None:
-    width = np.ptp(frame[:, 0])
+def _scale_bar(axes: Axes, width: float) -> None:
+    """For a map that is `width` metres across."""
+    if not 0 < width < np.inf:
+        return
     power = 10 ** np.floor(np.log10(width / 6))
     metres = max(step * power for step in (1, 2, 5) if step * power <= width / 6)
     look: dict[str, Any] = {"transform": axes.transAxes, "color": style.INK, "zorder": 21}

@@ -49,6 +49,8 @@ class Layer:
     """For edges in travel order, the vertex where each is entered."""
     columns: dict[str, list[Any]] = field(default_factory=dict)
     """More about each edge, for tables. Candidates are in order of their `cost` here."""
+    positions: Points | None = None
+    """For things that stand on their edges: where, in the graph's coordinates, if it is known."""
 
     def table(self, graph: Graph) -> dict[str, list[Any]]:
         count = len(self.edges)
@@ -67,7 +69,7 @@ class Layer:
 
     def points(self, lines: Shapes) -> Points:
         """The point half way along each edge, given the lines of all edges."""
-        return midpoints(lines.take(self.edges))[0]
+        return midpoints(lines.take(self.edges))[0] if self.positions is None else self.positions
 
 
 class Mark(NamedTuple):
@@ -87,6 +89,8 @@ class Area(NamedTuple):
     label: str
     outline: Any
     """A Shapely polygon or multipolygon, in the graph's coordinates."""
+    outside: bool = False
+    """Whether the region is all that lies outside the outline."""
 
 
 class Faces(NamedTuple):

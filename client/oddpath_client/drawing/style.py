@@ -10,6 +10,7 @@ PAPER = "#fcfbf8"
 NETWORK = "#b9c0c8"
 RED = "#d62828"
 AMBER = "#f5a800"
+AMBER_INK = "#8a5c00"
 MAUVE = "#b5559b"
 BLUE = "#0a6ebd"
 REPEATED = "#0b2545"
@@ -58,6 +59,7 @@ SYMBOLS: dict[VertexRole, Symbol] = {
     "branch": Symbol(INK, "D", 8),
     "stranded_junction": Symbol(MAUVE, "X", 8),
 }
+CHECKPOINT = Symbol(AMBER, "D", 11)
 AREAS: dict[AreaRole, str] = {
     "source_area": SYMBOLS["source"].colour,
     "target_area": SYMBOLS["target"].colour,

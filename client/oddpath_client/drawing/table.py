@@ -1,4 +1,4 @@
-"""A scene as CSV: a row for each edge and vertex of the answer."""
+"""A scene as CSV: a row for each edge and vertex of the answer, or the scene's own table."""
 
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,10 @@ from oddpath_client.formats.tables.safe_csv import write_rows
 
 
 def write(scene: Scene, path: Path) -> None:
+    if scene.table is not None:
+        with text_file(path) as file:
+            write_rows(file, [list(scene.table), *zip(*scene.table.values(), strict=True)])
+        return
     graph = scene.graph
     tables = [layer.table(graph) for layer in reversed(scene.layers)]
     if not tables and not scene.marks:

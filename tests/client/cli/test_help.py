@@ -6,7 +6,7 @@ import pytest
 from tests.support.commands import spawned
 
 COMMANDS = [
-    *"divert scan path walk matrix prepare disjoint cover info embed convert serve".split(),
+    *"plan check divert scan path walk matrix prepare disjoint cover info embed convert serve".split(),
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),
     *(f"graphs {action}" for action in ("list", "describe", "delete")),
 ]

@@ -30,7 +30,7 @@ from tests.support.commands import ACROSS, DEMO, TOWN
         (f"divert {ACROSS} --via Tollhouse", "Tollhouse is joined to Brewery"),
         (f"divert {ACROSS} --via Station Market", "no edge joins Station and Market"),
         (f"divert {ACROSS} --via Wharf Tollhouse --directed", "only one the other way"),
-        (f"divert {ACROSS} --via 'High Street'", "--via fits 5 edges"),
+        (f"divert {ACROSS} --via 'High Street'", "High Street between The Circus and Town Wall"),
         (f"divert {ACROSS} --via-edge 94", "numbered 0 to 93"),
         (f"divert {TOWN} --from Mill --to Mill --via-edge 1", "are both Mill"),
         (f"{DEMO} --protect Mil Weir", "--protect: there is no vertex 'Mil'"),

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from oddpath_client.cli import progress, terminal
+from oddpath_client.cli import progress
 from tests.support.servers import wait_until
 
 
@@ -22,27 +22,22 @@ def impatient(monkeypatch):
 
 def test_a_log_gets_each_slow_stage_once(impatient, monkeypatch):
     monkeypatch.setattr(sys, "stderr", log := io.StringIO())
-    with closing(progress.Progress(quiet=False)) as news:
-        news.stage("compiling")
+    with closing(progress.Progress(quiet=False)) as bar:
+        bar.stage("compiling")
         wait_until(log.getvalue)
-        news.stage("searching")
+        bar.stage("searching")
         wait_until(lambda: "Searching" in log.getvalue())
-        news.stage("compiling")
-        news.stage("scanning", 0.25)
+        bar.stage("compiling")
+        bar.stage("scanning", 0.25)
         wait_until(lambda: "25%" in log.getvalue())
     assert log.getvalue().startswith("Compiling ...\nSearching ...\nScanning ... 25%\n")
 
 
 def test_a_terminal_gets_a_bar_that_is_wiped(impatient, monkeypatch):
     monkeypatch.setattr(sys, "stderr", screen := Screen())
-    with closing(progress.Progress(quiet=False)) as news:
-        news.stage("Reading [bold]\x07.csv", 0.5)
+    with closing(progress.Progress(quiet=False)) as bar:
+        bar.stage("Reading [bold]\x07.csv", 0.5)
         wait_until(lambda: "50%" in screen.getvalue())
     shown = screen.getvalue()
     assert "Reading [bold]\\x07.csv" in shown
     assert "\x1b[2K" in shown.rpartition("50%")[2]
-
-
-def test_columns_line_up_around_wide_letters():
-    lines = terminal.aligned({"Name": ["北京", "Bonn"], "Empty": ["", ""], "N": [5, 10]}, ["N"])
-    assert lines == ["  Name   N", "  北京   5", "  Bonn  10"]

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from oddpath_client import generate
-from oddpath_client.cli import options, outputs, report, terminal
+from oddpath_client.cli import options, outputs, terminal
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import read
@@ -18,6 +18,7 @@ from oddpath_client.formats import WRITE_FORMATS, write_graph, written_paths
 from oddpath_client.formats.catalogue import format_by_name
 from oddpath_client.formats.io.source import plain_name
 from oddpath_client.graph import Graph
+from oddpath_client.reports import parts
 
 _WRITTEN = "The file to write, its format by its suffix, or - for standard output."
 
@@ -133,12 +134,12 @@ def _write(
             progress.pause()
         written = write_graph(graph, path if to_file else "-", format=format)
         if to_file:
-            summary = f"Wrote {' and '.join(map(str, written))}: {report.size(graph)}"
-            progress.note(report.subtitle(graph, summary))
+            summary = f"Wrote {' and '.join(map(str, written))}: {parts.size(graph)}"
+            progress.note(parts.subtitle(graph, summary))
         is_protobuf = (format or format_by_name(plain_name(path)) or "").startswith("protobuf")
         if is_protobuf and graph.labels.vertex_names is not None:
             terminal.warning("protobuf keeps no names: in it the vertices are numbered from 0")
     if json:
         sizes = {"num_vertices": graph.num_vertices, "num_edges": graph.num_edges}
-        about = {"directed": graph.directed, "weight": report.weight_name(graph)}
+        about = {"directed": graph.directed, "weight": parts.weight_name(graph)}
         terminal.say_json({"files": written} | sizes | about)

@@ -1,17 +1,20 @@
 """`oddpath info`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli import options, terminal
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Scene
+from oddpath_client.formats.geo.crs import WGS84, display_name
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import format_position
+from oddpath_client.reports import parts
+from oddpath_client.reports.text import Text
 from oddpath_client.results import GraphStructure
 from oddpath_client.wording import counted, number
 
@@ -24,15 +27,34 @@ def info(input: Input, output: options.Output, server: options.Server) -> None:
     --output draws the network.
     """
     with Session(input, output, server) as session:
-        graph = session.graph
         remote = session.upload("Analysing")
-        structure = remote.structure()
         session.answer(
-            True,
-            text=lambda: terminal.say_facts(_facts(graph, structure) | {"Id": remote.id}),
-            json=lambda: {"id": remote.id} | _json(graph, structure),
-            scene=lambda: Scene(graph, input.file.name, f"{report.size(graph)}."),
+            _NetworkReport(session.graph, remote.structure(), remote.id, input.file.name)
         )
+
+
+@dataclass(frozen=True)
+class _NetworkReport:
+    graph: Graph
+    structure: GraphStructure
+    id: str
+    title: str
+    found = True
+
+    @property
+    def summary(self) -> str:
+        return parts.size(self.graph)
+
+    def text(self) -> Text:
+        text = Text()
+        text.facts(_facts(self.graph, self.structure) | {"Id": self.id})
+        return text
+
+    def json(self) -> dict[str, Any]:
+        return {"id": self.id} | _json(self.graph, self.structure)
+
+    def scene(self) -> Scene:
+        return Scene(self.graph, self.title, f"{self.summary}.")
 
 
 def _placed(graph: Graph) -> np.ndarray:
@@ -49,6 +71,9 @@ def _json(graph: Graph, structure: GraphStructure) -> dict[str, Any]:
         "has_coordinates": bool(len(points)),
         "geographic": graph.labels.geographic,
         "bounds": [*points.min(axis=0), *points.max(axis=0)] if len(points) else None,
+        "crs": _crs(graph),
+        "num_turn_bans": len(graph.roads.turn_ban_sizes),
+        "counts": dict(graph.labels.counts),
         **asdict(structure),
         "warnings": graph.labels.warnings,
     }
@@ -57,7 +82,7 @@ def _json(graph: Graph, structure: GraphStructure) -> dict[str, Any]:
 def _facts(graph: Graph, structure: GraphStructure) -> dict[str, object]:
     examples = [wording.vertex_name(graph, v) for v in range(min(_EXAMPLES, graph.num_vertices))]
     examples += ["..."] * (graph.num_vertices > _EXAMPLES)
-    weight = report.weight_name(graph)
+    weight = parts.weight_name(graph)
     if graph.num_edges and weight != "unit":
         weight += f", from {number(graph.weights.min())} to {number(graph.weights.max())}"
     components = f"{structure.num_components:,}"
@@ -71,6 +96,7 @@ def _facts(graph: Graph, structure: GraphStructure) -> dict[str, object]:
         "Directed": terminal.yes_or_no(graph.directed),
         "Weight": weight,
         "Coordinates": _coordinates(graph),
+        **({"CRS": display_name(crs)} if (crs := _crs(graph)) else {}),
         "Components": components,
         "Planar": terminal.yes_or_no(structure.is_planar),
         "Cactus": terminal.yes_or_no(structure.is_cactus),
@@ -83,14 +109,22 @@ def _facts(graph: Graph, structure: GraphStructure) -> dict[str, object]:
         facts["Directed"] = "yes; below, each arc counts as an edge (--undirected merges pairs)"
     if len(graph.zones):
         facts["Zones"] = f"{len(graph.zones):,}, which no route passes through"
+    if bans := len(graph.roads.turn_ban_sizes):
+        facts["Turn bans"] = f"{bans:,}"
+    for things, count in graph.labels.counts.items():
+        facts.setdefault(things[:1].upper() + things[1:], f"{count:,}")
     return facts
+
+
+def _crs(graph: Graph) -> str | None:
+    return graph.labels.crs or (WGS84 if graph.labels.geographic else None)
 
 
 def _coordinates(graph: Graph) -> str:
     points = _placed(graph)
     if not len(points):
         return "none"
-    kind = "longitude,latitude" if graph.labels.geographic else graph.labels.crs or "x,y"
+    kind = "longitude,latitude" if graph.labels.geographic else "x,y"
     low, high = format_position(points.min(axis=0)), format_position(points.max(axis=0))
     missing = graph.num_vertices - len(points)
     return f"{kind} from {low} to {high}" + (f"; none for {_vertices(missing)}" if missing else "")

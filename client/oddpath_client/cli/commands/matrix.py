@@ -10,7 +10,8 @@ import typer
 from numpy.typing import NDArray
 
 from oddpath_client import wording
-from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli import options, terminal
+from oddpath_client.cli.closure_files import Closures
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.place_files import read_pairs, read_places
 from oddpath_client.cli.session import Session
@@ -19,9 +20,11 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.atomic import text_file
 from oddpath_client.formats.tables.safe_csv import write_rows
 from oddpath_client.graph import Graph
+from oddpath_client.reports import parts
 from oddpath_client.results import Status
 from oddpath_client.wording import counted
 
+# A map holds the whole table in memory, and GeoJSON has a feature for each pair besides.
 _MOST_ON_A_MAP = 4_000_000
 _MOST_HELD = 100_000_000
 _LIST = "one name or position to a line, or a table with a header"
@@ -46,6 +49,9 @@ def matrix(
             metavar="FILE", help="No matrix, but the distance for each line's two places."
         ),
     ] = None,
+    close: options.Close = None,
+    close_edge: options.CloseEdge = None,
+    snap_to: options.SnapTo = "junction",
     method: options.Method = None,
     cluster: options.Cluster = None,
 ) -> None:
@@ -57,8 +63,11 @@ def matrix(
         raise InvalidInputError("name the places with one of --places FILE and --pairs FILE")
     if (pairs is not None) + (targets is not None) + to_all > 1:
         raise InvalidInputError("give at most one of --pairs, --targets and --to-all")
-    with Session(input, output, server, other_inputs=[places, targets, pairs]) as session:
-        rows, columns = _read_ends(session, places, targets, to_all, pairs)
+    closures = Closures.of(close, close_edge)
+    inputs = [places, targets, pairs, *closures.files]
+    with Session(input, output, server, other_inputs=inputs) as session:
+        rows, columns = _read_ends(session, places, targets, to_all, pairs, snap_to)
+        how: dict[str, Any] = {"method": method, "closed": session.closed(closures)}
         count = len(rows.vertices) * (1 if pairs else len(columns.vertices))
         tables = [path for path in session.files if path.suffix.lower() == ".csv"]
         maps = [path for path in session.files if path not in tables]
@@ -68,9 +77,9 @@ def matrix(
         remote = session.upload("Measuring", cluster)
         values: Iterable[Any]
         if pairs:
-            values = remote.distances(rows.vertices, columns.vertices, method=method)[:, None]
+            values = remote.distances(rows.vertices, columns.vertices, **how)[:, None]
         else:
-            values = remote.rows(rows.vertices, None if to_all else columns.vertices, method=method)
+            values = remote.rows(rows.vertices, None if to_all else columns.vertices, **how)
             values = _with_progress(session, values, len(rows.vertices))
         # A matrix that goes to one table is never held whole.
         if maps or session.json or len(tables) > 1:
@@ -86,29 +95,44 @@ def matrix(
             session.write(lambda: scene(session.graph, found), maps)
         if session.json:
             session.progress.pause()
-            terminal.say_json(_json(session.graph, found) | session.about())
+            terminal.say_json(
+                _json(session.graph, found)
+                | {"ignored_rules": session.dropped_rules}
+                | session.about()
+            )
             return
         if not session.files:
             write_rows(sys.stdout, _table(_shown(rows), _shown(columns), values, bool(pairs)))
-        session.progress.note(report.subtitle(session.graph, counted(count, "distance")))
+        if session.dropped_rules:
+            session.progress.note(parts.IGNORED_RULES)
+        session.progress.note(parts.subtitle(session.graph, counted(count, "distance")))
 
 
 def _read_ends(
-    session: Session, places: Path | None, targets: Path | None, to_all: bool, pairs: Path | None
+    session: Session,
+    places: Path | None,
+    targets: Path | None,
+    to_all: bool,
+    pairs: Path | None,
+    snap_to: str,
 ) -> tuple[Listed, Listed]:
-    if places is not None:
-        rows = columns = read_places(places, session.places)
-    elif pairs is not None:
-        rows, columns = read_pairs(pairs, session.places)
-    if targets is not None:
-        columns = read_places(targets, session.places)
-    elif to_all:
-        vertices = np.arange(session.graph.num_vertices)
-        columns = Listed(vertices, wording.vertex_names(session.graph, vertices))
-    if snaps := session.places.snaps:
-        furthest = session.places.describe(max(snaps, key=lambda snap: snap.distance))
-        session.progress.note(f"Snapped {counted(len(snaps), 'position')}; at most, {furthest}")
-    return rows, columns
+    files = [] if pairs is None else list(read_pairs(pairs, session.places))
+    files += [read_places(path, session.places) for path in (places, targets) if path is not None]
+    vertices, finder = [file.vertices for file in files], session.places
+    if snap_to == "street":
+        texts = [text for file in files for text in file.texts]
+        found, finder = session.split(texts)
+        vertices = np.split(np.array(found), np.cumsum([len(file.texts) for file in files])[:-1])
+    lists = [Listed(each, file.labels) for each, file in zip(vertices, files, strict=True)]
+    if to_all:
+        junctions = np.arange(session.graph.num_vertices)
+        lists.append(Listed(junctions, wording.vertex_names(session.graph, junctions)))
+    if finder.snaps:
+        furthest = finder.describe(max(finder.snaps, key=lambda snap: snap.distance))
+        session.progress.note(
+            f"Snapped {counted(len(finder.snaps), 'position')}; at most, {furthest}"
+        )
+    return lists[0], lists[-1]
 
 
 def _with_progress(session: Session, rows: Iterable[Any], total: int) -> Iterator[Any]:
@@ -158,7 +182,7 @@ def _summary(graph: Graph, found: Distances) -> str:
     summary = counted(found.values.size, "distance")
     if unreachable := int(np.isinf(found.values).sum()):
         summary += f", {unreachable:,} of them unreachable"
-    return report.subtitle(graph, summary)
+    return parts.subtitle(graph, summary)
 
 
 def _scene(graph: Graph, found: Distances) -> Scene:

@@ -8,11 +8,12 @@ import numpy as np
 import typer
 
 from oddpath_client import wording
-from oddpath_client.cli import options, report, terminal
+from oddpath_client.cli import options, terminal
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.place_files import read_places
 from oddpath_client.cli.session import Session
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.reports import parts
 from oddpath_client.wording import counted
 
 
@@ -26,7 +27,7 @@ def prepare(
     json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Build a contraction hierarchy on a server, to speed up path and matrix there."""
+    """Build a contraction hierarchy, to speed up a server's routes."""
     with Session(input, options.Output(None, json, quiet), server) as session:
         graph = session.graph
         vertices = None if order is None else read_places(order, session.places).vertices
@@ -48,9 +49,9 @@ def prepare(
             terminal.say_facts(
                 {
                     "Id": remote.id,
-                    "Weight": report.weight_name(graph),
+                    "Weight": parts.weight_name(graph),
                     "Shortcuts": f"{built.num_shortcuts:,}",
                     "Uncontracted": counted(built.core_size, "vertex", "vertices"),
-                    "Time": report.duration(built.seconds),
+                    "Time": parts.duration(built.seconds),
                 }
             )

@@ -9,17 +9,21 @@ import numpy as np
 import typer
 
 from oddpath_client import wording
-from oddpath_client.cli import hints, options, report, terminal
+from oddpath_client.cli import options, terminal
 from oddpath_client.cli.command import EDGE_METAVAR, NO_ANSWER
-from oddpath_client.cli.commands.divert import diversion_json
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Layer, Scene
+from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
+from oddpath_client.reports import hints, parts
+from oddpath_client.reports.diversion import diversion_json
+from oddpath_client.reports.text import Text
 from oddpath_client.results import Diversion, Status
 from oddpath_client.wording import counted, number
 
 _SHOWN_BY_DEFAULT = 10
+# Sorting after this many more answers keeps memory flat, and costs little time.
 _SORTED_AT_ONCE = 1000
 
 
@@ -59,19 +63,33 @@ def scan(
     routes: Annotated[
         bool, typer.Option("--routes", help="With --json, give each open route too (slower).")
     ] = False,
+    margin: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Leave out edges nearer to either end than this share of the trip, such as 0.2.",
+        ),
+    ] = None,
     seed: options.Seed = 0,
+    snap_to: options.SnapTo = "junction",
     cluster: options.Cluster = None,
 ) -> None:
     """Rank the edges by the cost of diverting all traffic over them.
 
     That is: where is the cheapest place for a checkpoint? Ctrl-C ranks the edges done so far.
     """
+    options.check_margin(margin)
     with Session(input, output, server, whole_streets=True) as session:
+        start, end = session.ends(source, target, snap_to, distinct=True)
         graph = session.graph
-        start, end = session.distinct_ends(source, target)
         vias = session.edges("--via", via, via_edge) or None
         protected = session.edges("--protect", protect, protect_edge)
-        stream = session.upload("Scanning", cluster).scan(
+        remote = session.upload("Scanning", cluster)
+        if margin:
+            vias = _away_from_the_ends(session, start, end, margin, vias)
+        # The table's last line counts all the edges, and files hold them all.
+        only_top = top if session.json and not session.files else None
+        stream = remote.scan(
             start,
             end,
             vias,
@@ -79,6 +97,7 @@ def scan(
             time_limit=time_limit,
             seed=seed,
             routes=routes and session.json,
+            top=only_top,
         )
         streaming = session.json and top is None
         shown = 0 if streaming else top or _SHOWN_BY_DEFAULT
@@ -95,17 +114,39 @@ def scan(
             raise typer.Exit(NO_ANSWER)
 
 
+def _away_from_the_ends(
+    session: Session, start: int, end: int, margin: float, vias: list[int] | None
+) -> list[int]:
+    """Those of `vias`, or of all edges, that are far enough along the network from both ends."""
+    graph = session.graph
+    distances = session.client.upload(graph.undirected()).matrix([start, end])
+    edges = np.arange(graph.num_edges) if vias is None else np.array(vias)
+    if np.isinf(trip := distances[0, end]):
+        return edges.tolist()
+    nearer_end = np.minimum(distances[:, graph.tails[edges]], distances[:, graph.heads[edges]])
+    kept = edges[(nearer_end + graph.weights[edges] / 2).min(axis=0) >= margin * trip]
+    if not len(kept):
+        raise InvalidInputError(f"--margin {margin:g} leaves no edge to try: give a smaller share")
+    left_out = counted(len(edges) - len(kept), "edge")
+    session.progress.note(f"Leaving out {left_out} within {margin:.0%} of the trip from an end.")
+    return kept.tolist()
+
+
 class _Ranking:
     """The cheapest diversions that exist, or with no `most` all of them, and a count of all."""
 
     def __init__(self, total: int, most: int | None) -> None:
         self.total = total
         self.statuses: Counter[Status] = Counter()
+        self.ignored_rules = False
+        self.time_limit_cap: float | None = None
         self._most = most
         self._kept: list[Diversion] = []
 
     def add(self, found: Diversion) -> None:
         self.statuses[found.status] += 1
+        self.ignored_rules |= found.ignored_rules
+        self.time_limit_cap = self.time_limit_cap or found.time_limit_cap
         if found.cost is not None:
             self._kept.append(found)
             if self._most is not None and len(self._kept) > 2 * self._most + _SORTED_AT_ONCE:
@@ -120,6 +161,7 @@ def _gather(
 ) -> None:
     shares_the_screen = streaming and sys.stdout.isatty()
     for count, found in enumerate(stream, 1):
+        found = session.marked(found)
         ranking.add(found)
         if shares_the_screen:
             session.progress.pause()
@@ -140,13 +182,13 @@ def _answer(
             for rank, found in enumerate(ranked[:shown], 1):
                 terminal.say_json(_json(graph, found) | {"rank": rank})
         else:
-            _say(graph, start, end, ranked[:shown], ranking)
+            terminal.show(_text(graph, start, end, ranked[:shown], ranking))
     finally:
         session.write(lambda: _scene(graph, start, end, protected, ranked, summary), session.files)
 
 
 def _json(graph: Graph, found: Diversion) -> dict[str, Any]:
-    return diversion_json(graph, found) | {"weight": report.weight_name(graph)}
+    return diversion_json(graph, found) | {"weight": parts.weight_name(graph)}
 
 
 def _summary(ranking: _Ranking) -> str:
@@ -157,20 +199,21 @@ def _summary(ranking: _Ranking) -> str:
         Status.INFEASIBLE: "with no diversion",
         Status.UNKNOWN: "undecided",
     }
-    parts = [
+    counts = [
         f"{statuses[each]:,} {meaning}" for each, meaning in meanings.items() if statuses[each]
     ]
     part = f"{statuses.total():,} of " if statuses.total() < ranking.total else ""
-    return f"{part}{counted(ranking.total, 'edge')} scanned: {', '.join(parts) or 'nothing to do'}"
+    return f"{part}{counted(ranking.total, 'edge')} scanned: {', '.join(counts) or 'nothing to do'}"
 
 
-def _say(graph: Graph, start: int, end: int, best: Sequence[Diversion], ranking: _Ranking) -> None:
+def _text(graph: Graph, start: int, end: int, best: Sequence[Diversion], ranking: _Ranking) -> Text:
+    text = Text()
     if not best:
-        report.say_headline("No diversion was found.", found=False)
-        hints.say_what_parts(graph, start, end)
+        text.headline("No diversion was found.", found=False)
+        hints.say_why_apart(text, graph, start, end)
     else:
-        report.say_headline(f"Checkpoints {report.ends(graph, start, end)}, cheapest first:")
-        edges = report.edge_table(graph, [found.via for found in best])
+        text.headline(f"Checkpoints {parts.ends(graph, start, end)}, cheapest first:")
+        edges = parts.edge_table(graph, [found.via for found in best])
         del edges["Weight"]
         bounds = [
             "" if found.status is Status.OPTIMAL else number(found.lower_bound or 0)
@@ -184,14 +227,19 @@ def _say(graph: Graph, start: int, end: int, best: Sequence[Diversion], ranking:
             "Status": [found.status for found in best],
             "Bound": bounds,
         }
-        terminal.say()
-        terminal.say_table(columns, report.NUMBERS, most=None)
-    terminal.say()
-    terminal.say(report.subtitle(graph, _summary(ranking)), dim=True)
-    if ranking.statuses[Status.FEASIBLE] or ranking.statuses[Status.UNKNOWN]:
-        terminal.say("More time for each edge (--time-limit) may find cheaper ones.", dim=True)
+        text.say()
+        text.table(columns, parts.NUMBERS, most=None)
+    text.say()
+    if ranking.ignored_rules:
+        text.say(parts.IGNORED_RULES)
+    text.say(parts.subtitle(graph, _summary(ranking)), "aside")
+    if ranking.time_limit_cap is not None:
+        text.say(parts.capped(ranking.time_limit_cap))
+    elif ranking.statuses[Status.FEASIBLE] or ranking.statuses[Status.UNKNOWN]:
+        text.say("More time for each edge (--time-limit) may find cheaper ones.", "aside")
     if best:
-        terminal.say("For an edge's closures: oddpath divert with --via-edge ID.", dim=True)
+        text.say("For an edge's closures: oddpath divert with --via-edge ID.", "aside")
+    return text
 
 
 def _scene(
@@ -209,7 +257,5 @@ def _scene(
         Layer("protected", "Protected", np.array(protected, int)),
         Layer("candidate", "The cheapest, by rank", vias, columns=columns),
     ]
-    title = f"The cost of a checkpoint on each edge, {report.ends(graph, start, end)}"
-    return Scene(
-        graph, title, report.subtitle(graph, summary), layers, report.terminals(start, end)
-    )
+    title = f"The cost of a checkpoint on each edge, {parts.ends(graph, start, end)}"
+    return Scene(graph, title, parts.subtitle(graph, summary), layers, parts.terminals(start, end))

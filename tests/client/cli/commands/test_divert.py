@@ -94,7 +94,7 @@ def test_parallel_edges_are_listed_for_via_edge(oddpath):
     Path("twins.csv").write_text("id,from,to,weight\nold,a,b,5\nnew,a,b,7\nlast,b,c,1\n")
     error = oddpath("divert twins.csv --from a --to c --via a b", 2).err
     assert "--via-edge ID" in error
-    assert [line.split()[0] for line in error.splitlines()[2:]] == ["old", "new"]
+    assert [line.split()[0] for line in error.splitlines()[1:-1]] == ["old", "new"]
     found = oddpath("divert twins.csv --from a --to c --via-edge new --json").json
     assert (found["edges"], found["cost"], found["via"]) == (["old"], 5, "new")
 

@@ -56,7 +56,7 @@ def test_ctrl_c_ranks_what_is_done(oddpath, monkeypatch):
         return seen[-1]
 
     monkeypatch.setattr(Stream, "__next__", interrupted)
-    (best,) = oddpath(f"scan {ACROSS} --top 1 --json", 130).json_lines
+    (best,) = oddpath(f"scan {ACROSS} --top 1 --json -o all.csv", 130).json_lines
     assert best["cost"] == min(each.cost for each in seen if each.cost is not None)
     seen.clear()
     assert "30 of 94 edges scanned" in oddpath(f"scan {ACROSS}", 130).out

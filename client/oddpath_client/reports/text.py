@@ -1,0 +1,96 @@
+"""An answer as lines of plain text, with tables and lists. Nothing in them is markup."""
+
+import shutil
+import textwrap
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from oddpath_client.wording import printable
+
+Look = Literal["plain", "headline", "failure", "aside"]
+Columns = Mapping[str, Sequence[object]]
+
+# About two screens. JSON and files hold what a table or a list leaves out.
+MOST_ROWS = 100
+_MOST_LISTED = 120
+_WIDEST_LINE = 100
+
+
+class Line(NamedTuple):
+    text: str
+    look: Look
+
+
+class Text:
+    """Lines that are added one after another. `str` joins them.
+
+    >>> text = Text()
+    >>> text.say("Bridges:")
+    >>> text.table({"Name": ["Iron", "Mill"], "Span": [120, 85]}, right=["Span"])
+    >>> print(text)
+    Bridges:
+      Name  Span
+      Iron   120
+      Mill    85
+    """
+
+    def __init__(self) -> None:
+        self.lines: list[Line] = []
+
+    def __str__(self) -> str:
+        return "\n".join(line.text for line in self.lines)
+
+    def say(self, text: object = "", look: Look = "plain") -> None:
+        self.lines.append(Line(printable(text), look))
+
+    def headline(self, text: str, found: bool = True) -> None:
+        self.say(text, "headline" if found else "failure")
+
+    def table(
+        self, columns: Columns, right: Collection[str] = (), most: int | None = MOST_ROWS
+    ) -> None:
+        """Indented, with the `right` columns aligned right. An empty column is left out."""
+        count = len(next(iter(columns.values())))
+        heading, *rows = aligned({name: cells[:most] for name, cells in columns.items()}, right)
+        self.say(heading, "aside")
+        for row in rows:
+            self.say(row)
+        if count > len(rows):
+            self.say(f"  ... and {count - len(rows):,} more; --json and --output give all")
+
+    def facts(self, facts: Mapping[str, object]) -> None:
+        widest = max(map(len, facts))
+        for name, value in facts.items():
+            self.say(f"{name:{widest}}  {value}")
+
+    def listing(self, items: Sequence[object]) -> None:
+        """Indented and wrapped. A long list shows only its two ends."""
+        if len(items) > _MOST_LISTED:
+            kept = _MOST_LISTED // 4
+            gap = f"... {len(items) - 2 * kept:,} more (see --json or --output) ..."
+            items = [*items[:kept], gap, *items[-kept:]]
+        # A line may break between items but not within one, whose spaces are hidden meanwhile.
+        text = ", ".join(printable(item).replace(" ", "\0") for item in items)
+        width = max(min(shutil.get_terminal_size().columns, _WIDEST_LINE) - 2, 20)
+        for line in textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False):
+            self.say("  " + line.replace("\0", " "))
+
+
+def aligned(columns: Columns, right: Collection[str] = ()) -> list[str]:
+    """The heading and the rows of a table."""
+    padded = []
+    for name, cells in columns.items():
+        texts = [name, *map(printable, cells)]
+        if any(texts[1:]):
+            widest = max(map(_width, texts))
+            gaps = [(text, " " * (widest - _width(text))) for text in texts]
+            padded.append([gap + text if name in right else text + gap for text, gap in gaps])
+    return ["  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    spacing = (each for each in text if not unicodedata.combining(each))
+    return sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in spacing)

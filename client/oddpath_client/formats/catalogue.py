@@ -50,7 +50,13 @@ FORMATS = {
     "metis": Format("numbered.metis", (".graph", ".metis"), takes=("nodes",)),
     "gml": Format("gml", (".gml",), r"(?i)((#|Creator|Version).*\n\s*)*+graph\s*\["),
     "graphml": Format("graphml", (".graphml",), _XML + r"graphml[\s>]", written=True),
-    "osm": Format("osm.extract", (".osm", ".pbf"), _XML + r"osm[\s>]", ("profile", "snap")),
+    "osm": Format(
+        "osm.extract",
+        (".osm", ".pbf", ".osh", ".o5m", ".opl"),
+        _XML + r'osm[\s>]|\{[^\[]*"elements"\s*:\s*\[',
+        ("profile", "snap", "where", "cost", "cost_table", "vehicle_weight", "vehicle_height"),
+        magic=rb"\xff\xe0\x04o5m2",
+    ),
     "geojson": Format(
         "gis.geojson",
         (".geojson", ".geojsonl", ".geojsons"),

@@ -71,11 +71,13 @@ class Options:
     speed: str | None = None
     vehicle_weight: float | None = None
     vehicle_height: float | None = None
+    directed: bool | None = None
+    """`with_direction` applies it. A reader needs it only if it makes a graph for planning."""
 
     def given(self) -> list[str]:
         """The options that ask for something which not every format can do."""
         names = (each.name for each in fields(self))
-        common = ("weight", "profile", "profile_given")
+        common = ("weight", "profile", "profile_given", "directed")
         asked = [name for name in names if name not in common and getattr(self, name)]
         return asked + ["profile"] * (self.profile != "drive")
 

@@ -86,6 +86,7 @@ def read_graph(
     options = checked_options(
         nodes=nodes,
         weight=weight,
+        directed=directed,
         profile=profile,
         snap=snap,
         ends=ends,

@@ -109,6 +109,9 @@ def _signed(tags: Tags, kind: str, vehicle: Vehicle, direction: str) -> int:
     # Walkers can follow the outline of a square.
     if tags.get("area") == "yes" and vehicle.profile != "walk":
         return PASSABLE
+    # A car park or a driveway is no through road, whoever may enter it.
+    if vehicle.has_motor and tags.get("service") in _MINOR_SERVICES:
+        return PASSABLE
     if kind == "steps" and vehicle.has_motor:
         return IMPASSABLE
     mode, level = stated_access(tags, vehicle, direction) or ("access", OPEN)
@@ -123,9 +126,7 @@ def _is_meant_for(tags: Tags, kind: str, vehicle: Vehicle) -> bool:
             or tags.get("ferry") in MOTORWAYS | STREETS
             or (vehicle.profile == "hgv" and tags.get("motorcar") in _GRANTS)
         )
-    if vehicle.has_motor:
-        return kind in vehicle.rules.highways and tags.get("service") not in _MINOR_SERVICES
-    return kind in vehicle.rules.highways and tags.get("motorroad") != "yes"
+    return kind in vehicle.rules.highways and (vehicle.has_motor or tags.get("motorroad") != "yes")
 
 
 def _fits(tags: Tags, kind: str, vehicle: Vehicle) -> bool:

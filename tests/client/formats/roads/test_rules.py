@@ -42,7 +42,7 @@ def letters(text, *vehicle):
         ("trunk & motorroad=yes", "oo pp pp"),
         ("service & access=private & foot=yes", "pp pp oo"),
         ("service & service=driveway", "pp oo oo"),
-        ("service & service=parking_aisle & access=yes", "pp oo oo"),
+        ("service & service=parking_aisle & motor_vehicle=yes", "pp oo oo"),
         ("track", "pp oo oo"),
         ("track & motor_vehicle=yes", "oo oo oo"),
         ("residential & motor_vehicle=no", "pp oo oo"),

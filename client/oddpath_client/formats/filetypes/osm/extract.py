@@ -1,170 +1,140 @@
-"""OpenStreetMap extracts, as XML or PBF. Ways join where they share a node."""
+"""Reading an OpenStreetMap extract as a road network. docs/roads.md states the rules."""
 
-from array import array
-from collections.abc import Iterator
-from itertools import groupby
-from typing import NamedTuple
+import math
+import re
+from dataclasses import replace
 
 import numpy as np
 
 from oddpath_client.formats.catalogue import is_pbf
-from oddpath_client.formats.filetypes.osm.pbf_blocks import check_blocks
-from oddpath_client.formats.geo.cutting import streets_of
+from oddpath_client.formats.filetypes.osm import pbf, text
+from oddpath_client.formats.filetypes.osm.elements import Collector, Extract
+from oddpath_client.formats.filetypes.osm.graphs import LENGTH, Graphs, Measures
+from oddpath_client.formats.filetypes.osm.landmarks import landmarks_of
+from oddpath_client.formats.filetypes.osm.records import Records
+from oddpath_client.formats.filetypes.osm.restrictions import TurnBans
+from oddpath_client.formats.filetypes.osm.road_map import RoadMap, road_map_of
 from oddpath_client.formats.geo.geometry import length_name
-from oddpath_client.formats.geo.lines import Lines, level_of
-from oddpath_client.formats.io.markup import parse_xml
-from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.network import Network, Options, own_weights
+from oddpath_client.formats.io.source import Source, quoted
+from oddpath_client.formats.network import BOTH, FORWARD, Network
+from oddpath_client.formats.options import BY_CLASS, TIME, Options
+from oddpath_client.formats.roads.access import DESTINATION, PASSABLE
+from oddpath_client.formats.roads.costs import class_costs
 from oddpath_client.formats.roads.profiles import Vehicle
-from oddpath_client.formats.roads.rules import rules_of_tags
-from oddpath_client.graph import Graph, Labels
-from oddpath_client.graph.labels import pick
+from oddpath_client.formats.roads.rules import is_conditional
+from oddpath_client.formats.tables.headings import UNIT, Headings
+from oddpath_client.graph import Labels
+from oddpath_client.graph.checks import Reals
 
-Place = tuple[float, float]
+_WEIGHT_NAMES = {LENGTH: length_name(True), TIME: "time in seconds", UNIT: UNIT}
 
-
-class _Way(NamedTuple):
-    id: int
-    tags: dict[str, str]
-    nodes: list[tuple[int, Place | None]]
-    """With no place where the extract leaves the node out."""
-
-
-class _Run(NamedTuple):
-    """An unbroken part of a way that is open to the traveller."""
-
-    way_id: int
-    name: str
-    direction: int
-    level: int
-    size: int
+_PARSED_AT_ONCE = 1 << 20
+"""Longer text is first searched for any road at all, as parsing takes a second for 10 MB."""
 
 
 def read(source: Source, options: Options) -> Network:
-    runs, lines, node_ids = _open_lines(source, options.profile)
-    streets, remark = streets_of(lines, True, options.snap)
-    if remark:
-        source.warn(remark)
-    weights, weight_name = own_weights(source, options, "length", streets.lengths)
-    way_ids = (runs[line].way_id for line in streets.line.tolist())
-    labels = Labels(
-        vertex_names=node_ids[streets.junctions],
-        edge_keys=[f"{way}.{k}" for way, parts in groupby(way_ids) for k, _ in enumerate(parts, 1)],
-        edge_names=pick([run.name for run in runs], streets.line),
-        shapes=streets.shapes,
-        geographic=True,
-        street_map=True,
-        weight_name=weight_name if weights is None else length_name(True),
+    vehicle = Vehicle(options.profile, options.vehicle_weight, options.vehicle_height)
+    column = Headings([LENGTH, TIME], source.error).weight(options.weight or LENGTH)
+    weight = UNIT if column is None else (LENGTH, TIME)[column]
+    extract = _extract(source, options)
+    road_map = road_map_of(source, extract, options, vehicle)
+    counts = _counts(extract, road_map, vehicle, timed=TIME in (weight, options.cost))
+    if options.cost is None or options.cost in _WEIGHT_NAMES:
+        measures = Measures(weight, options.cost, None)
+    else:
+        measures = Measures(weight, None, _way_costs(source, extract, road_map, options))
+    landmarks = landmarks_of(extract)
+    del extract
+
+    graphs = Graphs(road_map, measures)
+    graphs.labels = Labels(
+        geographic=True, street_map=True, weight_name=_WEIGHT_NAMES[weight], landmarks=landmarks
     )
-    graph = Graph(streets.tails, streets.heads, weights, None, streets.coordinates, labels=labels)
-    return Network(graph, np.array([run.direction for run in runs], np.int8)[streets.line])
+    graph, bans = graphs.legal(bool(options.directed))
+    _warn_of_broken(source, bans)
+    counts = {
+        "turn restrictions": bans.num_applied,
+        "turn restrictions that don't apply": len(road_map.restrictions) - bans.num_applied,
+        **counts,
+    }
+    counts = {words: count for words, count in counts.items() if count}
+    graph.labels = replace(graph.labels, counts=counts, planning_graph=graphs)
+    graphs.labels = replace(
+        graphs.labels, counts=counts, warnings=tuple(source.warnings), files=tuple(source.files)
+    )
+    return Network(graph, FORWARD if graph.directed else BOTH)
 
 
-def _open_lines(source: Source, profile: str) -> tuple[list[_Run], Lines, np.ndarray]:
-    """The runs, their lines, and the node that each spot is."""
-    runs: list[_Run] = []
-    ids, places = array("q"), array("d")
-    seen, num_clipped = set(), 0
-    for way in _pbf_ways(source) if is_pbf(source) else _xml_ways(source):
-        # Extracts that were merged repeat the ways on their borders.
-        rules = rules_of_tags([way.tags], Vehicle(profile))
-        if way.id in seen or not rules.legal[0]:
-            continue
-        direction = int(rules.ways[0])
-        seen.add(way.id)
-        name = way.tags.get("name") or way.tags.get("ref", "")
-        level = level_of(*(way.tags.get(tag, "") for tag in ("layer", "bridge", "tunnel")))
-        num_clipped += any(place is None for _, place in way.nodes)
-        for missing, group in groupby(way.nodes, lambda node: node[1] is None):
-            if not missing and len(part := list(group)) > 1:
-                runs.append(_Run(way.id, name, direction, level, len(part)))
-                for node, place in part:
-                    ids.append(node)
-                    places.extend(place or ())
-    if not runs:
-        lack = (
-            "the nodes of its ways are missing"
-            if seen
-            else f"no way is open to --profile {profile}"
+def _extract(source: Source, options: Options) -> Extract:
+    collector = Collector([options.cost or "", *(each.column for each in options.where)])
+    if is_pbf(source):
+        pbf.collect(source, collector)
+        return collector.extract()
+    records = Records(collector)
+    is_o5m = source.head.startswith(b"\xff\xe0\x04o5m")
+    if is_o5m or re.match(r"(#.*\n)*[nwr]-?\d+ ", source.opening()):
+        from oddpath_client.formats.filetypes.osm import libosmium
+
+        libosmium.collect(source, records, "o5m" if is_o5m else "opl")
+    elif len(source.utf8) > _PARSED_AT_ONCE and not any(
+        key in source.utf8 for key in (b"highway", b"route")
+    ):
+        raise source.error("has no streets: nothing in it is tagged 'highway'")
+    elif source.opening().startswith("{"):
+        text.collect_json(source, records)
+    else:
+        text.collect_xml(source, records)
+    records.close()
+    return collector.extract()
+
+
+def _way_costs(source: Source, extract: Extract, road_map: RoadMap, options: Options) -> Reals:
+    """By class, or from a tag that holds a number, such as `lanes`."""
+    key = str(options.cost)
+    if key == BY_CLASS:
+        used = road_map.rules.legal | road_map.rules.passable
+        costs = np.ones(len(used))
+        costs[used] = class_costs(source, road_map.rules.classes[used].tolist(), options.cost_table)
+        return costs
+    numbers = [_cost(tags.get(key, "")) for tags in extract.tag_sets]
+    costs = np.array(numbers)[road_map.tag_sets]
+    lacking, tag = np.isnan(costs), quoted(key)
+    if lacking.all():
+        raise source.error(
+            f"no street has a number in a tag {tag}; --cost takes such a tag, "
+            f"or {BY_CLASS!r}, {LENGTH!r} or {TIME!r}"
         )
-        raise source.error(f"has no streets: {lack}")
-    if num_clipped:
-        source.warn(f"{num_clipped:,} ways use nodes that the file lacks, and were cut short there")
-    node_ids, first, spot = np.unique(ids, return_index=True, return_inverse=True)
-    points = np.reshape(places, (-1, 2))[first]
-    line = np.repeat(np.arange(len(runs)), [run.size for run in runs])
-    return runs, Lines(line, spot, points, np.array([run.level for run in runs])), node_ids
+    if count := np.count_nonzero(lacking & road_map.rules.legal):
+        source.warn(f"{count:,} ways have no number in the tag {tag}, so closing one costs 1")
+    return np.where(lacking, 1.0, costs)
 
 
-def _pbf_ways(source: Source) -> Iterator[_Way]:
-    import osmium
-    from osmium.filter import KeyFilter
-
-    check_blocks(source)
-    file = osmium.io.FileBuffer(source.data, "pbf")
-    places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    places.ignore_errors()
-    try:
-        # Nodes first, in a pass of their own, as not every file lists them before the ways.
-        with osmium.io.Reader(file, osmium.osm.NODE) as reader:
-            osmium.apply(reader, places)
-        ways = osmium.FileProcessor(file, osmium.osm.WAY)
-        for way in ways.with_filter(KeyFilter("highway")).with_filter(places):
-            if isinstance(way, osmium.osm.Way) and way.visible:
-                nodes = [(n.ref, (n.lon, n.lat) if n.location.valid() else None) for n in way.nodes]
-                yield _Way(way.id, dict(way.tags), nodes)
-    except (RuntimeError, ValueError, IndexError) as error:
-        raise source.error(f"its PBF data is damaged or cut short ({error})") from None
+def _cost(value: str) -> float:
+    found = re.fullmatch(r"(\d{1,15}(\.\d+)?)( ?m)?", value.strip().replace(",", "."))
+    return float(found[1]) if found else math.nan
 
 
-def _xml_ways(source: Source) -> Iterator[_Way]:
-    """With expat, since editors and Overpass write negative ids and ways before their nodes."""
-    places: dict[int, Place] = {}
-    ways: list[_Way] = []
-    way: _Way | None = None
-
-    def start(tag: str, attributes: dict[str, str], line: int) -> None:
-        nonlocal way
-        if attributes.get("action") == "delete" or attributes.get("visible") == "false":
-            return
-        try:
-            if tag == "way":
-                way = _Way(_whole(attributes["id"]), {}, [])
-            elif tag == "tag" and way:
-                way.tags[attributes["k"]] = attributes["v"]
-            elif tag == "node" or (tag == "nd" and way):
-                node = _whole(attributes["id" if tag == "node" else "ref"])
-                if tag == "nd" and way:
-                    way.nodes.append((node, None))
-                if "lon" in attributes or "lat" in attributes:
-                    places[node] = _place(attributes["lon"], attributes["lat"])
-        except KeyError as error:
-            raise source.error(f"<{tag}> has no {error}", line) from None
-        except ValueError as error:
-            raise source.error(f"<{tag}> has a bad value: {error!s:.100}", line) from None
-
-    def end(tag: str, text: str) -> None:
-        nonlocal way
-        if tag == "way":
-            if way and "highway" in way.tags:
-                ways.append(way)
-            way = None
-        elif tag == "remark" and "error" in text:
-            raise source.error(f"the server that made it gave up: {text.strip()!r:.200}")
-
-    parse_xml(source, "osm", start, end)
-    for each in ways:
-        yield each._replace(nodes=[(node, places.get(node)) for node, _ in each.nodes])
+def _counts(extract: Extract, road_map: RoadMap, vehicle: Vehicle, timed: bool) -> dict[str, int]:
+    rules, lines = road_map.rules, road_map.lines
+    on_streets = lines.uses(road_map.on_ways(rules.legal)) > 0
+    others = [tags for spot, tags in extract.node_tags.items() if on_streets[spot]]
+    others += [relation.tags for relation in extract.relations]
+    counts = {
+        "barriers across streets": on_streets & (road_map.barriers >= PASSABLE),
+        "ferries": rules.legal & (rules.classes == "ferry"),
+        "destination-only ways": (rules.access == DESTINATION).any(axis=1),
+        "ways that are passable but not legal": rules.passable,
+        "barriers and turn restrictions with conditional tags": np.array(
+            [is_conditional(tags, vehicle) for tags in others]
+        ),
+    }
+    return {words: int(each.sum()) for words, each in counts.items()} | rules.counts(timed)
 
 
-def _whole(text: str) -> int:
-    if len(text) > 18 or not text.removeprefix("-").isdecimal():
-        raise ValueError(f"{text!r} is no id")
-    return int(text)
-
-
-def _place(lon: str, lat: str) -> Place:
-    x, y = float(lon), float(lat)
-    if not (abs(x) <= 180 and abs(y) <= 90):
-        raise ValueError(f"{x}, {y} is no longitude and latitude")
-    return x, y
+def _warn_of_broken(source: Source, bans: TurnBans) -> None:
+    if bans.broken:
+        listed = ", ".join(map(str, bans.broken[:5])) + ", ..." * (len(bans.broken) > 5)
+        source.warn(
+            f"{len(bans.broken):,} turn restrictions were left out, because their ways do not "
+            f"meet as they say (relations {listed})"
+        )

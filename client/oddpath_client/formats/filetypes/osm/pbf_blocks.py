@@ -1,48 +1,90 @@
-"""The frame of an OpenStreetMap PBF file, checked before libosmium unpacks what is in it."""
+"""The frame of an OpenStreetMap PBF file: its blocks, checked against the limits and unpacked."""
 
-from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.io.unpacking import check_expansion
+import zlib
+from collections.abc import Iterator
+from typing import Any
 
-_BLOCK_SIZE = 3
-"""The field of a block's header that says how many bytes follow."""
+from google.protobuf.message import DecodeError
 
-_UNPACKED_SIZE = 2
-"""The field of a block that says what it unpacks to. libosmium holds it to that."""
+from oddpath_client.errors import FormatError
+from oddpath_client.formats.filetypes.osm.pbf_messages import parse
+from oddpath_client.formats.io import limits
+from oddpath_client.formats.io.source import Source, quoted
+
+DAMAGE = (DecodeError, ValueError, LookupError, OverflowError, zlib.error)
+"""What decoding raises on bytes that are not what they claim to be."""
+
+_MAX_BLOCK_BYTES = 32 << 20
+"""The format's own limit, after unpacking."""
+
+_FREE_BYTES = 2 << 20
+"""What a file of any size may unpack to. It is less than for text, as two bytes can be a way."""
+
+_FEATURES = (b"OsmSchema-V0.6", b"DenseNodes", b"HistoricalInformation", b"LocationsOnWays")
 
 
-def check_blocks(source: Source) -> None:
-    """Refuse a file that ends within a block, or that unpacks to more than the limits allow."""
-    data, at, unpacked = memoryview(source.data), 0, 0
+def damaged(source: Source, at: int) -> FormatError:
+    return source.error("its PBF data is damaged or cut short", at, "byte")
+
+
+def data_blocks(source: Source) -> Iterator[tuple[int, Any]]:
+    """The offset and the message of each block of elements."""
+    for at, blob in _blobs(source):
+        try:
+            block = parse("Block" if at else "HeaderBlock", _unpacked(parse("Blob", blob)))
+        except DAMAGE:
+            raise damaged(source, at) from None
+        if at:
+            yield at, block
+        elif unknown := [each for each in block.required_features if each not in _FEATURES]:
+            feature = quoted(unknown[0].decode(errors="replace"))
+            raise source.error(f"needs the PBF feature {feature}, which is not supported")
+
+
+def _blobs(source: Source) -> list[tuple[int, memoryview]]:
+    """All are listed before any is unpacked, so that a bomb or a cut file is refused at once."""
+    data, at, total, blobs = memoryview(source.data), 0, 0, []
     while at < len(data):
         start = at + 4 + int.from_bytes(data[at : at + 4])
         try:
-            stop = start + _numbers(data[at + 4 : start])[_BLOCK_SIZE]
-            if stop > len(data):
-                raise IndexError
-            unpacked += _numbers(data[start:stop]).get(_UNPACKED_SIZE, stop - start)
-        except LookupError:
-            raise source.error("its PBF data is damaged or cut short", at, "byte") from None
-        check_expansion(source.name, stop, unpacked)
-        at = stop
+            header = parse("BlobHeader", data[at + 4 : start])
+            stop = start + header.size
+            size = parse("Blob", data[start:stop]).size
+        except DAMAGE:
+            raise damaged(source, at) from None
+        # Files that were joined end to end have further headers.
+        kinds = (b"OSMData", b"OSMHeader") if at else (b"OSMHeader",)
+        if header.type not in kinds or not start < stop <= len(data):
+            raise damaged(source, at)
+        if not 0 <= size <= _MAX_BLOCK_BYTES:
+            raise source.error("has a block that is larger than the limit of 32 MiB", at, "byte")
+        if not at or header.type == b"OSMData":
+            blobs.append((at, data[start:stop]))
+        at, total = stop, total + (size or header.size)
+    if total > limits.MAX_BYTES:
+        raise source.error(f"unpacks to more than the limit of {limits.MAX_BYTES >> 30} GiB")
+    if total > max(_FREE_BYTES, limits.MAX_EXPANSION * len(data)):
+        cause = f"unpacks to more than the limit of {limits.MAX_EXPANSION} times its size"
+        raise source.error(cause)
+    return blobs
 
 
-def _numbers(message: memoryview) -> dict[int, int]:
-    """The numeric fields of a protobuf message that has only those and strings."""
-    numbers, at = {}, 0
-    while at < len(message):
-        key, at = _varint(message, at)
-        value, at = _varint(message, at)
-        if key & 7:
-            at += value
-        else:
-            numbers[key >> 3] = value
-    return numbers
+def _unpacked(blob: Any) -> bytes:
+    if blob.HasField("raw"):
+        return bytes(blob.raw)
+    # One byte more than was declared is enough to show a lie.
+    if blob.HasField("zlib"):
+        unpacker = zlib.decompressobj()
+        data = unpacker.decompress(blob.zlib, blob.size + 1)
+        if not unpacker.eof or len(data) != blob.size:
+            raise ValueError
+        return data
+    for codec in ("lz4_raw", "zstd"):
+        if blob.HasField(codec):
+            import pyarrow
 
-
-def _varint(message: memoryview, start: int) -> tuple[int, int]:
-    value = 0
-    for at in range(start, start + 10):
-        value |= (message[at] & 127) << 7 * (at - start)
-        if message[at] < 128:
-            return value, at + 1
-    raise IndexError
+            try:
+                return bytes(pyarrow.decompress(getattr(blob, codec), blob.size, codec, True))
+            except OSError:
+                break
+    raise ValueError

@@ -1,0 +1,189 @@
+"""Cutting a road map's lines into edges: at junctions, at barriers, and finer for planning.
+
+An edge's ends are *ports*. A port is a spot, except at a barrier, where each edge has a port of
+its own so that none leads on to another. One of those is the spot. The rest are higher numbers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
+from oddpath_client.formats.geo.components import lowest_connected
+from oddpath_client.formats.geo.lines import Lines, Positions
+from oddpath_client.formats.roads.access import DESTINATION, IMPASSABLE, PASSABLE
+from oddpath_client.formats.roads.topology import ways_round, with_enclosed_streets
+
+
+class Edges(NamedTuple):
+    """Stretches of lines, each in the direction in which its way is drawn."""
+
+    starts: Positions
+    """The first entry of each in `RoadMap.lines`."""
+    stops: Positions
+    """The last entry. For the passage through a gate, it is the first."""
+    tails: Positions
+    heads: Positions
+    access: NDArray[np.int8]
+    """Two columns: along the edge, and against it."""
+
+    def take(self, rows: Positions | Flags) -> "Edges":
+        starts, stops, tails, heads, access = self
+        return Edges(starts[rows], stops[rows], tails[rows], heads[rows], access[rows])
+
+
+def ways_of(road_map: RoadMap, entries: Positions) -> Positions:
+    return road_map.way_of_line[road_map.lines.line[entries]]
+
+
+def spots_of(road_map: RoadMap, ports: Positions) -> Positions:
+    beyond = ports - len(road_map.node_ids)
+    return np.where(beyond < 0, ports, road_map.lines.spot[beyond.clip(0) // 2])
+
+
+def legal_edges(road_map: RoadMap) -> tuple[Edges, list[str]]:
+    """The edges of the legal ways, and their keys."""
+    lines, legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
+    barrier = road_map.barriers[lines.spot]
+    cuts = _junctions(lines, legal) | _numbered_cuts(road_map) | (barrier >= PASSABLE)
+    edges = _cut(road_map, legal & cuts, PASSABLE)
+    _give_spots_to_main_sides(road_map, edges)
+    passed = np.flatnonzero(barrier == DESTINATION)
+    gated = np.searchsorted(passed, edges.starts) < np.searchsorted(passed, edges.stops, "right")
+    access = np.maximum(edges.access, np.int8(DESTINATION) * gated[:, None])
+    access = with_enclosed_streets(edges.tails, edges.heads, access)
+    return edges._replace(access=access), _keys(road_map, edges.starts)
+
+
+class PlanningEdges(NamedTuple):
+    edges: Edges
+    """The first piece of each legal edge, then the further pieces, then the passable edges."""
+    added_keys: list[str]
+    """For all but the first pieces."""
+    parents: Positions
+    """The legal edge that each is a piece of, or -1."""
+
+
+def planning_edges(road_map: RoadMap, legal: Edges, keys: list[str]) -> PlanningEdges:
+    """The legal edges, cut where a passable way joins them, and the passable ways that matter."""
+    lines, on_legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
+    passable, passable_keys = _passable_edges(road_map, legal, on_legal)
+    ports = np.r_[passable.tails, passable.heads]
+    joined = np.zeros(len(lines.points), np.bool_)
+    joined[ports[ports < len(joined)]] = True
+    inner = on_legal & joined[lines.spot]
+    inner[legal.starts] = inner[legal.stops] = False
+    entries = np.flatnonzero(inner)
+
+    count = len(legal.starts)
+    starts = np.r_[legal.starts, entries]
+    parents = np.r_[:count, np.searchsorted(legal.starts, entries) - 1]
+    following = np.r_[entries, len(lines.spot)][np.searchsorted(entries, starts, "right")]
+    stops = np.minimum(following, legal.stops[parents])
+    heads = np.where(following == stops, lines.spot[stops], legal.heads[parents])
+    tails = np.r_[legal.tails, lines.spot[entries]]
+    pieces = Edges(starts, stops, tails, heads, legal.access[parents])
+    numbered = zip(parents[count:].tolist(), _places_in_runs(parents[count:]).tolist(), strict=True)
+    piece_keys = [f"{keys[parent]}+{number + 1}" for parent, number in numbered]
+    parents = np.r_[parents, np.full(len(passable_keys), -1)]
+    return PlanningEdges(_joined(pieces, passable), piece_keys + passable_keys, parents)
+
+
+def _passable_edges(road_map: RoadMap, legal: Edges, on_legal: Flags) -> tuple[Edges, list[str]]:
+    lines, on_passable = road_map.lines, road_map.on_ways(road_map.rules.passable)
+    cuts = _junctions(lines, on_legal | on_passable) | _numbered_cuts(road_map)
+    cuts |= road_map.barriers[lines.spot] == IMPASSABLE
+    edges = _cut(road_map, on_passable & cuts, IMPASSABLE)
+    edges.access[:] = PASSABLE
+    keys = _keys(road_map, edges.starts)
+
+    # A shut gate divides the legal graph, but does not stop whoever has the key.
+    ports, entries = np.r_[legal.tails, legal.heads], np.r_[legal.starts, legal.stops]
+    at_gate = (ports >= len(lines.points)) & (road_map.barriers[lines.spot[entries]] == PASSABLE)
+    order = np.flatnonzero(at_gate)[np.argsort(ports[at_gate])]
+    ports, entries, spots = ports[order], entries[order], lines.spot[entries[order]]
+    gates = Edges(entries, entries, spots, ports, np.full((len(ports), 2), PASSABLE, np.int8))
+    ways = ways_of(road_map, entries)
+    numbered = zip(road_map.way_ids[ways].tolist(), _places_in_runs(ways).tolist(), strict=True)
+    keys += [f"{way}.gate{number}" for way, number in numbered]
+
+    edges = _joined(edges, gates)
+    # Each port beyond the spots is renamed, so that flags for all ports stay few.
+    beyond = np.unique(np.r_[edges.tails, edges.heads, len(lines.points)])
+    beyond = beyond[beyond >= len(lines.points)]
+    is_anchor = np.r_[lines.uses(on_legal) > 0, np.isin(beyond, ports)]
+    tails, heads = (
+        np.where(end < len(lines.points), end, len(lines.points) + np.searchsorted(beyond, end))
+        for end in (edges.tails, edges.heads)
+    )
+    kept = np.flatnonzero(ways_round(tails, heads, is_anchor))
+    return edges.take(kept), [keys[row] for row in kept.tolist()]
+
+
+def _junctions(lines: Lines, chosen: Flags) -> Flags:
+    """The `chosen` entries that end a line, or share their spot with another of them."""
+    first, last = lines.ends()
+    return chosen & (first | last | (lines.uses(chosen) > 1)[lines.spot])
+
+
+def _numbered_cuts(road_map: RoadMap) -> Flags:
+    return _junctions(road_map.lines, road_map.on_ways(road_map.numbering))
+
+
+def _cut(road_map: RoadMap, cuts: Flags, stopping: int) -> Edges:
+    """The edges between `cuts`, with ports of their own at barriers of `stopping` or more."""
+    lines = road_map.lines
+    first, last = lines.ends()
+    starts, stops = np.flatnonzero(cuts & ~last), np.flatnonzero(cuts & ~first)
+
+    def ports(entries: Positions, side: int) -> Positions:
+        spots = lines.spot[entries]
+        own = len(lines.points) + 2 * entries + side
+        return np.where(road_map.barriers[spots] >= stopping, own, spots)
+
+    access = road_map.rules.access[ways_of(road_map, starts)]
+    return Edges(starts, stops, ports(starts, 1), ports(stops, 0), access)
+
+
+def _give_spots_to_main_sides(road_map: RoadMap, edges: Edges) -> None:
+    """At each barrier, the port in the largest piece of the network becomes the spot itself.
+
+    So the node's own id names the side that can most likely be reached.
+    """
+    ports = np.r_[edges.tails, edges.heads]
+    ends = np.flatnonzero(ports >= len(road_map.node_ids))
+    if not len(ends):
+        return
+    distinct, vertices = np.unique(ports, return_inverse=True)
+    piece = lowest_connected(len(distinct), *vertices.reshape(2, -1))[vertices]
+    spots = spots_of(road_map, ports[ends])
+    order = np.lexsort((ports[ends], -np.bincount(piece)[piece[ends]], spots))
+    best = order[_places_in_runs(spots[order]) == 1]
+    ports[ends[best]] = spots[best]
+    edges.tails[:], edges.heads[:] = ports.reshape(2, -1)
+
+
+def _keys(road_map: RoadMap, starts: Positions) -> list[str]:
+    """`WAY.K` for the K-th stretch of a way, and `WAY.K.2` and so on if that has further pieces."""
+    ways = ways_of(road_map, starts)
+    begins_stretch = _numbered_cuts(road_map)[starts] | ~road_map.numbering[ways]
+    stretch = np.cumsum(begins_stretch) - 1
+    numbers = _places_in_runs(ways[begins_stretch])[stretch]
+    pairs = zip(road_map.way_ids[ways].tolist(), numbers.tolist(), strict=True)
+    keys = [f"{way}.{number}" for way, number in pairs]
+    pieces = _places_in_runs(stretch)
+    for row in np.flatnonzero(pieces > 1).tolist():
+        keys[row] += f".{pieces[row]}"
+    return keys
+
+
+def _places_in_runs(values: Positions) -> Positions:
+    """Counts from 1 along each run of equal values."""
+    places = np.arange(len(values))
+    begins = np.r_[True, values[1:] != values[:-1]][: len(values)]
+    return places - np.maximum.accumulate(np.where(begins, places, 0)) + 1
+
+
+def _joined(first: Edges, second: Edges) -> Edges:
+    return Edges(*(np.concatenate(columns) for columns in zip(first, second, strict=True)))

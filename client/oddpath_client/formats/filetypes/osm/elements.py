@@ -1,0 +1,210 @@
+"""The nodes, ways and relations that a road network needs, gathered from any encoding."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oddpath_client.formats.geo.lines import Positions
+from oddpath_client.formats.roads.profiles import Tags
+from oddpath_client.formats.roads.rules import is_rule_key
+from oddpath_client.graph.checks import Reals
+
+NAME_KEYS = ("name", "official_name", "short_name", "alt_name", "loc_name", "int_name", "name:en")
+STRUCTURE_KEYS = ("bridge:name", "bridge_name", "tunnel:name", "tunnel_name")
+ALIAS_KEYS = (*NAME_KEYS, "old_name", "ref", "int_ref", "nat_ref", *STRUCTURE_KEYS)
+LEVEL_KEYS = ("layer", "bridge", "tunnel")
+LANDMARK_KEYS = (
+    *("place", "amenity", "healthcare", "railway", "public_transport", "aeroway", "aerialway"),
+    *("leisure", "tourism", "historic", "shop", "office", "man_made", "mountain_pass", "landuse"),
+    *("barrier", "building"),
+)
+"""The first of these that a named element has says what kind of place it is."""
+
+_OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, "duration"))
+
+UNWANTED, UNTAGGED = -1, 0
+"""In place of a way's tag set."""
+
+PER_DEGREE = 10_000_000
+"""OpenStreetMap stores positions as whole numbers of this part of a degree."""
+
+
+def revision(version: Any, deleted: Any) -> Any:
+    """Orders the copies of one element. The highest is current, and an odd one is deleted."""
+    return 2 * version + deleted
+
+
+class Nodes(NamedTuple):
+    ids: Positions
+    revisions: NDArray[Any] | None
+    """None where all are 0."""
+    points: NDArray[Any]
+    """Longitude and latitude in degrees, NaN if not given; or as integers of `PER_DEGREE`."""
+
+
+class Ways(NamedTuple):
+    ids: Positions
+    revisions: Positions
+    tag_sets: Positions
+    """A place in `Collector.tag_sets`, or `UNWANTED`."""
+    sizes: Positions
+    """The number of each way's `nodes`; 0 for an unwanted way."""
+    nodes: Positions
+
+
+class Member(NamedTuple):
+    kind: str
+    """"node", "way" or "relation"."""
+    id: int
+    role: str
+
+
+class Relation(NamedTuple):
+    id: int
+    tags: Tags
+    members: list[Member]
+
+
+class Extract(NamedTuple):
+    """The current version of each element that matters. A spot is a place in `node_ids`."""
+
+    node_ids: Positions
+    """Ascending."""
+    points: Reals
+    """For each spot; NaN where the file lacks the node."""
+    node_tags: dict[int, Tags]
+    """By spot, for barriers and named nodes."""
+    way_ids: Positions
+    """In the file's order."""
+    way_tags: Positions
+    """A place in `tag_sets` for each way."""
+    tag_sets: list[Tags]
+    first_spot: Positions
+    spots: Positions
+    """Way `k` runs through `spots[first_spot[k]:first_spot[k + 1]]`."""
+    relations: list[Relation]
+
+    def spot_of(self, node: int) -> int | None:
+        at = int(np.searchsorted(self.node_ids, node))
+        return at if at < len(self.node_ids) and self.node_ids[at] == node else None
+
+
+class Collector:
+    """Takes elements in any order and in any number of versions.
+
+    Args:
+        extra_keys: tags of ways to keep, beyond those that rules and names need.
+    """
+
+    def __init__(self, extra_keys: Iterable[str] = ()) -> None:
+        self.nodes: list[Nodes] = []
+        self.ways: list[Ways] = []
+        self.tag_sets: dict[tuple[tuple[str, str], ...], int] = {(): UNTAGGED}
+        self._node_tags: dict[int, tuple[int, Tags]] = {}
+        self._relations: dict[int, tuple[int, Relation | None]] = {}
+        self._keys = _OTHER_KEYS.union(extra_keys)
+        # A file has few distinct lists of keys. The bound is for one that has many.
+        self.kept_keys = lru_cache(1 << 16)(self._kept_keys)
+
+    def _kept_keys(self, keys: tuple[str, ...]) -> list[int] | None:
+        """Which of a way's keys matter; None if the way does not."""
+        if "highway" in keys or "route" in keys or is_named(keys):
+            return [at for at, key in enumerate(keys) if key in self._keys or is_rule_key(key)]
+        # The outline of a named area is often a bare way or a fence.
+        return [] if not keys or "barrier" in keys else None
+
+    def tag_set(self, tags: Iterable[tuple[str, str]]) -> int:
+        """The number of these tags of a way. Ways with the same tags share it."""
+        return self.tag_sets.setdefault(tuple(tags), len(self.tag_sets))
+
+    def tag_node(self, node: int, own_revision: int, tags: Tags) -> None:
+        if "barrier" in tags or "name" in tags:
+            if own_revision > self._node_tags.get(node, (-1,))[0]:
+                self._node_tags[node] = own_revision, _without_blanks(tags.items())
+
+    def add_relation(self, number: int, own_revision: int, relation: Relation | None) -> None:
+        """`relation` is None for a version that is deleted, or that `is_wanted_relation` is not."""
+        known, kept = self._relations.get(number, (-1, None))
+        if own_revision > known or (own_revision == known and kept is None):
+            self._relations[number] = own_revision, None if own_revision % 2 else relation
+
+    def extract(self) -> Extract:
+        """What was collected. The collector is empty afterwards."""
+        relations = [relation for _, relation in self._relations.values() if relation]
+        members = [member for relation in relations for member in relation.members]
+        ways = self._current_ways([each.id for each in members if each.kind == "way"])
+        others = [*self._node_tags, *(each.id for each in members if each.kind == "node")]
+        node_ids, spots = np.unique(np.r_[ways.nodes, _ints(others)], return_inverse=True)
+        points, revisions = self._current_nodes(node_ids)
+        tagged = spots[len(ways.nodes) :][: len(self._node_tags)]
+        current = zip(tagged.tolist(), revisions[tagged].tolist(), strict=True)
+        node_tags = {
+            spot: tags
+            for (spot, latest), (own, tags) in zip(current, self._node_tags.values(), strict=True)
+            if own >= latest
+        }
+        return Extract(
+            node_ids,
+            points,
+            node_tags,
+            ways.ids,
+            ways.tag_sets,
+            [_without_blanks(tags) for tags in self.tag_sets],
+            np.r_[0, np.cumsum(ways.sizes)],
+            spots[: len(ways.nodes)],
+            relations,
+        )
+
+    def _current_ways(self, members: list[int]) -> Ways:
+        columns = zip(Ways(*[_ints([])] * 5), *self.ways, strict=True)
+        ids, revisions, tag_sets, sizes, nodes = map(np.concatenate, columns)
+        self.ways.clear()
+        kept = (tag_sets > UNTAGGED) | ((tag_sets == UNTAGGED) & np.isin(ids, members))
+        kept &= revisions % 2 == 0
+        if (ids[1:] <= ids[:-1]).any():
+            # Overpass repeats ways without their tags, and merged extracts repeat them whole.
+            order = np.lexsort((tag_sets <= UNTAGGED, -revisions, ids))
+            kept[order[1:][ids[order[1:]] == ids[order[:-1]]]] = False
+        nodes = nodes[np.repeat(kept, sizes)]
+        return Ways(ids[kept], revisions[kept], tag_sets[kept], sizes[kept], nodes)
+
+    def _current_nodes(self, wanted: Positions) -> tuple[Reals, Positions]:
+        points, latest = np.full((len(wanted), 2), np.nan), np.zeros(len(wanted), np.int64)
+        found = []
+        while self.nodes and len(wanted):
+            ids, revisions, places = self.nodes.pop()
+            spots = np.searchsorted(wanted, ids).clip(max=len(wanted) - 1)
+            rows = np.flatnonzero(wanted[spots] == ids)
+            own = 0 if revisions is None else revisions[rows]
+            if revisions is not None:
+                np.maximum.at(latest, spots[rows], own)
+            found.append((spots[rows], own, places[rows]))
+        while found:
+            spots, own, places = found.pop()
+            places = places if places.dtype.kind == "f" else places / PER_DEGREE
+            rows = (latest[spots] == own) & (np.abs(places) <= (180, 90)).all(axis=1)
+            points[spots[rows]] = places[rows]
+        points[latest % 2 == 1] = np.nan
+        return points, latest
+
+
+def is_named(keys: Iterable[str]) -> bool:
+    """Whether an element with these keys is a named place."""
+    return "name" in keys and any(key in keys for key in LANDMARK_KEYS)
+
+
+def is_wanted_relation(tags: Tags) -> bool:
+    kind = tags.get("type", "")
+    is_area = kind in ("multipolygon", "site") and is_named(tags)
+    return is_area or kind.partition(":")[0] == "restriction"
+
+
+def _without_blanks(tags: Iterable[tuple[str, str]]) -> Tags:
+    return {key: value for key, value in tags if value}
+
+
+def _ints(values: list[int]) -> Positions:
+    return np.array(values, np.int64)

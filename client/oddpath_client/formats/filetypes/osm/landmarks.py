@@ -1,0 +1,133 @@
+"""The named places of an extract, and the other names of its streets."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from oddpath_client.formats.filetypes.osm.elements import (
+    ALIAS_KEYS,
+    LANDMARK_KEYS,
+    NAME_KEYS,
+    STRUCTURE_KEYS,
+    Extract,
+    is_named,
+)
+from oddpath_client.formats.roads.profiles import Tags, class_of
+from oddpath_client.graph.checks import Reals
+from oddpath_client.graph.labels import Landmarks
+
+_CELL = 0.002
+"""In degrees, about 200 m. A place that is mapped twice, as a node and as an outline or as two
+carriageways, falls in touching cells of this size. Two shops of one chain seldom do."""
+
+_POINTS_ON_ROADS = {"motorway_junction": "junction", "services": "services"}
+_STOPS = {"platform", "stop_position", "stop", "stop_area", "bus_stop"}
+"""A stop is named after its street or its station, which it would only hide."""
+
+_RAILWAY_PLACES = {"station", "halt", "tram_stop", "level_crossing"}
+
+Named = tuple[list[str], str]
+"""The names of a place, and its kind."""
+
+
+def street_name(tags: Tags) -> str:
+    name = tags.get("name") or tags.get("ref")
+    return name or next((tags[key] for key in STRUCTURE_KEYS if key in tags), "")
+
+
+def street_aliases(tags: Tags) -> str:
+    """A street's other names and its road numbers, with ";" between them."""
+    name = street_name(tags)
+    return ";".join([tags[key] for key in ALIAS_KEYS if key in tags and tags[key] != name])
+
+
+def landmarks_of(extract: Extract) -> Landmarks | None:
+    names, kinds, points = [], [], []
+    cells: set[tuple[str, str, int, int]] = set()
+    for (own_names, kind), (x, y) in _places(extract):
+        # A position that the file lacks is NaN.
+        if x != x:
+            continue
+        column, row = round(x / _CELL), round(y / _CELL)
+        around = product(
+            own_names[:1], [kind], range(column - 1, column + 2), range(row - 1, row + 2)
+        )
+        if cells.isdisjoint(around):
+            names += own_names
+            kinds += [kind] * len(own_names)
+            points += [(x, y)] * len(own_names)
+        cells.add((own_names[0], kind, column, row))
+    return Landmarks(names, kinds, np.array(points, np.float64)) if names else None
+
+
+def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
+    points = extract.points[list(extract.node_tags)].tolist()
+    for tags, point in zip(extract.node_tags.values(), points, strict=True):
+        if named := _named_place(tags):
+            yield named, point
+
+    def line(way: int) -> Reals:
+        return extract.points[extract.spots[extract.first_spot[way] : extract.first_spot[way + 1]]]
+
+    places = [
+        _structure(tags) if class_of(tags) else _named_place(tags) for tags in extract.tag_sets
+    ]
+    is_place = np.array([named is not None for named in places])
+    for way in np.flatnonzero(is_place[extract.way_tags]).tolist():
+        tag_set = extract.way_tags[way]
+        if named := places[tag_set]:
+            yield named, (_middle if class_of(extract.tag_sets[tag_set]) else _centre)(line(way))
+
+    areas = [each for each in extract.relations if is_named(each.tags)]
+    wanted = [member.id for area in areas for member in area.members if member.kind == "way"]
+    rows = np.flatnonzero(np.isin(extract.way_ids, wanted))
+    row_of = dict(zip(extract.way_ids[rows].tolist(), rows.tolist(), strict=True))
+    for area in areas:
+        parts = [np.empty((0, 2))]
+        for kind, number, _ in area.members:
+            if kind == "way" and number in row_of:
+                parts.append(line(row_of[number]))
+            elif kind == "node" and (spot := extract.spot_of(number)) is not None:
+                parts.append(extract.points[[spot]])
+        if named := _named_place(area.tags):
+            yield named, _centre(np.concatenate(parts))
+
+
+def _named_place(tags: Tags) -> Named | None:
+    if "name" not in tags:
+        return None
+    kind = _POINTS_ON_ROADS.get(tags.get("highway", ""))
+    for key in LANDMARK_KEYS:
+        value = tags.get(key, "no")
+        is_track = key == "railway" and value not in _RAILWAY_PLACES
+        if kind is None and value != "no" and value not in _STOPS and not is_track:
+            kind = key if value == "yes" or key in ("shop", "office") else value
+    names = _names(tags, NAME_KEYS)
+    return (names, kind.replace("_", " ")) if kind and names else None
+
+
+def _structure(tags: Tags) -> Named | None:
+    """A bridge or a tunnel that has a name of its own, apart from its road's."""
+    for key in STRUCTURE_KEYS:
+        if key in tags and (names := _names(tags, (key,))):
+            return names, "bridge" if key.startswith("bridge") else "tunnel"
+    return None
+
+
+def _names(tags: Tags, keys: tuple[str, ...]) -> list[str]:
+    listed = (name.strip() for key in keys if key in tags for name in tags[key].split(";"))
+    return list(dict.fromkeys(filter(None, listed)))
+
+
+def _centre(points: Reals) -> list[float]:
+    points = points[~np.isnan(points[:, 0])]
+    if not len(points):
+        return [np.nan, np.nan]
+    return list(((points.min(axis=0) + points.max(axis=0)) / 2).tolist())
+
+
+def _middle(points: Reals) -> list[float]:
+    """The point half way along a line's middle segment, which no other street shares."""
+    middle = max(len(points) // 2, 1)
+    return _centre(points[middle - 1 : middle + 1])

@@ -1,0 +1,182 @@
+"""OpenStreetMap's PBF encoding, decoded a block at a time into arrays.
+
+libosmium would hand Python one node of one way at a time, which takes several times as long.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from oddpath_client.formats.filetypes.osm import pbf_blocks
+from oddpath_client.formats.filetypes.osm.elements import (
+    UNWANTED,
+    Collector,
+    Member,
+    Nodes,
+    Relation,
+    Ways,
+    is_wanted_relation,
+    revision,
+)
+from oddpath_client.formats.filetypes.osm.pbf_messages import numbers, unpacked
+from oddpath_client.formats.geo.lines import Positions
+from oddpath_client.formats.io.source import Source
+from oddpath_client.formats.roads.profiles import Tags
+
+_KINDS = ("node", "way", "relation")
+
+
+def collect(source: Source, collector: Collector) -> None:
+    for at, message in pbf_blocks.data_blocks(source):
+        try:
+            block = _Block(message, collector)
+            for group in message.groups:
+                block.add(group)
+        except pbf_blocks.DAMAGE:
+            raise pbf_blocks.damaged(source, at) from None
+
+
+class _Block:
+    """Elements that share a table of strings and a grid of positions."""
+
+    def __init__(self, message: Any, collector: Collector) -> None:
+        self._message, self._collector = message, collector
+        self._strings = [each.decode(errors="replace") for each in message.strings.values]
+
+    def add(self, group: Any) -> None:
+        if group.dense.ids:
+            self._add_dense_nodes(group.dense)
+        if group.nodes:
+            self._add_nodes(group.nodes[:])
+        if group.ways:
+            self._add_ways(group.ways[:])
+        for relation in group.relations:
+            self._add_relation(relation)
+
+    def _add_dense_nodes(self, dense: Any) -> None:
+        ids, lon, lat = (numbers(each).cumsum() for each in (dense.ids, dense.lon, dense.lat))
+        revisions = None
+        if dense.info.versions or dense.info.visible:
+            versions = numbers(dense.info.versions).clip(0) if dense.info.versions else 0
+            deleted = numbers(dense.info.visible) == 0 if dense.info.visible else False
+            revisions = np.broadcast_to(revision(versions, deleted), len(ids)).astype(np.uint32)
+        self._collector.nodes.append(Nodes(ids, revisions, self._points(lon, lat, len(ids))))
+        if len(dense.tags) > len(ids):
+            for row, tags in self._dense_tags(numbers(dense.tags), len(ids)):
+                own = 0 if revisions is None else int(revisions[row])
+                self._collector.tag_node(int(ids[row]), own, tags)
+
+    def _dense_tags(self, words: Positions, count: int) -> list[tuple[int, Tags]]:
+        """The nodes that mention a barrier or a name. A 0 follows each node's keys and values."""
+        stops = np.flatnonzero(words == 0)
+        if len(stops) != count:
+            stops = _stops_among_empty_values(words.tolist())
+        wanted = [at for at, text in enumerate(self._strings) if text in ("barrier", "name")]
+        rows = np.unique(np.searchsorted(stops, np.flatnonzero(np.isin(words, wanted))))
+        spans = zip(np.r_[0, stops + 1][rows].tolist(), stops[rows].tolist(), strict=True)
+        listed = (words[start:stop].tolist() for start, stop in spans)
+        tags = (self._tags(each[::2], each[1::2]) for each in listed)
+        return list(zip(rows.tolist(), tags, strict=True))
+
+    def _add_nodes(self, nodes: list[Any]) -> None:
+        rows = [(node.id, _revision(node), node.lon, node.lat) for node in nodes]
+        ids, revisions, lon, lat = np.array(rows, np.int64).T
+        self._collector.nodes.append(Nodes(ids, revisions, self._points(lon, lat, len(ids))))
+        for node in nodes:
+            if node.keys:
+                self._collector.tag_node(
+                    node.id, _revision(node), self._tags(node.keys, node.values)
+                )
+
+    def _add_ways(self, ways: list[Any]) -> None:
+        tag_sets = np.array(self._tag_sets(ways), np.int64)
+        rows = np.flatnonzero(tag_sets != UNWANTED)
+        kept = [ways[row] for row in rows.tolist()]
+        sizes, revisions = np.zeros((2, len(ways)), np.int64)
+        nodes, sizes[rows] = _running_sums([way.nodes for way in kept])
+        if ways[0].HasField("info"):
+            revisions[:] = [_revision(way) for way in ways]
+        ids = np.array([way.id for way in ways], np.int64)
+        self._collector.ways.append(Ways(ids, revisions, tag_sets, sizes, nodes))
+        if any(way.lat for way in kept):
+            lat, counts = _running_sums([way.lat for way in kept])
+            lon, _ = _running_sums([way.lon for way in kept])
+            located = nodes[np.repeat(counts > 0, sizes[rows])]
+            self._collector.nodes.append(Nodes(located, None, self._points(lon, lat, len(located))))
+
+    def _tag_sets(self, ways: list[Any]) -> list[int]:
+        """Each distinct list of keys is looked at once, and each distinct list of tags once."""
+        strings, keys = self._strings, [way.keys for way in ways]
+        chosen = {}
+        for packed, numbered in _distinct_lists(keys).items():
+            names = tuple([strings[key] for key in numbered])
+            if (places := self._collector.kept_keys(names)) is not None:
+                chosen[packed] = [(names[at], at) for at in places]
+        pairs = [
+            (packed, way.values) if packed in chosen else None
+            for packed, way in zip(keys, ways, strict=True)
+        ]
+        distinct = [pair for pair in dict.fromkeys(pairs) if pair]
+        values = _distinct_lists([packed for _, packed in distinct])
+        numbers_of: dict[tuple[bytes, bytes] | None, int] = {None: UNWANTED}
+        for pair in distinct:
+            own = values[pair[1]]
+            tags = [(key, strings[own[at]]) for key, at in chosen[pair[0]]]
+            numbers_of[pair] = self._collector.tag_set(tags)
+        return [numbers_of[pair] for pair in pairs]
+
+    def _add_relation(self, message: Any) -> None:
+        tags, relation = self._tags(message.keys, message.values), None
+        if is_wanted_relation(tags):
+            members, member = [], 0
+            for kind, step, role in zip(message.kinds, message.members, message.roles, strict=True):
+                member += step
+                members.append(Member(_KINDS[kind], int(np.int64(member)), self._strings[role]))
+            relation = Relation(message.id, tags, members)
+        self._collector.add_relation(message.id, _revision(message), relation)
+
+    def _tags(self, keys: Any, values: Any) -> Tags:
+        strings = self._strings
+        return {strings[key]: strings[value] for key, value in zip(keys, values, strict=True)}
+
+    def _points(self, lon: Positions, lat: Positions, count: int) -> Any:
+        block = self._message
+        points = np.empty((count, 2), np.int32)
+        for axis, (steps, offset) in enumerate([(lon, block.lon_offset), (lat, block.lat_offset)]):
+            if len(steps) != count:
+                raise ValueError
+            # The file counts in billionths of a degree.
+            points[:, axis] = ((steps * block.granularity + offset) // 100).clip(
+                1 - 2**31, 2**31 - 1
+            )
+        return points
+
+
+def _revision(element: Any) -> int:
+    info = element.info
+    return int(revision(max(info.version, 0), not info.visible))
+
+
+def _distinct_lists(fields: list[bytes]) -> dict[bytes, list[int]]:
+    distinct = list(dict.fromkeys(fields))
+    values, sizes = unpacked(distinct, signed=False)
+    listed, spans = values.tolist(), pairwise([0, *np.cumsum(sizes).tolist()])
+    return {each: listed[start:stop] for each, (start, stop) in zip(distinct, spans, strict=True)}
+
+
+def _running_sums(fields: list[bytes]) -> tuple[Positions, Positions]:
+    """The values of fields that hold differences, and how many each field has."""
+    steps, sizes = unpacked(fields, signed=True)
+    sums = np.r_[0, steps.cumsum()]
+    return sums[1:] - np.repeat(sums[np.cumsum(sizes) - sizes], sizes), sizes
+
+
+def _stops_among_empty_values(words: list[int]) -> Positions:
+    """Some writers give the empty value the number 0, which ends a node only in place of a key."""
+    stops, at = [], 0
+    while at < len(words):
+        if not words[at]:
+            stops.append(at)
+        at += 2 if words[at] else 1
+    return np.array(stops, np.int64)

@@ -1,0 +1,115 @@
+"""Elements that come one at a time, as in XML and JSON, put into columns for the collector."""
+
+import math
+from array import array
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from oddpath_client.formats.filetypes.osm.elements import (
+    UNWANTED,
+    Collector,
+    Member,
+    Nodes,
+    Relation,
+    Ways,
+    is_wanted_relation,
+    revision,
+)
+
+Place = tuple[float, float]
+
+MAX_PARTS = 100_000
+"""The most nodes, members or tags of one element. OpenStreetMap allows 2,000 nodes to a way."""
+
+_NOWHERE = (math.nan, math.nan)
+
+_FIRST_MADE_UP_ID = -(10**11)
+"""Far below the negative ids that editors hand out."""
+
+
+@dataclass(slots=True)
+class Record:
+    kind: str
+    id: int
+    version: int = 0
+    deleted: bool = False
+    place: Place | None = None
+    """A node's position, or the centre that Overpass gives for a way or a relation."""
+    tags: dict[str, str] = field(default_factory=dict)
+    nodes: list[int] = field(default_factory=list)
+    members: list[Member] = field(default_factory=list)
+
+
+class Records:
+    """Takes records, and passes them to `collector` on `close`."""
+
+    def __init__(self, collector: Collector) -> None:
+        self._collector = collector
+        self._nodes, self._places = array("q"), array("d")
+        self._ways, self._way_nodes = array("q"), array("q")
+        self._made_up: dict[Place | None, int] = {}
+
+    def node_of_way(self, node: int | None, place: Place | None) -> int:
+        """Notes a position that a way states. Nodes without ids are one where they coincide."""
+        if node is None:
+            node = self._made_up.setdefault(place, _FIRST_MADE_UP_ID - len(self._made_up))
+        if place:
+            self._nodes.extend((node, 0))
+            self._places.extend(place)
+        return node
+
+    def add(self, record: Record) -> None:
+        collector, tags = self._collector, record.tags
+        own = revision(record.version, record.deleted)
+        if record.kind == "node":
+            self._nodes.extend((record.id, own))
+            self._places.extend(record.place or _NOWHERE)
+            if tags:
+                collector.tag_node(record.id, own, tags)
+        elif record.kind == "way":
+            nodes, tag_set = [], UNWANTED
+            if (places := collector.kept_keys(tuple(tags))) is not None:
+                pairs = list(tags.items())
+                tag_set = collector.tag_set([pairs[at] for at in places])
+                nodes = record.nodes or self._centre(record)
+            self._ways.extend((record.id, own, tag_set, len(nodes)))
+            self._way_nodes.extend(nodes)
+        else:
+            relation = None
+            if is_wanted_relation(tags):
+                centre = [Member("node", node, "label") for node in self._centre(record)]
+                relation = Relation(record.id, tags, record.members + centre)
+            collector.add_relation(record.id, own, relation)
+
+    def _centre(self, record: Record) -> list[int]:
+        return [self.node_of_way(None, record.place)] if record.place else []
+
+    def close(self) -> None:
+        ids, revisions = np.array(self._nodes, np.int64).reshape(-1, 2).T
+        points = np.array(self._places, np.float64).reshape(-1, 2)
+        self._collector.nodes.append(Nodes(ids, revisions, points))
+        ids, revisions, tag_sets, sizes = np.array(self._ways, np.int64).reshape(-1, 4).T
+        nodes = np.array(self._way_nodes, np.int64)
+        self._collector.ways.append(Ways(ids, revisions, tag_sets, sizes, nodes))
+
+
+def checked_id(value: object) -> int:
+    """Raises `ValueError` for what is not a whole number of at most 18 characters."""
+    text = str(value)
+    if len(text) > 18 or not text.removeprefix("-").isdecimal():
+        raise ValueError(f"{text!r} is no id")
+    return int(text)
+
+
+def checked_version(value: object) -> int:
+    """0 for a version that is absent or is no number."""
+    text = str(value)
+    return int(text) if len(text) < 10 and text.isdecimal() else 0
+
+
+def checked_place(lon: str | float, lat: str | float) -> Place:
+    x, y = float(lon), float(lat)
+    if not (abs(x) <= 180 and abs(y) <= 90):
+        raise ValueError(f"{x}, {y} is no longitude and latitude")
+    return x, y

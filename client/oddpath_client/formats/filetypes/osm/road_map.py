@@ -1,0 +1,158 @@
+"""An extract as one vehicle meets it: its ways as lines, their rules, and the barriers on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oddpath_client.formats.filetypes.osm.elements import LEVEL_KEYS, Extract
+from oddpath_client.formats.filetypes.osm.landmarks import street_aliases, street_name
+from oddpath_client.formats.filetypes.osm.restrictions import Restriction, restrictions_of
+from oddpath_client.formats.filetypes.osm.stable_keys import numbers_edges
+from oddpath_client.formats.geo.crs import WGS84, Georeference
+from oddpath_client.formats.geo.geometry import distances
+from oddpath_client.formats.geo.lines import Lines, Positions, level_of
+from oddpath_client.formats.io.source import Source
+from oddpath_client.formats.options import Options
+from oddpath_client.formats.roads import quantities
+from oddpath_client.formats.roads.access import IMPASSABLE
+from oddpath_client.formats.roads.barriers import barrier_access
+from oddpath_client.formats.roads.profiles import Tags, Vehicle, class_of
+from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_tags
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class RoadMap:
+    """Ways that are legal, passable or number the edges. Most arrays have a row for each way."""
+
+    lines: Lines
+    """The unbroken parts of the ways."""
+    way_of_line: Positions
+    way_ids: Positions
+    tag_sets: Positions
+    """Each way's place in `Extract.tag_sets`."""
+    rules: RoadRules
+    numbering: Flags
+    """Whether `numbers_edges` holds."""
+    names: NDArray[np.object_]
+    aliases: NDArray[np.object_]
+    node_ids: Positions
+    """For each spot."""
+    barriers: NDArray[np.int8]
+    """For each spot, the level of access past it."""
+    restrictions: list[Restriction]
+
+    def on_ways(self, chosen: Flags) -> Flags:
+        """For each entry of the lines, whether its way is one of the chosen."""
+        return chosen[self.way_of_line][self.lines.line]
+
+
+def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Vehicle) -> RoadMap:
+    rules, numbering = _rules_of_tag_sets(extract.tag_sets, options, vehicle)
+    ways = np.flatnonzero((rules.legal | rules.passable | numbering)[extract.way_tags])
+    tag_sets = extract.way_tags[ways]
+    rules, numbering = rules.take(tag_sets), numbering[tag_sets]
+    if not rules.legal.any():
+        passing = " and passes --where" if options.where else ""
+        raise source.error(
+            f"has no streets: no way is open to --profile {vehicle.profile}{passing}"
+        )
+    lines, way_of_line, clipped = _lines(extract, ways)
+    if not rules.legal[way_of_line[lines.line]].any():
+        raise source.error("has no streets: the nodes of its ways are missing")
+    if count := np.count_nonzero(clipped & rules.legal):
+        source.warn(f"{count:,} ways use nodes that the file lacks, and were cut short there")
+    _time_ferries(extract, ways, rules, ~clipped)
+
+    moved_to = np.arange(len(extract.points))
+    if options.snap:
+        levels = [level_of(*(tags.get(key, "") for key in LEVEL_KEYS)) for tags in extract.tag_sets]
+        lines = lines._replace(levels=np.array(levels)[tag_sets][way_of_line])
+        chosen = (rules.legal | numbering)[way_of_line][lines.line]
+        lines = _snapped(source, lines, chosen, options.snap, moved_to)
+    barriers = np.zeros(len(extract.points), np.int8)
+    for spot, tags in extract.node_tags.items():
+        if "barrier" in tags:
+            barriers[moved_to[spot]] = max(barriers[moved_to[spot]], barrier_access(tags, vehicle))
+    return RoadMap(
+        lines,
+        way_of_line,
+        extract.way_ids[ways],
+        tag_sets,
+        rules,
+        numbering,
+        np.array([street_name(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
+        np.array([street_aliases(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
+        extract.node_ids,
+        barriers,
+        restrictions_of(extract, vehicle, moved_to),
+    )
+
+
+def _rules_of_tag_sets(
+    tag_sets: list[Tags], options: Options, vehicle: Vehicle
+) -> tuple[RoadRules, Flags]:
+    """Most tag sets differ only in their names, so the rules are worked out once for all those."""
+    keys = set(filter(is_rule_key, {key for tags in tag_sets for key in tags}))
+    distinct: dict[tuple[tuple[str, str], ...], int] = {}
+    signs = (tuple([tag for tag in tags.items() if tag[0] in keys]) for tags in tag_sets)
+    codes = np.array([distinct.setdefault(each, len(distinct)) for each in signs])
+    listed = [dict(each) for each in distinct]
+    rules = rules_of_tags(listed, vehicle).take(codes)
+    for condition in options.where:
+        fails = [not condition.holds(tags.get(condition.column, "")) for tags in tag_sets]
+        rules.access[fails] = IMPASSABLE
+    return rules, np.array([numbers_edges(tags, vehicle.profile) for tags in listed])[codes]
+
+
+def _lines(extract: Extract, ways: Positions) -> tuple[Lines, Positions, Flags]:
+    """The lines of `ways`, the way of each line, and which ways have nodes that the file lacks."""
+    chosen, sizes = np.zeros(len(extract.way_ids), np.bool_), np.diff(extract.first_spot)
+    chosen[ways] = True
+    spots = extract.spots[np.repeat(chosen, sizes)].astype(np.int32)
+    way = np.repeat(np.arange(len(ways), dtype=np.int32), sizes[ways])
+    placed = ~np.isnan(extract.points[:, 0])[spots]
+    starts = placed.copy()
+    starts[1:] &= (way[1:] != way[:-1]) | ~placed[:-1]
+    line = np.cumsum(starts, dtype=np.int32) - 1
+    lines = Lines(line[placed], spots[placed], extract.points, np.zeros(0, np.int64))
+    clipped = np.bincount(way[~placed], minlength=len(ways)) > 0
+    return lines.without_repeats(), way[starts].astype(np.int64), clipped
+
+
+def _time_ferries(extract: Extract, ways: Positions, rules: RoadRules, whole: Flags) -> None:
+    """Give each ferry that states its `duration` the speed that this implies."""
+    is_ferry = np.array([class_of(tags) == "ferry" for tags in extract.tag_sets])
+    for row in np.flatnonzero(is_ferry[extract.way_tags[ways]] & whole).tolist():
+        way = ways[row]
+        seconds = quantities.seconds(extract.tag_sets[extract.way_tags[way]].get("duration", ""))
+        points = extract.points[
+            extract.spots[extract.first_spot[way] : extract.first_spot[way + 1]]
+        ]
+        if seconds and (metres := distances(points[:-1], points[1:], True).sum()):
+            rules.speeds[row], rules.default_speed[row] = 3.6 * metres / seconds, False
+
+
+def _snapped(
+    source: Source, lines: Lines, chosen: Flags, reach: float, moved_to: Positions
+) -> Lines:
+    """Snap the `chosen` entries' lines to each other, and note in `moved_to` which spots merge."""
+    # Shapely takes longer to import than a town takes to read.
+    import shapely
+
+    from oddpath_client.formats.geo.snapping import snapped
+
+    own = lines._replace(line=lines.line[chosen], spot=lines.spot[chosen])
+    joined, remark = snapped(own, Georeference(WGS84, True), reach)
+    source.warn(remark)
+    lost, shared = np.setdiff1d(own.spot, joined.spot), np.flatnonzero(joined.uses() > 1)
+    if len(lost) and len(shared):
+        tree = shapely.STRtree(shapely.points(joined.points[shared]))
+        moved_to[lost] = shared[tree.nearest(shapely.points(lines.points[lost]))]
+    line = np.r_[joined.line, lines.line[~chosen]]
+    order = np.argsort(line, kind="stable")
+    spot = np.r_[joined.spot, moved_to[lines.spot[~chosen]]]
+    points = joined.points[: len(lines.points)]
+    return Lines(line[order], spot[order], points, lines.levels).without_repeats()

@@ -1,0 +1,137 @@
+"""OpenStreetMap's text encodings: XML, and the JSON of Overpass and of the editing API."""
+
+from typing import Any
+
+from oddpath_client.errors import FormatError
+from oddpath_client.formats.filetypes.osm.elements import Member
+from oddpath_client.formats.filetypes.osm.records import (
+    MAX_PARTS,
+    Place,
+    Record,
+    Records,
+    checked_id,
+    checked_place,
+    checked_version,
+)
+from oddpath_client.formats.io.json_text import json_values
+from oddpath_client.formats.io.markup import parse_xml
+from oddpath_client.formats.io.source import Source
+
+_KINDS = ("node", "way", "relation")
+_TOO_LARGE = f"has more nodes, members or tags than the limit of {MAX_PARTS:,}"
+
+
+def collect_xml(source: Source, records: Records) -> None:
+    """With expat, since editors and Overpass write what libosmium's stricter parser refuses."""
+    record: Record | None = None
+    num_parts = 0
+
+    def start(tag: str, attributes: dict[str, str], line: int) -> None:
+        nonlocal record, num_parts
+        try:
+            if tag in _KINDS:
+                record, num_parts = _xml_record(tag, attributes), 0
+            elif record:
+                # Overpass can give each member of a relation its geometry, which is not needed.
+                num_parts += tag != "nd" or record.kind == "way"
+                if num_parts > MAX_PARTS:
+                    raise source.error(f"{record.kind} {record.id} {_TOO_LARGE}", line)
+                _add_xml_part(records, record, tag, attributes)
+        except FormatError:
+            raise
+        except KeyError as error:
+            raise source.error(f"<{tag}> has no {error}", line) from None
+        except ValueError as error:
+            raise source.error(f"<{tag}> has a bad value: {error!s:.100}", line) from None
+
+    def end(tag: str, text: str) -> None:
+        nonlocal record
+        if record and tag == record.kind:
+            records.add(record)
+            record = None
+        elif tag == "remark":
+            _check_remark(source, text)
+
+    parse_xml(source, "osm", start, end)
+
+
+def _xml_record(tag: str, attributes: dict[str, str]) -> Record:
+    deleted = attributes.get("action") == "delete" or attributes.get("visible") == "false"
+    version = checked_version(attributes.get("version"))
+    place = None if deleted else _place(attributes)
+    return Record(tag, checked_id(attributes["id"]), version, deleted, place)
+
+
+def _add_xml_part(records: Records, record: Record, tag: str, attributes: dict[str, str]) -> None:
+    if tag == "tag":
+        record.tags[attributes["k"]] = attributes["v"]
+    elif tag == "nd" and record.kind == "way":
+        place = _place(attributes)
+        node = None if place and "ref" not in attributes else checked_id(attributes["ref"])
+        record.nodes.append(records.node_of_way(node, place))
+    elif tag == "member":
+        record.members.append(_member(attributes))
+    elif tag == "center":
+        record.place = _place(attributes)
+
+
+def collect_json(source: Source, records: Records) -> None:
+    for answer in json_values(source):
+        elements = answer.get("elements") if isinstance(answer, dict) else None
+        if not isinstance(elements, list):
+            raise source.error("is JSON, but has no list of OpenStreetMap 'elements'")
+        _check_remark(source, str(answer.get("remark", "")))
+        for number, element in enumerate(elements, 1):
+            try:
+                if element["type"] in _KINDS:
+                    records.add(_json_record(records, element))
+            except KeyError as error:
+                raise source.error(f"has no {error}", number, "element") from None
+            except (ValueError, OverflowError) as error:
+                raise source.error(f"{error!s:.100}", number, "element") from None
+            except (TypeError, AttributeError):
+                cause = "is not laid out as a node, a way or a relation is"
+                raise source.error(cause, number, "element") from None
+
+
+def _json_record(records: Records, element: dict[str, Any]) -> Record:
+    deleted = element.get("visible") is False
+    record = Record(
+        element["type"],
+        checked_id(element["id"]),
+        checked_version(element.get("version")),
+        deleted,
+        None if deleted else _place(element.get("center") or element),
+    )
+    tags, nodes, geometry, members = (
+        element.get(key) or () for key in ("tags", "nodes", "geometry", "members")
+    )
+    if max(map(len, (tags, nodes, geometry, members))) > MAX_PARTS:
+        raise ValueError(_TOO_LARGE)
+    if isinstance(nodes, str | dict):
+        raise TypeError
+    if tags:
+        record.tags = {key: str(value) for key, value in tags.items() if value is not None}
+    record.members = [_member(each) for each in members]
+    record.nodes = [checked_id(node) for node in nodes]
+    if record.kind == "way" and geometry:
+        if nodes and len(nodes) != len(geometry):
+            raise ValueError(f"has {len(nodes)} nodes, but {len(geometry)} points")
+        # A point outside the query's box is null.
+        pairs = zip(record.nodes or [None] * len(geometry), geometry, strict=True)
+        record.nodes = [records.node_of_way(node, _place(point or {})) for node, point in pairs]
+    return record
+
+
+def _member(fields: dict[str, Any]) -> Member:
+    return Member(str(fields["type"]), checked_id(fields["ref"]), str(fields.get("role", "")))
+
+
+def _place(fields: dict[str, Any]) -> Place | None:
+    given = "lon" in fields or "lat" in fields
+    return checked_place(fields["lon"], fields["lat"]) if given else None
+
+
+def _check_remark(source: Source, remark: str) -> None:
+    if "error" in remark:
+        raise source.error(f"the server that made it gave up: {remark.strip()!r:.200}")

@@ -40,6 +40,10 @@ class Client:
         retries: how often to try again, with backoff, while the server is unreachable or busy.
         cluster: a Dask scheduler on which the embedded server runs scans and matrices.
         on_progress: called during slow calls with a stage in words, and the share done or None.
+
+    >>> with Client() as client:
+    ...     client.upload(Graph([0, 1], [1, 2], [5, 3])).path(0, 2).cost
+    8.0
     """
 
     def __init__(
@@ -93,6 +97,10 @@ class Client:
         """Store a graph on the server, unless it is already there.
 
         The result keeps a copy of the arrays, and sends it again if the server loses the graph.
+
+        Args:
+            graph: the graph to store.
+            timeout: seconds after which the call raises `DeadlineError`.
         """
         snapshot = Snapshot.of(graph)
         request = service_pb2.GetGraphRequest(id=snapshot.id)
@@ -113,7 +121,11 @@ class Client:
         return RemoteGraph(self._connection, snapshot.id, names, spare=Spare(snapshot))
 
     def inline(self, graph: Graph) -> RemoteGraph:
-        """A small graph that travels with each question, and that the server does not keep."""
+        """A small graph that travels with each question, and that the server does not keep.
+
+        Args:
+            graph: a graph of up to 4 MiB.
+        """
         snapshot = Snapshot.of(graph)
         message = snapshot.message()
         if (size := message.ByteSize()) > _MOST_INLINE_BYTES:
@@ -125,7 +137,12 @@ class Client:
         return RemoteGraph(self._connection, snapshot.id, names, inline=message)
 
     def graph(self, id: str, *, timeout: float | None = None) -> RemoteGraph:
-        """A graph that the server holds. Its vertices and edges go by their ids."""
+        """A graph that the server holds. Its vertices and edges go by their ids.
+
+        Args:
+            id: the `id` of an earlier upload, by anyone.
+            timeout: seconds after which the call raises `DeadlineError`.
+        """
         info = self.describe(id, timeout=timeout)
         if info.damaged:
             raise DataLossError(f"the server's file of graph {info.id} is damaged: upload it again")
@@ -133,7 +150,7 @@ class Client:
         return RemoteGraph(self._connection, info.id, names)
 
     def describe(self, id: str, *, timeout: float | None = None) -> GraphInfo:
-        """What the server knows of a stored graph without loading it."""
+        """What the server knows of a stored graph without loading it. Arguments as `graph`."""
         request = service_pb2.GetGraphRequest(id=_checked_id(id))
         reply = Attempts(self._connection, timeout).unary("GetGraph", request)
         return replies.plain(GraphInfo, reply.info)
@@ -145,7 +162,12 @@ class Client:
         return [replies.plain(GraphInfo, info) for part in parts for info in part.graphs]
 
     def delete(self, id: str, *, timeout: float | None = None) -> bool:
-        """Remove a graph from the server's memory and disk, and say whether it was there."""
+        """Remove a graph from the server's memory and disk, and say whether it was there.
+
+        Args:
+            id: the graph's `id`.
+            timeout: seconds after which the call raises `DeadlineError`.
+        """
         request = service_pb2.DeleteGraphRequest(id=_checked_id(id))
         return Attempts(self._connection, timeout).unary("DeleteGraph", request).existed
 

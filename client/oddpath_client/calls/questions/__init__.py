@@ -1,0 +1,1 @@
+"""The methods of `RemoteGraph`, a module for each family of questions."""

@@ -2,36 +2,10 @@
 //
 //     node divert.js HOST:PORT
 
-import { fileURLToPath } from "node:url";
 import grpc from "@grpc/grpc-js";
-import protoLoader from "@grpc/proto-loader";
+import { connect, upload } from "./service.js";
 
-const address = process.argv[2];
-if (!address) {
-  console.error("usage: node divert.js HOST:PORT");
-  process.exit(2);
-}
-
-const definition = protoLoader.loadSync("oddpath/v1/service.proto", {
-  includeDirs: [fileURLToPath(new URL("../../protos", import.meta.url))],
-  enums: String,
-});
-const { SolverService } = grpc.loadPackageDefinition(definition).oddpath.v1;
-const client = new SolverService(address, grpc.credentials.createInsecure());
-
-// Sends each column in pieces, so that no message comes near 4 MiB. The server joins them.
-function upload(columns) {
-  const piece = 250_000;
-  return new Promise((resolve, reject) => {
-    const call = client.uploadGraph((error, reply) => (error ? reject(error) : resolve(reply.info)));
-    for (const [name, values] of Object.entries(columns)) {
-      for (let start = 0; start < values.length; start += piece) {
-        call.write({ graph: { [name]: values.slice(start, start + piece) } });
-      }
-    }
-    call.end();
-  });
-}
+const client = connect("divert.js");
 
 // A reply is a stream: perhaps some progress, then the answer, in several parts if it is large.
 async function divert(request) {
@@ -51,7 +25,7 @@ try {
   //  0 --- 1 --- 2     Edges 0 and 1 run along the top, 2 and 3 along the bottom,
   //  |     |     |     and 4, 5 and 6 downwards.
   //  3 --- 4 --- 5
-  const { id, numVertices, numEdges } = await upload({
+  const { id, numVertices, numEdges } = await upload(client, {
     tails: [0, 1, 3, 4, 0, 1, 2],
     heads: [1, 2, 4, 5, 3, 4, 5],
     weights: [4, 2, 3, 5, 1, 6, 7],

@@ -4,13 +4,19 @@ BIN := $(VENV)/bin
 # An editable install leaves this out, and Python may be set never to do it.
 BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 
-.PHONY: demo test test-bounds lint protos release-contract bench
+.PHONY: demo test test-quick test-bounds lint docs protos release-contract bench
 
 demo: $(VENV)/.installed
 	$(BIN)/oddpath divert examples/town.edges.csv --from Station --to Hospital --via "Toll Bridge"
 
 test: $(VENV)/.installed-dev $(if $(shell command -v npm),examples/node/node_modules)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+# The readers, the places, and one solver through a real call: little that needs compiling.
+test-quick: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile \
+		tests/wire tests/client/graph tests/client/formats tests/client/places \
+		tests/client/cli/test_help.py tests/solver/paths tests/test_traps.py
 
 # Kernels check no bounds, so a stray index can pass the tests above unnoticed.
 test-bounds: $(VENV)/.installed-dev
@@ -24,6 +30,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/buf lint protos
 	$(BIN)/buf breaking protos --against protos/released.binpb
 	$(BIN)/python scripts/generate_stubs.py --check
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/python scripts/build_docs.py build/api
 
 protos: $(VENV)/.installed-dev
 	$(BIN)/python scripts/generate_stubs.py

@@ -1,25 +1,45 @@
 """Positions for a graph that has none.
 
-Pivot MDS (Brandes and Pich) gives a start, and sparse stress majorisation (Ortmann, Klimenta and
-Brandes) refines it. Both look only at the distances to a few pivots, so time and memory are
-near-linear. Edges come out about one unit long.
+Sparse stress majorisation (Ortmann, Klimenta and Brandes) moves the vertices until their distances
+match their numbers of hops to a few pivots, so time and memory are near-linear. It starts from
+pivot MDS (Brandes and Pich) or, to show a given embedding, from Tutte's drawing of that. In the
+second case no step may take a point across a line (after Bertault's PrEd).
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from oddpath_client.drawing.lines import Ids, Points
-from oddpath_client.graph import Graph
+from oddpath_client.drawing.lines import Ids, Points, edge_lines
+from oddpath_client.drawing.tutte import between_neighbours, on_circle, tutte_drawing
+from oddpath_client.graph import Graph, Shapes
 
+Positions = NDArray[np.complex128]
+
+# Each caps one kind of work at about a second. More would refine large drawings further.
 _ALL_PIVOTS_UP_TO = 400
 _PIVOT_DISTANCES = 4_000_000
 _STRESS_TERMS = 30_000_000
+_POINT_LINE_PAIRS = 8_000_000
 _REFINED_COMPONENTS = 300
 
 
-def layout(graph: Graph) -> Points:
-    adjacency = undirected_adjacency(graph)
+def layout(graph: Graph, faces: tuple[Ids, Ids] | None = None) -> tuple[Points, Shapes]:
+    """The vertices' positions and the edges' lines. Edges come out about one unit long.
+
+    With `faces`, the sizes and darts of an embedding, no lines cross.
+    """
+    if faces is None:
+        points = _arranged(_adjacency(graph.num_vertices, graph.tails, graph.heads), None)
+        return points, edge_lines(graph, points, None)
+    points, first_point, on_line = tutte_drawing(graph, *faces)
+    starts = np.delete(np.arange(len(on_line)), first_point[1:] - 1)
+    points = _arranged(_adjacency(len(points), on_line[starts], on_line[starts + 1]), points)
+    return points[: graph.num_vertices], Shapes(first_point, points[on_line])
+
+
+def _arranged(adjacency: csr_array, planar: Points | None) -> Points:
+    """Each component refined by itself, and then all side by side."""
     _, component = csgraph.connected_components(adjacency, directed=False)
     sizes = np.bincount(component)
     first = np.cumsum(sizes) - sizes
@@ -29,48 +49,41 @@ def layout(graph: Graph) -> Points:
 
     turn = (np.arange(len(order)) - first[component]) / sizes[component]
     points = on_circle(turn) * (np.sqrt(sizes[component, None] - 1) / 2)
+    if planar is not None:
+        points = planar[order]
     for piece in np.argsort(-sizes, kind="stable")[:_REFINED_COMPONENTS]:
         if sizes[piece] > 2:
             span = slice(first[piece], first[piece] + sizes[piece])
-            points[span] = _component_layout(adjacency[span, span])
-    return pack(points, component)[np.argsort(order)]
+            start = None if planar is None else points[span]
+            points[span] = _refined(adjacency[span, span], start, sizes[piece] / len(order))
+    return _packed(points, component)[np.argsort(order)]
 
 
 def fill_gaps(graph: Graph, points: Points) -> Points:
     """Put each vertex of unknown position between its neighbours, or else below the map."""
-    from scipy.sparse.linalg import splu
-
-    adjacency = undirected_adjacency(graph)
+    adjacency = _adjacency(graph.num_vertices, graph.tails, graph.heads)
     known = np.isfinite(points).all(axis=1)
     _, component = csgraph.connected_components(adjacency, directed=False)
     anchored = np.isin(component, component[known])
     low, extent = points[known].min(axis=0), np.ptp(points[known], axis=0).max()
     points = points.copy()
-    free = np.flatnonzero(anchored & ~known)
-    if len(free):
-        laplacian = csgraph.laplacian(adjacency).tocsr()[free]
-        pull = -(laplacian[:, known] @ points[known])
+    if (free := anchored & ~known).any():
         # The nudge keeps a dead end from hiding under its one neighbour.
-        nudge = np.random.default_rng(0).normal(0, extent / 300, pull.shape)
-        points[free] = splu(laplacian[:, free].tocsc()).solve(pull) + nudge
+        nudge = np.random.default_rng(0).normal(0, extent / 300, (free.sum(), 2))
+        points[free] = between_neighbours(adjacency, points, free) + nudge
     adrift = np.flatnonzero(~anchored)
     points[adrift, 0] = low[0] + np.linspace(0, extent, len(adrift))
     points[adrift, 1] = low[1] - extent / 20
     return points
 
 
-def undirected_adjacency(graph: Graph) -> csr_array:
-    proper = graph.tails != graph.heads
-    tails, heads = graph.tails[proper], graph.heads[proper]
+def _adjacency(count: int, tails: Ids, heads: Ids) -> csr_array:
+    tails, heads = tails[tails != heads], heads[tails != heads]
     ends = np.r_[tails, heads], np.r_[heads, tails]
-    return csr_array((np.ones(2 * len(tails)), ends), shape=(graph.num_vertices,) * 2)
+    return csr_array((np.ones(2 * len(tails)), ends), shape=(count, count))
 
 
-def on_circle(turns: NDArray[np.float64]) -> Points:
-    return np.column_stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)])
-
-
-def pack(points: Points, component: Ids) -> Points:
+def _packed(points: Points, component: Ids) -> Points:
     """Move the components apart, into rows from the tallest down."""
     count = component.max(initial=-1) + 1
     low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
@@ -87,15 +100,24 @@ def pack(points: Points, component: Ids) -> Points:
     return points + (corner - low)[component]
 
 
-def _component_layout(adjacency: csr_array) -> Points:
+def _refined(adjacency: csr_array, planar: Points | None, share: float) -> Points:
+    """One component, which has this `share` of the vertices, from its `planar` drawing if given."""
     n = adjacency.shape[0]
+    tails, heads = adjacency.nonzero()
+    lines = tails[tails < heads], heads[tails < heads]
+    rounds = 200
+    if planar is not None:
+        rounds = min(400, int(share * _POINT_LINE_PAIRS) // (n * len(lines[0])))
+        if not rounds:
+            return planar
     count = n if n <= _ALL_PIVOTS_UP_TO else int(np.clip(_PIVOT_DISTANCES // n, 8, 100))
     pivots, hops = _spread_pivots(adjacency, count)
-    points = _pivot_mds(hops)
-    tails, heads = adjacency.nonzero()
-    points /= np.linalg.norm(points[tails] - points[heads], axis=1).mean()
-    # Twins get the same place from the pivots, and nothing would push them apart.
-    points += np.random.default_rng(0).normal(0, 0.05, points.shape)
+    points = planar
+    if points is None:
+        points = _pivot_mds(hops)
+        points /= np.linalg.norm(points[tails] - points[heads], axis=1).mean()
+        # Twins get the same place from the pivots, and nothing would push them apart.
+        points += np.random.default_rng(0).normal(0, 0.05, points.shape)
     position = points[:, 0] + 1j * points[:, 1]
 
     # A far pivot stands in for all the vertices that are nearest to it.
@@ -103,14 +125,32 @@ def _component_layout(adjacency: csr_array) -> Points:
     weight = np.where(hops > 1, np.minimum(region, hops**2 / 4) / np.maximum(hops, 1) ** 2, 0)
     total = weight.sum(axis=1) + np.bincount(tails, minlength=n)
     reach = weight * hops
-    for _ in range(min(200, _STRESS_TERMS // (hops.size + 4 * len(tails)))):
+    rounds = min(rounds, _STRESS_TERMS // (hops.size + 4 * len(tails)))
+    for done in range(rounds):
         wish = position[heads] + _unit(position[tails] - position[heads])
         pull = np.bincount(tails, wish.real, n) + 1j * np.bincount(tails, wish.imag, n)
         # Not by @, whose threads cost more than they save on a product this small.
         pull += np.einsum("ij,j->i", weight, position[pivots])
         pull += (reach * _unit(position[:, None] - position[pivots])).sum(axis=1)
-        position += 0.8 * (pull / total - position)
+        step = 0.8 * (pull / total - position)
+        if planar is not None:
+            step = _without_crossing(position, step, *lines) * min(1, 4 * (1 - done / rounds))
+        position += step
     return np.column_stack([position.real, position.imag])
+
+
+def _without_crossing(position: Positions, step: Positions, tails: Ids, heads: Ids) -> Positions:
+    """The step, turned away from nearby lines, and too short for any point to reach one."""
+    each = np.arange(len(position))[:, None]
+    along, offset = position[heads] - position[tails], position[:, None] - position[tails]
+    share = np.clip((offset * along.conj()).real / (np.abs(along) ** 2 + 1e-300), 0, 1)
+    away = offset - share * along
+    gap = np.where((each == tails) | (each == heads), np.inf, np.abs(away) + 1e-100)
+    push, room = away * (0.04 / gap**3), gap.min(axis=1)
+    step = step + push.sum(axis=1)
+    np.add.at(step, np.r_[tails, heads], -np.c_[push * (1 - share), push * share].sum(axis=0))
+    np.minimum.at(room, np.r_[tails, heads], np.tile(gap.min(axis=0), 2))
+    return step * np.minimum(0.15, np.minimum(room, 1) / 2.5 / (np.abs(step) + 1e-100))
 
 
 def _spread_pivots(adjacency: csr_array, count: int) -> tuple[Ids, NDArray[np.float64]]:
@@ -134,5 +174,5 @@ def _pivot_mds(hops: NDArray[np.float64]) -> Points:
     return centred @ vectors[:, [-1, -2]] / np.maximum(values[[-1, -2]], 1) ** 0.25
 
 
-def _unit(vectors: NDArray[np.complex128]) -> NDArray[np.complex128]:
+def _unit(vectors: Positions) -> Positions:
     return vectors / (np.abs(vectors) + 1e-12)

@@ -158,20 +158,17 @@ class Scene:
         points = graph.coordinates
         tangled = faces is not None and not faces.follows_coordinates
         if faces and tangled and 0 < graph.num_edges <= _MOST_EDGES_UNTANGLED:
-            from oddpath_client.drawing.planar_layout import planar_layout
+            from oddpath_client.drawing.layout import layout
 
             caveat = "Positions are a layout of the embedding, not a map"
-            return Geometry(
-                *planar_layout(graph, faces.sizes, faces.darts), False, None, caveat, True
-            )
+            return Geometry(*layout(graph, (faces.sizes, faces.darts)), False, None, caveat, True)
 
         known = np.zeros(0, bool) if points is None else np.isfinite(points).all(axis=1)
         if points is None or not known.any() or not np.ptp(points[known], axis=0).any():
             from oddpath_client.drawing.layout import layout
 
-            points = layout(graph)
             caveat = "No coordinates were given: positions are a layout, not a map"
-            return Geometry(points, edge_lines(graph, points, None), False, None, caveat, True)
+            return Geometry(*layout(graph), False, None, caveat, True)
 
         caveat = ""
         if not known.all():

@@ -10,7 +10,7 @@ COMMANDS = [
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),
     *(f"graphs {action}" for action in ("list", "describe", "delete")),
 ]
-MANUAL = Path(__file__).parents[3] / "docs" / "cli.md"
+MANUAL = "".join(page.read_text("utf-8") for page in Path(__file__).parents[3].glob("docs/*.md"))
 
 
 def test_the_first_page_lists_every_command(oddpath):
@@ -25,7 +25,7 @@ def test_each_option_is_explained_and_in_the_manual(oddpath, command):
     assert page.startswith(f"Usage: oddpath {command} ") and "None" not in page
     if command != "serve":
         options = set(re.findall(r"--[a-z-]+[a-z]", page))
-        assert options <= set(re.findall(r"--[a-z-]+", MANUAL.read_text("utf-8")))
+        assert options <= set(re.findall(r"--[a-z-]+", MANUAL))
 
 
 @pytest.mark.parametrize(

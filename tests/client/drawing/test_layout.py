@@ -5,20 +5,19 @@ import shapely
 from oddpath_client import Client, Graph, generate
 from oddpath_client.drawing.layout import fill_gaps, layout
 from oddpath_client.drawing.lines import edge_lines, fan_out, split
-from oddpath_client.drawing.planar_layout import planar_layout
 
 
 @pytest.mark.parametrize("side", [8, 25])
 def test_a_layout_finds_a_grids_shape(side):
     grid = generate.grid(side, side)
-    points = layout(Graph(grid.tails, grid.heads))
+    points, _ = layout(Graph(grid.tails, grid.heads))
     one, other = np.random.default_rng(0).integers(side * side, size=(2, 2000))
     spans = [np.hypot(*(each[one] - each[other]).T) for each in (points, grid.coordinates)]
     assert np.corrcoef(spans)[0, 1] > 0.97
 
 
 def test_components_are_laid_out_apart():
-    points = layout(Graph([0, 1, 2, 3, 4, 5, 6], [1, 2, 0, 4, 5, 3, 7], num_vertices=9))
+    points, _ = layout(Graph([0, 1, 2, 3, 4, 5, 6], [1, 2, 0, 4, 5, 3, 7], num_vertices=9))
     hulls = [shapely.MultiPoint(part).convex_hull for part in np.split(points, [3, 6, 8])]
     assert sum(one.intersects(other) for one in hulls for other in hulls) == len(hulls)
 
@@ -44,7 +43,7 @@ def test_an_embedding_is_drawn_without_crossings():
             chosen = np.random.default_rng(seed).integers(whole.num_edges, size=22)
             graph = Graph([*whole.tails[chosen], 3], [*whole.heads[chosen], 3], num_vertices=14)
             faces = client.upload(graph).embedding().faces
-            points, lines = planar_layout(graph, faces.sizes, faces.darts)
+            points, lines = layout(graph, (faces.sizes, faces.darts))
             assert len(np.unique(points, axis=0)) == 14
             drawn = shapely.MultiLineString(split(lines))
             assert len(shapely.node(drawn).geoms) == graph.num_edges

@@ -1,26 +1,46 @@
-"""A drawing without crossings of a given embedding, for a graph whose coordinates give none.
+"""A first drawing of a given embedding that has no crossings, for `layout` to start from.
 
 By Tutte's theorem, a triangulation is drawn without crossings when its outer cycle is fixed on a
 circle and every other point is a weighted mean of its neighbours. Loops and parallel edges get two
 bends, and every face is filled with a ring of hidden points round a hidden centre, which makes any
-embedding a triangulation. That squeezes whatever hangs inside a face, so a small drawing is then
-spread by forces, in steps too short for a point to cross a line (after Bertault's PrEd).
+embedding a triangulation.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.sparse.linalg import splu
 
-from oddpath_client.drawing.layout import on_circle, pack, undirected_adjacency
 from oddpath_client.drawing.lines import Ids, Points, offsets, ranges
-from oddpath_client.graph import Graph, Shapes
+from oddpath_client.graph import Graph
 
+# The points that are solved for over all rounds, which takes about a second.
 _SOLVED_POINTS = 400_000
-_MEASURED_PAIRS = 8_000_000
 
 
-def planar_layout(graph: Graph, face_sizes: Ids, face_darts: Ids) -> tuple[Points, Shapes]:
-    """The vertices' positions and the edges' lines."""
+class Drawing(NamedTuple):
+    points: Points
+    """The vertices, and after them the bends."""
+    first_point: Ids
+    """Where each edge's line starts in `on_line`, and where the last one ends."""
+    on_line: Ids
+    """The points along one line after another."""
+
+
+def on_circle(turns: Points) -> Points:
+    return np.column_stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)])
+
+
+def between_neighbours(springs: csr_array, points: Points, free: Ids) -> Points:
+    """Positions for the `free` points at which each is the weighted mean of its neighbours."""
+    laplacian = csgraph.laplacian(springs).tocsr()[free]
+    pull = -(laplacian[:, ~free] @ np.nan_to_num(points[~free]))
+    return splu(laplacian[:, free].tocsc(), "MMD_AT_PLUS_A").solve(pull)
+
+
+def tutte_drawing(graph: Graph, face_sizes: Ids, face_darts: Ids) -> Drawing:
+    """Each component is drawn round the origin."""
     n = graph.num_vertices
     bent = _needs_bends(graph)
     first_point = offsets(np.where(bent, 4, 2))
@@ -34,23 +54,21 @@ def planar_layout(graph: Graph, face_sizes: Ids, face_darts: Ids) -> tuple[Point
     starts = np.where(backwards, first_point[edges + 1] - 1, first_point[edges])
     walk = on_line[ranges(starts, steps, backwards == 1)]
     face = np.repeat(np.repeat(np.arange(len(face_sizes)), face_sizes), steps)
-    points, component = _relax(num_visible, walk, face)
-    starts = np.delete(np.arange(len(on_line)), first_point[1:] - 1)
-    points = pack(_spread(points, component, on_line[starts], on_line[starts + 1]), component)
-    return points[:n], Shapes(first_point, points[on_line])
+    return Drawing(_relax(num_visible, walk, face), first_point, on_line)
 
 
 def _needs_bends(graph: Graph) -> Ids:
     """Loops, parallel edges, and an edge that is a component: each would bound a flat face."""
     tails, heads = graph.tails.astype(np.int64), graph.heads.astype(np.int64)
     pairs = np.minimum(tails, heads) * graph.num_vertices + np.maximum(tails, heads)
-    _, pair, repeats = np.unique(pairs, return_inverse=True, return_counts=True)
-    neighbours = np.diff(undirected_adjacency(graph).indptr)
+    _, first, pair, repeats = np.unique(pairs, True, True, True)
+    links = first[tails[first] != heads[first]]
+    neighbours = np.bincount(np.r_[tails[links], heads[links]], minlength=graph.num_vertices)
     return (tails == heads) | (repeats[pair] > 1) | (neighbours[tails] + neighbours[heads] == 2)
 
 
-def _relax(num_visible: int, walk: Ids, face: Ids) -> tuple[Points, Ids]:
-    """Place the visible points, given the walk round each face. Also their components."""
+def _relax(num_visible: int, walk: Ids, face: Ids) -> Points:
+    """Place the visible points, given the walk round each face."""
     sizes = np.bincount(face)
     place = np.arange(len(walk)) - offsets(sizes)[face]
     following = np.arange(len(walk)) - place + (place + 1) % sizes[face]
@@ -78,9 +96,7 @@ def _relax(num_visible: int, walk: Ids, face: Ids) -> tuple[Points, Ids]:
     free[ring[outer]] = False
     # Stiffening the springs of large triangles and slackening the rest opens up crowded parts.
     for _ in range(int(np.clip(_SOLVED_POINTS // total, 1, 25))):
-        laplacian = csgraph.laplacian(springs(stiffness)).tocsr()[free]
-        pull = -(laplacian[:, ~free] @ points[~free])
-        points[free] = splu(laplacian[:, free].tocsc(), "MMD_AT_PLUS_A").solve(pull)
+        points[free] = between_neighbours(springs(stiffness), points, free)
         spans = (points[heads] - points[tails]) @ [1, 1j]
         side, spoke, slant, rim, radial = np.split(spans, 5)
         base, gap, cap = (
@@ -91,28 +107,4 @@ def _relax(num_visible: int, walk: Ids, face: Ids) -> tuple[Points, Ids]:
         beside = [2 * base, base + gap[previous], base + gap, gap + cap, cap + cap[previous]]
         sizes_now = np.concatenate(beside) * np.abs(spans) + 1e-12
         stiffness *= np.clip(sizes_now / sizes_now.mean(), 0.01, 100) ** 0.15
-    return points[:num_visible], component[:num_visible]
-
-
-def _spread(points: Points, component: Ids, tails: Ids, heads: Ids) -> Points:
-    steps = min(400, _MEASURED_PAIRS // (len(points) * len(tails)))
-    if not steps:
-        return points
-    position = points @ np.array([1, 1j])
-    each = np.arange(len(points))[:, None]
-    unrelated = (component[:, None] != component[tails]) | (each == tails) | (each == heads)
-    for done in np.arange(steps) / steps:
-        along = position[heads] - position[tails]
-        offset = position[:, None] - position[tails]
-        share = np.clip((offset * along.conj()).real / (np.abs(along) ** 2 + 1e-300), 0, 1)
-        away = offset - share * along
-        gap = np.where(unrelated, np.inf, np.abs(away) + 1e-100)
-        push = away * (0.04 / gap**3)
-        force, room = push.sum(axis=1), gap.min(axis=1)
-        pull = along * (np.abs(along) - 0.5) / 2
-        np.add.at(force, tails, pull - (push * (1 - share)).sum(axis=0))
-        np.add.at(force, heads, -pull - (push * share).sum(axis=0))
-        np.minimum.at(room, np.r_[tails, heads], np.tile(gap.min(axis=0), 2))
-        limit = np.minimum(room, 1) / 2.5 * min(1, 4 * (1 - done))
-        position += force * np.minimum(0.1, limit / (np.abs(force) + 1e-100))
-    return np.column_stack([position.real, position.imag])
+    return points[:num_visible]

@@ -10,6 +10,7 @@ RUNS = {
     "diversion_proofs": ["diversion_roads", "proofs"],
     "embedding": ["embedding"],
     "routing": ["routing"],
+    "turn_bans": ["turn_bans"],
     "disjoint": ["disjoint"],
     "covering": ["covering"],
     "reading": ["reading"],

@@ -98,6 +98,7 @@ def large_block(client: Client, name: str, graph: Graph) -> None:
         100 * (walk.cost / walk.lower_bound - 1),
         f"{duration(first)} with the blocks to find, then {duration(later)}; "
         f"the limit is {TIME_LIMIT:g} s",
+        at_most=10,
     )
 
 

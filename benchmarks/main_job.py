@@ -1,4 +1,4 @@
-"""Odd paths and planar diversions on Delaunay graphs, against one full SciPy Dijkstra.
+"""Odd paths, via paths and planar diversions on Delaunay graphs, against one full SciPy Dijkstra.
 
 Each call is timed at the client of a server in another process. SciPy is timed between the calls,
 so that both meet the same machine, and it also checks the answers.
@@ -83,7 +83,7 @@ def first_diversion(bench: Bench, client: Client, drawn: bool) -> None:
                 client.delete(held.id)
 
     what = f"Arrays to first diversion, {'with' if drawn else 'without'} coordinates"
-    answers = bench.compare(what, calls(), 5 if drawn else None, peer_every=1)
+    answers = bench.compare(what, calls(), 1 if drawn else None, peer_every=1)
     bench.check_diversion(target, answers[0][1])
 
 
@@ -102,6 +102,26 @@ def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
     ask("Odd path, random target", bench.draw(bench.graph.num_vertices), 0.1)
 
 
+def via_paths(bench: Bench, roads: RemoteGraph) -> None:
+    """Over one of the edges nearest to the middle of each trip, on a fresh upload."""
+    graph, points = bench.graph, bench.graph.coordinates
+    for what, trips in (
+        ("corner to corner", [(bench.source, target) for target in bench.far_corner]),
+        ("random ends", list(zip(*(bench.draw(graph.num_vertices) for _ in "st"), strict=True))),
+    ):
+        cases = []
+        for ends in trips:
+            away = np.hypot(*(points - points[list(ends)].mean(axis=0)).T)[graph.tails]
+            cases.append((*ends, None, int(bench.random.choice(np.argpartition(away, 200)[:200]))))
+        calls = (partial(roads.path, *case) for case in cases)
+        answers = bench.compare(f"Via path half way, {what}", calls, 0.2)
+        for (source, target, _, via), path in zip(cases[:3], answers, strict=False):
+            assert via in path.edges and len(set(path.vertices)) == len(path.vertices)
+            assert (path.vertices[0], path.vertices[-1]) == (source, target)
+            assert path.cost == graph.weights[path.edges].sum()
+            assert path.cost >= dijkstra(bench.matrix, indices=source)[target]
+
+
 def diversions(bench: Bench, roads: RemoteGraph) -> None:
     graph = bench.graph
     roads.divert(bench.source, bench.far_corner[0], 0)
@@ -110,7 +130,9 @@ def diversions(bench: Bench, roads: RemoteGraph) -> None:
         ("Diversion, random target", bench.draw(graph.num_vertices)),
     ):
         cases = zip(targets, bench.draw(graph.num_edges), strict=True)
-        answers = bench.compare(what, (partial(roads.divert, bench.source, *c) for c in cases), 0.2)
+        answers = bench.compare(
+            what, (partial(roads.divert, bench.source, *c) for c in cases), 0.08
+        )
         for target, answer in zip(targets[:2], answers, strict=False):
             bench.check_diversion(target, answer)
 
@@ -137,6 +159,8 @@ def main() -> None:
             near.append(near_neighbours(bench, roads))
             peak = peak_memory(server) / 1e9
             report(f"Server's peak memory in GB, {size:,}", peak, "all the above", at_most=1.5)
+            client.delete(roads.id)
+            via_paths(bench, client.upload(bench.graph))
             client.delete(roads.id)
             first_diversion(bench, client, drawn=True)
             first_diversion(bench, client, drawn=False)

@@ -10,6 +10,7 @@ import numpy as np
 from oddpath_solver.arrays import Ids, Reals
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.locality import layout
+from oddpath_solver.paths import landmarks
 from oddpath_solver.paths.blossom import (
     FLIPS,
     NO_BOUND,
@@ -22,6 +23,7 @@ from oddpath_solver.paths.routes import optimal_route
 from oddpath_solver.paths.shortest import PathFinder, two_path_finders
 from oddpath_solver.results import Route, total_weight
 from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.two_cores import both
 
 MIN_VERTICES = 5_000
 """A smaller graph is searched whole in less time than the corridors take to set up."""
@@ -67,7 +69,12 @@ def _within_corridors(
         two_path_finders(graph, None, budget) as finders,
         graph.scratch("corridors", lambda: np.full(graph.num_vertices, np.inf)) as outside,
     ):
-        first, second = finders[0].find(source, middle), finders[1].find(middle, target)
+        first, second = both(
+            lambda: finders[0].find(source, middle),
+            lambda: finders[1].find(middle, target),
+            budget,
+            graph.num_vertices >= landmarks.MIN_VERTICES,
+        )
         if first is None or second is None:
             return None
         distances = total_weight(graph.weights, first), total_weight(graph.weights, second)

@@ -9,8 +9,9 @@ import numpy as np
 from oddpath_client.drawing.lines import Ids
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.source import Line, Source
+from oddpath_client.formats.tables.cells import TableLayout, split_line
 from oddpath_client.formats.tables.headings import Headings
-from oddpath_client.formats.tables.rows import Layout, read_table, split_line
+from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.places.finding import Places
 
@@ -49,7 +50,7 @@ def read_pairs(path: Path, places: Places) -> tuple[PlaceList, PlaceList]:
     table = _table(source, lines[0], places, lambda headings: (headings.ends(),))
     if table is None:
         first = lines[0]
-        layout = Layout(["from", "to"], first.start, first.number, _delimiter(first.text))
+        layout = TableLayout(["from", "to"], first.start, first.number, _delimiter(first.text))
         table = read_table(source, layout)
     starts, ends = (
         _resolve(source, table.texts(column), table.places, places.vertex)
@@ -86,7 +87,7 @@ def _table(
         return None
     delimiter = delimiter or ("\t" if len(header) == 1 else None)
     table = read_table(
-        source, Layout(header, first.stop, first.number + 1, delimiter, first.number)
+        source, TableLayout(header, first.stop, first.number + 1, delimiter, first.number)
     )
     if not len(table):
         raise source.error("lists no places")

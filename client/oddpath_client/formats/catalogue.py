@@ -31,12 +31,13 @@ DRAWING = ("snap", "crs", "join_crossings")
 """The options for lines that are joined where they meet."""
 
 
+_TABLE = ("nodes", "ends", *ATTRIBUTES, *DRAWING)
+_GRAPH = ("crs", *ATTRIBUTES)
 _XML = r"(?s)(?=<).*?<(\w+:)?"
 
 FORMATS = {
-    "csv": Format(
-        "edge_list", (".csv", ".tsv", ".edges", ".edgelist"), takes=("nodes",), written=True
-    ),
+    "csv": Format("edge_list", (".csv", ".tsv", ".edges", ".edgelist"), takes=_TABLE, written=True),
+    "parquet": Format("parquet", (".parquet", ".geoparquet"), takes=_TABLE, magic=b"PAR1"),
     "cedge": Format("numbered.cedge", (".cedge", ".cnode"), takes=("nodes",)),
     "thesis": Format("numbered.thesis", (".in",)),
     "dimacs": Format(
@@ -48,8 +49,9 @@ FORMATS = {
     "tntp": Format("numbered.tntp", (".tntp",), r"(~.*\n\s*)*+<(NUMBER OF|FIRST THRU)", ("nodes",)),
     "mtx": Format("numbered.matrix_market", (".mtx", ".mm"), r"(?i)%+MatrixMarket", ("nodes",)),
     "metis": Format("numbered.metis", (".graph", ".metis"), takes=("nodes",)),
-    "gml": Format("gml", (".gml",), r"(?i)((#|Creator|Version).*\n\s*)*+graph\s*\["),
-    "graphml": Format("graphml", (".graphml",), _XML + r"graphml[\s>]", written=True),
+    "gml": Format("gml", (".gml",), r"(?i)((#|Creator|Version).*\n\s*)*+graph\s*\[", _GRAPH),
+    "graphml": Format("graphml", (".graphml",), _XML + r"graphml[\s>]", _GRAPH, written=True),
+    "matsim": Format("matsim", (), r"(?s)(<!--.*?-->\s*|<[?!][^>]*>\s*)*+<network[\s>]", _GRAPH),
     "osm": Format(
         "osm.extract",
         (".osm", ".pbf", ".osh", ".o5m", ".opl"),
@@ -106,7 +108,7 @@ def recognise(source: Source) -> str:
     if re.match(r"(?i)<(!doctype\s+html|html)", start):
         raise source.error("is a web page, not a graph; was the download link the right one?")
     if named not in ("graphml", "osm") and start.startswith("<?xml"):
-        raise source.error("is XML, but neither GraphML nor OpenStreetMap; try GeoJSON")
+        raise source.error("is XML, but neither GraphML, MATSim nor OpenStreetMap; try GeoJSON")
     return named or _by_shape(source)
 
 

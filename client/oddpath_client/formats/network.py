@@ -23,6 +23,7 @@ __all__ = [
     "Network",
     "Options",
     "Ways",
+    "keeping",
     "own_weights",
     "with_direction",
 ]
@@ -142,10 +143,15 @@ def _as_arcs(network: Network, ways: NDArray[Any]) -> Graph:
     )
 
 
-def keeping(network: Network, kept: NDArray[np.bool_]) -> tuple[Network, NDArray[np.int64]]:
-    """The network of the `kept` edges, and its vertices' old ids. Those left with no edge go."""
+def keeping(
+    network: Network, kept: NDArray[np.bool_], all_vertices: bool = False
+) -> tuple[Network, NDArray[np.int64]]:
+    """The network of the `kept` edges, and the old ids of its vertices.
+
+    A vertex that loses all its edges goes too, unless `all_vertices` is set.
+    """
     edges = np.flatnonzero(kept)
-    graph, vertices = subgraph(network.graph, edges)
+    graph, vertices = subgraph(network.graph, edges, all_vertices)
     new_id = np.cumsum(kept) - 1
 
     def of_edges(values: Any) -> Any:

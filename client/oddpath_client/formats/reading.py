@@ -11,6 +11,7 @@ import numpy as np
 from oddpath_client.errors import FormatError, InvalidInputError
 from oddpath_client.formats.catalogue import FORMATS, recognise
 from oddpath_client.formats.geo.components import describe_if_broken
+from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.source import FilePath, Source, find_beside
 from oddpath_client.formats.network import with_direction
 from oddpath_client.formats.options import Options, check_choice, checked_options, flag
@@ -156,7 +157,7 @@ def _warn_if_broken(source: Source, graph: Graph, drawn: bool, snap: float | Non
     if state := describe_if_broken(graph):
         advice = "check that each vertex is spelled one way, and that no rows are missing"
         if drawn:
-            unit = "metres" if graph.labels.geographic else "map units"
+            unit = "metres" if Georeference.of(graph.labels).on_earth else "map units"
             advice = (
                 f"try --snap {2 * snap if snap else 5:g} to join ends that miss by so many {unit}"
             )

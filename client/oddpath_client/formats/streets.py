@@ -18,14 +18,20 @@ Positions = NDArray[np.int64]
 
 def opposites_among(graph: Graph, edges: Positions, backwards: Any = False) -> Positions:
     """For each of `edges`, the one of them that runs back along the same course, or -1."""
-    tails, heads, shapes = graph.tails[edges], graph.heads[edges], graph.labels.shapes
-    opposite = opposite_arcs(
-        np.where(backwards, heads, tails),
-        np.where(backwards, tails, heads),
-        graph.weights[edges],
-        shapes and shapes.take(edges, backwards),
+    backwards, shapes = np.broadcast_to(backwards, len(edges)), graph.labels.shapes
+    tails, heads = graph.tails[edges].astype(np.int64), graph.heads[edges].astype(np.int64)
+    tails, heads = np.where(backwards, heads, tails), np.where(backwards, tails, heads)
+    # Comparing shapes takes a copy of them, so only those with an edge between the same ends go on.
+    near = np.flatnonzero(np.isin(tails << 32 | heads, heads << 32 | tails))
+    found = opposite_arcs(
+        tails[near].astype(np.int32),
+        heads[near].astype(np.int32),
+        graph.weights[edges[near]],
+        shapes and shapes.take(edges[near], backwards[near]),
     )
-    return np.where(opposite < 0, -1, edges[opposite])
+    opposite = np.full(len(edges), -1)
+    opposite[near] = np.where(found < 0, -1, edges[near][found])
+    return opposite
 
 
 def street_ids(graph: Graph, ways: Any, one_way_streets: Any = False) -> Ids:
@@ -42,10 +48,15 @@ def street_ids(graph: Graph, ways: Any, one_way_streets: Any = False) -> Ids:
     return (np.cumsum(first == np.arange(graph.num_edges), dtype=np.int32) - 1)[first]
 
 
-def subgraph(graph: Graph, edges: Positions) -> tuple[Graph, Positions]:
-    """The graph of `edges` without the vertices that only others touch, and its vertices' ids."""
-    kept = np.ones(graph.num_vertices, np.bool_)
-    kept[graph.tails] = kept[graph.heads] = False
+def subgraph(
+    graph: Graph, edges: Positions, all_vertices: bool = False, isolated: bool = True
+) -> tuple[Graph, Positions]:
+    """The graph of `edges` without the vertices that only others touch, and its vertices' ids.
+
+    With `all_vertices` those stay too. Without `isolated`, the ones that no edge touches go.
+    """
+    kept = np.full(graph.num_vertices, isolated)
+    kept[graph.tails] = kept[graph.heads] = all_vertices
     kept[graph.tails[edges]] = kept[graph.heads[edges]] = True
     vertices, new_id = np.flatnonzero(kept), np.cumsum(kept) - 1
     labels = graph.labels.for_edges(edges)
@@ -128,6 +139,7 @@ def _extended(legal: Graph, whole: Graph, passable: Positions, vertices: Positio
         edge_keys=keys,
         opposite_keys=keys and own.opposite_keys and [*own.opposite_keys, *keys[legal.num_edges :]],
         edge_names=joined("edge_names"),
+        edge_aliases=joined("edge_aliases"),
         edge_classes=joined("edge_classes"),
         shapes=own.shapes and added.shapes and _joined_shapes(own.shapes, added.shapes),
         street_ids=streets.astype(np.int32),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import checks, merging, refining
+from oddpath_client.graph.constructors import LibraryConstructors
 from oddpath_client.graph.labels import Labels, Names
 from oddpath_client.graph.lookup import Lookup
 from oddpath_client.graph.place_methods import PlaceMethods
@@ -18,7 +19,7 @@ from oddpath_client.graph.roads import Roads, checked_roads
 Built = TypeVar("Built")
 
 
-class Graph(PlaceMethods):
+class Graph(LibraryConstructors, PlaceMethods):
     """A weighted multigraph as parallel arrays. An edge's id is its position.
 
     Vertices are numbered from 0. `weights` default to 1, and `num_vertices` to the number of
@@ -198,49 +199,6 @@ class Graph(PlaceMethods):
         are dropped, with a warning.
         """
         return merging.undirected(self) if self.directed else self
-
-    @staticmethod
-    def from_networkx(graph: Any, *, weight: str | None = None) -> "Graph":
-        """Any NetworkX or OSMnx graph. Calls and results then use its node names and edge keys.
-
-        `weight` names an edge attribute, or is "unit". By default it is chosen as for a file.
-        Positions come from the node attributes `x` and `y`, `lon` and `lat`, or `pos`.
-        """
-        from oddpath_client.graph.adapters import from_networkx
-
-        return from_networkx(graph, weight)
-
-    @staticmethod
-    def from_scipy(
-        matrix: Any, *, directed: bool | None = None, coordinates: ArrayLike | None = None
-    ) -> "Graph":
-        """A square sparse matrix, each stored entry (zeros too) an edge from its row to its column.
-
-        By default a symmetric matrix gives an undirected graph, and any other a directed one.
-        Calls and results name an edge as `(row, column)`.
-        """
-        from oddpath_client.graph.adapters import from_scipy
-
-        return from_scipy(matrix, directed, coordinates)
-
-    @staticmethod
-    def from_pandas(
-        edges: Any,
-        source: Hashable | None = None,
-        target: Hashable | None = None,
-        *,
-        weight: Hashable | None = None,
-        nodes: Any = None,
-        directed: bool = False,
-    ) -> "Graph":
-        """A data frame with a row for each edge. Calls and results use its names and its index.
-
-        Columns that are not named are chosen as for a file. `nodes` is a frame of vertices, with
-        an `id` column or indexed by name, and `x` and `y` or `lon` and `lat`.
-        """
-        from oddpath_client.graph.adapters import from_pandas
-
-        return from_pandas(edges, source, target, weight, nodes, directed)
 
 
 def _lookups(names: Names | None, count: int, second_names: Names | None) -> list[Lookup]:

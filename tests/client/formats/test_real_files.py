@@ -76,7 +76,14 @@ def test_meaning(data, name, directed, weight, positions):
     graph = read(data / name)
     kind = None if graph.coordinates is None else "globe" if graph.labels.geographic else "plane"
     assert (graph.directed, graph.labels.weight_name, kind) == (directed, weight, positions)
-    assert graph.labels.warnings == ()
+    ignored = {
+        "nyc_graph": "--direction 'oneway'",
+        "manhattan": "--profile",
+        "cambridge": "--profile",
+    }
+    expected = [option for part, option in ignored.items() if part in name]
+    assert len(graph.labels.warnings) == len(expected)
+    assert all(map(str.__contains__, graph.labels.warnings, expected))
 
 
 def test_quirks(data):

@@ -1,4 +1,4 @@
-"""What SNAP, KONECT and NetworkX write around a plain edge list."""
+"""What SNAP and KONECT write around a plain edge list."""
 
 import re
 from dataclasses import replace
@@ -7,40 +7,46 @@ import numpy as np
 
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import BOTH, FORWARD
+from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.factorize import coded_numbers
-from oddpath_client.formats.tables.layout import COMMENTS, leading_comments
+from oddpath_client.formats.tables.layout import leading_comments
+from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph import Graph
 
 
-def unwrap_networkx_attributes(source: Source) -> None:
-    """NetworkX ends each line with a Python dictionary. Only a weight is kept from it."""
-    first = next(source.lines(COMMENTS), None)
-    if first and re.fullmatch(r"[^{]+ \{('.*)?\}", first.text):
-        # As in NetworkX, an edge with no weight among others that have one weighs 1.
-        absent = b" 1" if b"'weight': " in source.utf8 else b""
+def with_konect_columns(source: Source, layout: TableLayout) -> TableLayout:
+    """In KONECT's files the third column is the weight, and the fourth is a time."""
+    for line in leading_comments(source)[:1]:
+        kind = re.match(r"%\s*(?:a?sym|bip)\b\s*(\w*)", line.text)
+        if kind and kind[1] == "dynamic":
+            source.warn(
+                "lists events that add and remove edges; each was read as an edge", line.number
+            )
+        if kind and layout.header_line is None and len(layout.header) == 4:
+            return layout._replace(header=["tail", "head", "weight", "timestamp"])
+    return layout
 
-        def weight(attributes: re.Match[bytes]) -> bytes:
-            found = re.search(rb"'weight': (?:np\.\w+\()?([^,})]+)", attributes[0])
-            return b" " + found[1] if found else absent
 
-        source.utf8 = re.sub(rb" \{[^{\n]*\}(?=[ \t]*(\n|$))", weight, source.utf8)
-
-
-def stated_ways(source: Source, graph: Graph) -> int | None:
+def stated_ways(edges: Table, ends: tuple[int, int]) -> int | None:
     """The direction that a SNAP or KONECT header gives. SNAP's count of edges is checked too."""
-    ways = None
+    source, ways = edges.source, None
     for line in leading_comments(source):
         if kind := re.match(r"[#%]\s*(?:(directed|asym)|undirected|sym|bip)\b", line.text, re.I):
             ways = FORWARD if kind[1] else BOTH
         if counts := re.fullmatch(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)", line.text):
             declared = source.count(counts[1], "edges", line.number)
-            twice = (2 * declared, 2 * declared - np.count_nonzero(graph.tails == graph.heads))
-            if ways == BOTH and declared != graph.num_edges and graph.num_edges in twice:
+            if ways == BOTH and declared != len(edges) and _is_twice(edges, ends, declared):
                 source.warn("lists each edge both ways: --undirected merges them", line.number)
                 ways = FORWARD
             else:
-                source.check_count(declared, graph.num_edges, "edges", line.number)
+                source.check_count(declared, len(edges), "edges", line.number)
     return ways
+
+
+def _is_twice(edges: Table, ends: tuple[int, int], declared: int) -> bool:
+    """Whether there are two rows for each declared edge, or one for a loop."""
+    tails, heads = edges.coded(*ends).codes.T
+    return len(edges) in (2 * declared, 2 * declared - np.count_nonzero(tails == heads))
 
 
 def with_sides_apart(source: Source, graph: Graph) -> Graph:

@@ -4,12 +4,16 @@ import html
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
+from oddpath_client.formats.attributes import Conventions
+from oddpath_client.formats.attributes.edge_table import network_from_table
 from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
-from oddpath_client.formats.tables.node_table import Nodes
+from oddpath_client.formats.tables.headings import UNIT
+from oddpath_client.formats.tables.node_table import declared_nodes
 from oddpath_client.formats.tables.records import Record, table_of
-from oddpath_client.formats.tables.tabular import graph_from_tables
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
@@ -18,17 +22,18 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 def read(source: Source, options: Options) -> Network:
     settings, nodes, edges = _parse(source)
     _name_by_labels(nodes, edges)
-    node_table = table_of(source, nodes, ("id",))
-    graph = graph_from_tables(
-        table_of(source, edges, ("source", "target")),
-        (0, 1),
-        options.weight,
-        Nodes(node_table, 0, node_table.headings.axes(), lists="all"),
-    )
     directed = settings.get("directed", "0")
     if directed not in ("0", "1"):
         raise source.error(f"'directed' is {quoted(directed)}, but must be 0 or 1")
-    return Network(graph, FORWARD if directed == "1" else BOTH)
+    way, table = FORWARD if directed == "1" else BOTH, table_of(source, edges, ("source", "target"))
+    network = network_from_table(
+        table,
+        (0, 1),
+        options,
+        declared_nodes(table_of(source, nodes, ("id",)), table),
+        conventions=Conventions(way, np.full(len(edges), way, np.int8), UNIT),
+    )
+    return network if edges else network._replace(ways=way)
 
 
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:

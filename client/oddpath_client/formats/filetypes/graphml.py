@@ -4,13 +4,15 @@ from typing import TextIO
 
 import numpy as np
 
+from oddpath_client.formats.attributes import Conventions
+from oddpath_client.formats.attributes.edge_table import network_from_table, osmnx_ends
 from oddpath_client.formats.io.markup import escaped, parse_xml
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
 from oddpath_client.formats.tables.columns_out import Columns, edge_columns, present, vertex_columns
-from oddpath_client.formats.tables.node_table import ZONE, Nodes
+from oddpath_client.formats.tables.headings import UNIT
+from oddpath_client.formats.tables.node_table import ZONE, declared_nodes
 from oddpath_client.formats.tables.records import Record, table_of
-from oddpath_client.formats.tables.tabular import graph_from_tables
 from oddpath_client.graph import Graph
 
 _OWN = {"node": ("id",), "edge": ("source", "target", "id"), "graph": (), "graphml": ()}
@@ -30,15 +32,17 @@ def read(source: Source, options: Options) -> Network:
         table_of(source, document.found[kind], _OWN[kind][:2], document.defaults[kind])
         for kind in ("node", "edge")
     )
-    graph = graph_from_tables(
+    # OSMnx's `to_undirected` keeps the order of a one-way street's ends in `from` and `to`.
+    ends = osmnx_ends(edges, (0, 1)) if options.direction else None
+    network = network_from_table(
         edges,
-        (0, 1),
-        options.weight,
-        Nodes(nodes, 0, nodes.headings.axes(), lists="all"),
+        ends or (0, 1),
+        options,
+        declared_nodes(nodes, edges),
         crs=document.found["graph"][0][1].get("crs"),
-        street_map="osmid" in edges.header,
+        conventions=Conventions(document.last_way, np.array(document.ways, np.int8), UNIT),
     )
-    return Network(graph, np.array(document.ways, np.int8) if len(edges) else document.last_way)
+    return network if len(edges) else network._replace(ways=document.last_way)
 
 
 class _Document:

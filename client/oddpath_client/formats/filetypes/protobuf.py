@@ -1,5 +1,6 @@
 """An oddpath.v1.Graph message in protobuf's binary form. It holds the arrays, but no labels."""
 
+from dataclasses import fields
 from typing import TextIO
 
 import numpy as np
@@ -12,6 +13,7 @@ from oddpath_client.formats.geo.geometry import is_geographic
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import BOTH, FORWARD, Network, Options, own_weights
 from oddpath_client.graph import Graph, Labels, checks
+from oddpath_client.graph.roads import Roads
 from oddpath_wire import columns
 
 
@@ -41,7 +43,9 @@ def network_of(source: Source, options: Options, message: graph_pb2.Graph) -> Ne
         chosen,
         message.num_vertices if message.HasField("num_vertices") else None,
         coordinates,
+        message.directed,
         zones=zones,
+        roads=Roads(*(columns.read(message, each.name) for each in fields(Roads))),
         labels=Labels(
             geographic=coordinates is not None and is_geographic(coordinates),
             weight_name=weight_name,
@@ -56,7 +60,7 @@ def network_of(source: Source, options: Options, message: graph_pb2.Graph) -> Ne
             or (np.diff(origins) < 0).any()
         ):
             raise source.error("rotation must list each dart once, by the vertex that it leaves")
-    return Network(graph, FORWARD if message.directed else BOTH)
+    return Network(graph, FORWARD if message.directed else BOTH, as_saved=True)
 
 
 def write(graph: Graph, file: TextIO) -> None:

@@ -21,3 +21,6 @@ MAX_NESTING = 100
 
 MAX_UNLISTED_VERTICES = 10_000_000
 """How many more vertices a file may declare than it has bytes."""
+
+MAX_TURNS_PER_LINK = 100
+"""At the nodes that GMNS's movement.csv lists. A crossroads has four for each link."""

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 
 from oddpath_client.formats.io.source import Line, Source, quoted
+from oddpath_client.formats.tables.cells import TableLayout, split_line
 from oddpath_client.formats.tables.headings import Headings
 from oddpath_client.formats.tables.numerals import SPREADSHEET_ERROR, is_number
-from oddpath_client.formats.tables.rows import Layout, split_line
 
 COMMENTS = ("#", "%", "//", "```")
 
@@ -17,7 +17,7 @@ _SAMPLE = 60
 _MOST_TITLES = 30
 
 
-def find_layout(source: Source, is_header: Callable[[Headings], bool]) -> Layout:
+def find_layout(source: Source, is_header: Callable[[Headings], bool]) -> TableLayout:
     """`is_header` knows the headers of the kind of table that is wanted. Others are guessed."""
     _refuse_failed_formulas(source)
     # As they stand, since a leading tab is an empty cell.
@@ -54,13 +54,13 @@ def leading_comments(source: Source) -> list[Line]:
     return comments
 
 
-def _under(line: Line, header: Sequence[str], delimiter: str | None) -> Layout:
-    return Layout(header, line.stop, line.number + 1, delimiter, line.number, COMMENTS)
+def _under(line: Line, header: Sequence[str], delimiter: str | None) -> TableLayout:
+    return TableLayout(header, line.stop, line.number + 1, delimiter, line.number, COMMENTS)
 
 
 def _under_known_header(
     source: Source, rows: list[Line], is_header: Callable[[Headings], bool]
-) -> Layout | None:
+) -> TableLayout | None:
     for at, line in enumerate(rows[:_MOST_TITLES]):
         for delimiter in (*(each for each in _DELIMITERS if each in line.text), None):
             header = split_line(line.text, delimiter)
@@ -118,7 +118,7 @@ def _is_aligned(rows: list[Line]) -> bool:
 
 def _under_comment(
     source: Source, first: Line, is_header: Callable[[Headings], bool]
-) -> Layout | None:
+) -> TableLayout | None:
     """SNAP and NumPy write the header as a comment."""
     for line in reversed(leading_comments(source)[-3:]):
         for delimiter in (*_DELIMITERS[1:], None, "\t"):
@@ -126,11 +126,13 @@ def _under_comment(
             if len(header) == len(split_line(first.text, delimiter)) and is_header(
                 Headings(header)
             ):
-                return Layout(header, first.start, first.number, delimiter, line.number, COMMENTS)
+                return TableLayout(
+                    header, first.start, first.number, delimiter, line.number, COMMENTS
+                )
     return None
 
 
-def _guessed(source: Source, rows: list[Line]) -> Layout:
+def _guessed(source: Source, rows: list[Line]) -> TableLayout:
     delimiter = _delimiter(rows)
     cells = [split_line(row.text, delimiter) for row in rows]
     widths = Counter(len(row) for row in cells if len(row) > 1)
@@ -148,7 +150,7 @@ def _guessed(source: Source, rows: list[Line]) -> Layout:
     if len(first) == width and any(numeric) and not any(map(is_number, first)):
         return _under(rows[at], first, delimiter)
     header = [f"column {number}" for number in range(1, width + 1)]
-    return Layout(header, rows[at].start, rows[at].number, delimiter, None, COMMENTS)
+    return TableLayout(header, rows[at].start, rows[at].number, delimiter, None, COMMENTS)
 
 
 def _heads_empty_columns(rows: list[Line], first: list[str], delimiter: str) -> bool:

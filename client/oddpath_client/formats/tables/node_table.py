@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from oddpath_client.formats.geo.geometry import fits_globe
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.roads.direction import read_flags
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.factorize import Coded, coded_numbers, coded_texts
 from oddpath_client.formats.tables.headings import Headings
@@ -61,15 +60,30 @@ def read_nodes(source: Source) -> Nodes:
     table = read_table(source, layout)
     if layout.header_line is None and len(table.header) in (1, 3, 4):
         return Nodes(table, 0, (1, 2, False) if len(table.header) > 1 else None)
+    return nodes_in(table)
+
+
+def nodes_in(table: Table) -> Nodes:
+    """The vertices in a table with a header."""
     axes, column = table.headings.axes(), table.headings.only(*known.VERTEX_ID)
     if axes is None and column is None:
-        raise source.error(
-            f"a node table needs columns such as id, x and y, but has {table.headings.listed()}",
-            layout.header_line or layout.first_line,
+        raise table.headings.error(
+            f"a node table needs columns such as id, x and y, but has {table.headings.listed()}"
         )
     if column is None and axes and 0 in axes[:2]:
         raise table.headings.error("no column names the vertices: add one called id")
     return Nodes(table, column or 0, axes)
+
+
+def declared_nodes(nodes: Table, edges: Table) -> Nodes:
+    """The vertices of a format that declares them all, by the ids in the first column.
+
+    Such ids are text. They become numbers only if all are, and if that makes no two the same.
+    """
+    names = nodes.coded(0).names
+    if isinstance(names, list) or len(names) < len(nodes):
+        nodes.names_are_text = edges.names_are_text = True
+    return Nodes(nodes, 0, nodes.headings.axes(), lists="all")
 
 
 def _is_header(headings: Headings) -> bool:
@@ -105,7 +119,7 @@ def number_vertices(edges: Table, ends: tuple[int, int], nodes: Nodes | None) ->
         aliases[of_row] = cells
         vertices = vertices._replace(aliases=aliases.tolist())
     if (column := table.headings.only(known.simplified(ZONE))) is not None:
-        vertices = vertices._replace(zones=of_row[read_flags(table, column)])
+        vertices = vertices._replace(zones=of_row[table.flags(column)])
     return vertices
 
 

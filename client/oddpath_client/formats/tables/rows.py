@@ -1,40 +1,18 @@
 """Splitting lines of text into a table."""
 
 import csv
-import re
-import unicodedata
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.tables import safe_csv
+from oddpath_client.formats.tables.cells import TableLayout, split_words, tidied
 from oddpath_client.formats.tables.table import Table
 
 LARGE_BYTES = 2 << 20
 """From here on, importing Arrow takes less time than it saves."""
 
-_SAMPLED = 100_000
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
-_TIDY = bytes(range(ord("!"), ord("~") + 1)).replace(b"'", b"")
 
-
-class Layout(NamedTuple):
-    """Where a table's rows start, and how they are split."""
-
-    header: Sequence[str]
-    """The file's names for the columns, or the reader's."""
-    start: int = 0
-    """The offset of the first row in `Source.utf8`."""
-    first_line: int = 1
-    delimiter: str | None = None
-    """None for any run of white space."""
-    header_line: int | None = None
-    """Where the file names its columns. Rows under such a header may leave out empty cells."""
-    comments: tuple[str, ...] = ("#", "%")
-
-
-def read_table(source: Source, layout: Layout) -> Table:
+def read_table(source: Source, layout: TableLayout) -> Table:
     width = len(layout.header)
     if width > limits.MAX_COLUMNS:
         cause = f"has {width:,} columns, more than the limit of {limits.MAX_COLUMNS:,}"
@@ -64,57 +42,18 @@ def read_table(source: Source, layout: Layout) -> Table:
     )
 
 
-def tidied(cells: list[str]) -> list[str]:
-    """Without what does not show in a spreadsheet, so that names that look alike are equal."""
-    joined = "".join(cells)
-    if not joined.encode().translate(None, _TIDY):
-        return cells
-    if not joined.isascii():
-        cells = [
-            unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\u00a0", " ")
-            for cell in cells
-        ]
-    cells = list(map(str.strip, cells))
-    return [safe_csv.unescaped(cell).strip() for cell in cells] if "'" in joined else cells
-
-
-def split_line(text: str, delimiter: str | None) -> list[str]:
-    """The cells of one line taken by itself, less the empty ones at its end."""
-    if delimiter is None:
-        return _words(text[:_SAMPLED], ("#", "%"))
-    try:
-        row = next(csv.reader([text[:_SAMPLED]], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        row = text[:_SAMPLED].split(delimiter)
-    cells = tidied(row)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _words(text: str, comments: tuple[str, ...]) -> list[str]:
-    words = (
-        [inside or bare for inside, bare in _WORD.findall(text)] if '"' in text else text.split()
-    )
-    if "#" in text or "%" in text:
-        # A mark that stands alone starts a remark. One inside a word, as in pump#2, doesn't.
-        marks = [words.index(mark) for mark in comments if mark in words[1:] and mark in "#%"]
-        del words[min(marks, default=len(words)) :]
-    return words
-
-
-def _rows(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
+def _rows(source: Source, layout: TableLayout) -> Iterator[tuple[int, list[str]]]:
     lines = enumerate(source.utf8[layout.start :].decode().split("\n"), layout.first_line)
     if layout.delimiter is not None:
         yield from _delimited_rows(source, layout, lines)
         return
     for number, text in lines:
         if (text := text.lstrip()) and not text.startswith(layout.comments):
-            yield number, _words(text, layout.comments)
+            yield number, split_words(text, layout.comments)
 
 
 def _delimited_rows(
-    source: Source, layout: Layout, lines: Iterator[tuple[int, str]]
+    source: Source, layout: TableLayout, lines: Iterator[tuple[int, str]]
 ) -> Iterator[tuple[int, list[str]]]:
     delimiter = layout.delimiter or ","
     hidden = []
@@ -158,7 +97,7 @@ def _quoted_row(
     return row
 
 
-def _fitted(source: Source, layout: Layout, line: int, row: list[str]) -> list[str]:
+def _fitted(source: Source, layout: TableLayout, line: int, row: list[str]) -> list[str]:
     width = len(layout.header)
     if len(row) > width and not "".join(row[width:]).strip():
         return row[:width]

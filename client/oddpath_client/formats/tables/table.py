@@ -1,10 +1,12 @@
 """Columns of text from a file, turned into names and numbers with errors that say where."""
 
+import copy
 import math
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oddpath_client.errors import FormatError
 from oddpath_client.formats.io.source import Source, quoted
@@ -13,11 +15,25 @@ from oddpath_client.formats.tables.factorize import Coded, coded_texts, numbers_
 from oddpath_client.formats.tables.headings import Headings
 from oddpath_client.graph.checks import Ids, Reals, first_bad_weight
 
-ABSENT = frozenset(["", "na", "nan", "n/a", "#n/a", "null", "none", "-"])
+ABSENT = frozenset(["", "na", "nan", "n/a", "#n/a", "null", "none", "<na>", "-"])
+YES = ("true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero")
+NO = ("false", "no", "n", "0", "0.0", "falsch", "faux", "falso")
 
 
 class Column(Protocol):
     def __getitem__(self, rows: slice, /) -> Sequence[str]: ...
+
+
+class _Picked:
+    """Some rows of a column, which is read only if they are."""
+
+    def __init__(self, column: Column, rows: NDArray[Any]) -> None:
+        self._column, self._rows = column, rows
+
+    def __getitem__(self, rows: slice) -> list[str]:
+        wanted = self._rows[rows]
+        cells = self._column[: int(wanted.max(initial=-1)) + 1]
+        return [cells[row] for row in wanted.tolist()]
 
 
 class Table:
@@ -41,20 +57,33 @@ class Table:
         start = header_line or next(iter(places), None)
         self.headings = Headings(header, lambda cause: source.error(cause, start, row_word))
         self._columns = columns
-        self._row_word = row_word
+        self.row_word = row_word
         self._delimiter = delimiter
+        self.names_are_text = False
+        """Whether 1 and 1.0 are two names, and not one number."""
 
     def __len__(self) -> int:
         return len(self.places)
 
+    def take(self, rows: NDArray[Any]) -> Self:
+        """The table of these rows, which keep their places in the file."""
+        part = copy.copy(self)
+        part.places = self._places_of(rows)
+        part._columns = [_Picked(column, rows) for column in self._columns]
+        return part
+
+    def _places_of(self, rows: NDArray[Any]) -> Any:
+        places = self.places
+        return places.start + rows if isinstance(places, range) else np.asarray(places)[rows]
+
     def place(self, row: int) -> str:
-        return f"{self._row_word} {self.places[row]}"
+        return f"{self.row_word} {self.places[row]}"
 
     def error(self, row: int, cause: str) -> FormatError:
-        return self.source.error(cause, self.places[row], self._row_word)
+        return self.source.error(cause, self.places[row], self.row_word)
 
     def warn(self, row: int, remark: str) -> None:
-        self.source.warn(remark, self.places[row], self._row_word)
+        self.source.warn(remark, self.places[row], self.row_word)
 
     def bad_cell(self, row: int, column: int, complaint: str) -> FormatError:
         cell = self.texts(column, row, row + 1)[0]
@@ -63,6 +92,19 @@ class Table:
 
     def texts(self, column: int, start: int = 0, stop: int | None = None) -> Sequence[str]:
         return self._columns[column][start:stop]
+
+    def distinct(self, column: int) -> tuple[list[str], Ids]:
+        """The texts in a column, each once, and for each row the position of its own."""
+        position: dict[str, int] = {}
+        codes = (position.setdefault(cell, len(position)) for cell in self.texts(column))
+        found = np.fromiter(codes, np.int32, len(self))
+        return list(position), found
+
+    def is_empty(self, column: int) -> bool:
+        """Whether no cell of the column has a value."""
+        if any(cell.lower() not in ABSENT for cell in self.texts(column, 0, 20)):
+            return False
+        return all(text.lower() in ABSENT for text in self.distinct(column)[0])
 
     def is_numeric(self, column: int) -> bool:
         """Whether most cells are numbers, so that a stray word is an error and not the rule."""
@@ -111,12 +153,23 @@ class Table:
                 remark = f"read {quoted(cell)} as a decimal; if its dot separates thousands"
                 self.warn(dotted[0], f"{remark}, save {quoted(self.header[column])} without dots")
 
-    def weights(self, column: int) -> Reals:
+    def weights(self, column: int, what: str = "a weight") -> Reals:
         weights = self.numbers(column)
         if (row := first_bad_weight(weights)) is not None:
             advice = "; --weight unit leaves the weights out" if weights[row] < 0 else ""
-            raise self.bad_cell(row, column, f"but a weight must be finite and 0 or more{advice}")
+            advice = advice if what == "a weight" else ""
+            raise self.bad_cell(row, column, f"but {what} must be finite and 0 or more{advice}")
         return weights
+
+    def flags(self, column: int) -> NDArray[np.bool_]:
+        """Whether each cell says yes. An empty one says no."""
+        texts, codes = self.distinct(column)
+        for code, text in enumerate(texts):
+            if text.lower() not in (*YES, *NO, ""):
+                raise self.bad_cell(
+                    int(np.argmax(codes == code)), column, "but must be true or false"
+                )
+        return np.array([text.lower() in YES for text in texts], np.bool_)[codes]
 
     def points(self, x: int, y: int) -> Reals:
         """A row of x and y for each row; NaN where either is missing."""
@@ -147,5 +200,6 @@ class Table:
     def coded(self, *columns: int) -> Coded:
         """The same, empty cells allowed."""
         rows = zip(*map(self.texts, columns), strict=True)
-        names, codes = numbers_if_possible(coded_texts([cell for row in rows for cell in row]))
+        found = coded_texts([cell for row in rows for cell in row])
+        names, codes = found if self.names_are_text else numbers_if_possible(found)
         return Coded(names, codes.reshape(-1, len(columns)))

@@ -7,8 +7,8 @@ import pytest
 
 from oddpath_client import FormatError
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.tables import factorize as coding
-from oddpath_client.formats.tables import large_table, rows
+from oddpath_client.formats.tables import factorize, large_table, rows
+from oddpath_client.formats.tables.cells import TableLayout
 from tests.support.files import edges, warned
 from tests.support.graphs import seeds
 
@@ -95,7 +95,7 @@ def test_both_ways_agree(files, monkeypatch):
 )
 def test_untidy_lines_keep_to_the_quick_way(files, delimiter, text):
     source = Source(files.write(text, "roads.txt"))
-    table = large_table.read_large_table(source, rows.Layout(["u", "v"], delimiter=delimiter))
+    table = large_table.read_large_table(source, TableLayout(["u", "v"], delimiter=delimiter))
     assert (table.texts(1), list(table.places)) == (["2", "4"], [1, 4])
 
 
@@ -111,18 +111,18 @@ def test_a_large_file(files):
 
 @pytest.mark.parametrize("scale", [1, 3, 10**7, 10**13, -1])
 def test_numbers_are_ranked(monkeypatch, scale):
-    monkeypatch.setattr(coding, "_SLICE", 5000)
+    monkeypatch.setattr(factorize, "_SLICE", 5000)
     numbers = np.random.default_rng(0).integers(0, 30_000, 100_000) * scale
-    names, codes = coding.coded_numbers(numbers.copy())
+    names, codes = factorize.coded_numbers(numbers.copy())
     assert np.array_equal(names, np.unique(numbers)) and np.array_equal(names[codes], numbers)
 
 
 @pytest.mark.parametrize("kinds", [1, 150, 10**6])
 def test_rows_are_numbered_as_they_first_appear(monkeypatch, kinds):
-    monkeypatch.setattr(coding, "_SLICE", 5000)
+    monkeypatch.setattr(factorize, "_SLICE", 5000)
     words = np.random.default_rng(0).integers(0, kinds, (70_000, 2)).astype(np.uint64)
     numbers = {}
     expected = [numbers.setdefault(row, len(numbers)) for row in map(tuple, words.tolist())]
-    first, codes = coding.distinct_rows(words)
+    first, codes = factorize.distinct_rows(words)
     assert codes.tolist() == expected
     assert np.array_equal(first, np.unique(expected, return_index=True)[1])

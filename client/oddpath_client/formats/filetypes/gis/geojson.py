@@ -8,22 +8,19 @@ from typing import Any, TextIO
 import numpy as np
 
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.formats.attributes import read_attributes
+from oddpath_client.formats.attributes.edge_table import network_from_table
 from oddpath_client.formats.filetypes.gis.features import Collection, read_features
-from oddpath_client.formats.geo.cutting import Streets, streets_of
-from oddpath_client.formats.geo.geometry import distances, length_name
+from oddpath_client.formats.geo.cutting import streets_of
+from oddpath_client.formats.geo.geometry import distances
 from oddpath_client.formats.geo.lines import Lines, Positions, level_of
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.network import BOTH, Network, Options
-from oddpath_client.formats.roads.direction import direction_column, read_ways, ways_of_rows
-from oddpath_client.formats.tables import headings as known
+from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.columns_out import edge_columns, present, vertex_columns
 from oddpath_client.formats.tables.node_table import Nodes
 from oddpath_client.formats.tables.records import table_of
 from oddpath_client.formats.tables.table import Table
-from oddpath_client.formats.tables.tabular import graph_from_tables, street_names
 from oddpath_client.graph import Graph, Labels, Shapes
-from oddpath_client.graph.checks import Reals
-from oddpath_client.graph.labels import pick
 
 # Not "from" and "to", which in a city's data are the streets that cross.
 _ENDS = (("source", "target"), ("u", "v"), ("from_node_id", "to_node_id"))
@@ -44,11 +41,9 @@ def _with_named_ends(source: Source, options: Options, collection: Collection) -
         return None
     edges = table_of(source, [each.record for each in links], ends, row_word="feature")
     shapes = Shapes.from_lines([np.concatenate([np.empty((0, 2)), *each.lines]) for each in links])
-    weight = options.weight
-    if weight is None and edges.headings.weight(None) is None:
-        weight = "length"
     nodes = _listed_vertices(source, collection)
-    graph = graph_from_tables(edges, (0, 1), weight, nodes, shapes=shapes, crs=collection.crs)
+    network = network_from_table(edges, (0, 1), options, nodes, shapes=shapes, crs=collection.crs)
+    graph = network.graph
     graph.labels = replace(graph.labels, geographic=collection.geographic)
     if graph.coordinates is not None:
         drawn = np.flatnonzero(shapes.sizes)
@@ -59,7 +54,7 @@ def _with_named_ends(source: Source, options: Options, collection: Collection) -
         if (distances(found, named, geographic=False) > extent / 100).any():
             source.warn(f"{ends[0]!r} and {ends[1]!r} disagree with the drawing, and were ignored")
             return None
-    return Network(graph, ways_of_rows(edges, graph, None))
+    return network
 
 
 def _listed_vertices(source: Source, collection: Collection) -> Nodes | None:
@@ -89,18 +84,16 @@ def _from_drawing(source: Source, options: Options, collection: Collection) -> N
     if remark:
         source.warn(remark)
     feature = feature_of_line[streets.line]
-    weights, weight_name = _weights(table, options, streets, feature)
     labels = Labels(
-        edge_names=pick(street_names(table), feature),
         shapes=streets.shapes,
         geographic=collection.geographic,
         crs=collection.crs,
         street_map=True,
-        weight_name=weight_name or length_name(collection.geographic),
     )
-    graph = Graph(streets.tails, streets.heads, weights, None, streets.coordinates, labels=labels)
-    column = direction_column(table)
-    return Network(graph, BOTH if column is None else read_ways(table, column, BOTH)[feature])
+    graph = Graph(
+        streets.tails, streets.heads, streets.lengths, None, streets.coordinates, labels=labels
+    )
+    return read_attributes(table, options, drawn=True).network(graph, feature)
 
 
 def _levels(table: Table) -> Positions:
@@ -125,31 +118,6 @@ def _in_order_of_appearance(values: np.ndarray) -> tuple[Positions, Positions]:
     """Where each distinct value is first, and a number for each entry's value."""
     _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
     return np.sort(first), np.argsort(np.argsort(first))[inverse]
-
-
-def _weights(
-    table: Table, options: Options, streets: Streets, feature: Positions
-) -> tuple[Reals | None, str | None]:
-    """The weights, with no name if they are the measured lengths.
-
-    Those are the default, as a `length` property is in any unit and often older than the line.
-    """
-    if options.weight is None and (column := table.headings.find("weight", "cost")) is not None:
-        name = table.header[column]
-        table.source.warn(
-            f"edges weigh their length; for the property {name!r}, give --weight {name}"
-        )
-    if options.weight is None or (
-        options.weight == "length" and "length" not in table.headings.simple
-    ):
-        return streets.lengths, None
-    if (column := table.headings.weight(options.weight)) is None:
-        return None, known.UNIT
-    if np.bincount(feature, minlength=1).max() <= 1:
-        return table.weights(column)[feature], table.header[column]
-    shares = streets.lengths / np.maximum(np.bincount(feature, streets.lengths)[feature], 1e-300)
-    name = f"{table.header[column]}, shared by length among a feature's edges"
-    return table.weights(column)[feature] * shares, name
 
 
 def write(graph: Graph, file: TextIO) -> None:

@@ -10,9 +10,10 @@ from oddpath_client.formats.filetypes.numbered.numbering import (
 from oddpath_client.formats.geo.geometry import is_geographic
 from oddpath_client.formats.io.source import Line, Source, quoted
 from oddpath_client.formats.network import FORWARD, Network, Options
+from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT, Headings
 from oddpath_client.formats.tables.node_table import Nodes, numbered_positions
-from oddpath_client.formats.tables.rows import Layout, read_table
+from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph.checks import Reals
 
@@ -53,7 +54,7 @@ def read(source: Source, options: Options) -> Network:
 def _table(source: Source, first: Line, letter: str | None, header: list[str]) -> Table:
     """The lines from `first` on, each of which starts with `letter` if there is one."""
     header = ["kind", *header] if letter else header
-    table = read_table(source, Layout(header, first.start, first.number, comments=_COMMENTS))
+    table = read_table(source, TableLayout(header, first.start, first.number, comments=_COMMENTS))
     if letter and len(table):
         kinds, codes = table.names(0)
         for code, kind in enumerate(kinds):

@@ -1,5 +1,7 @@
 """Matrix Market coordinate files, as adjacency matrices. An entry on the diagonal is a loop."""
 
+import numpy as np
+
 from oddpath_client.formats.filetypes.numbered.numbering import (
     numbered_graph,
     positions,
@@ -7,11 +9,14 @@ from oddpath_client.formats.filetypes.numbered.numbering import (
 )
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import FORWARD, Network, Options, own_weights
+from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT
-from oddpath_client.formats.tables.rows import Layout, read_table
+from oddpath_client.formats.tables.rows import read_table
+from oddpath_client.formats.tables.table import Table
+from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
 
-_VALUES = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
@@ -28,7 +33,7 @@ def read(source: Source, options: Options) -> Network:
         cause = f"the matrix is {size} by {width}, but that of a graph is square"
         raise source.error(cause, sizes.number)
     header = ["row", "column", "value", "imaginary part"][: 2 + _VALUES[field]]
-    entries = read_table(source, Layout(header, sizes.stop, sizes.number + 1))
+    entries = read_table(source, TableLayout(header, sizes.stop, sizes.number + 1))
     source.check_count(declared, len(entries), "entries", sizes.number)
     weights = None
     if options.weight != UNIT and field != "pattern":
@@ -43,7 +48,19 @@ def read(source: Source, options: Options) -> Network:
         own_weights(source, options, "value", weights),
         _coordinates(source, options, size),
     )
+    _warn_of_repeats(entries, graph)
     return Network(graph, FORWARD if symmetry == "general" else undirected_unless_doubled(graph))
+
+
+def _warn_of_repeats(entries: Table, graph: Graph) -> None:
+    places = graph.tails.astype(np.int64) << 32 | graph.heads
+    ordered = np.sort(places)
+    if len(repeats := ordered[1:][ordered[1:] == ordered[:-1]]):
+        entries.warn(
+            int(np.flatnonzero(places == repeats[0])[1]),
+            f"repeats an entry ({len(repeats):,} such in all); each is an edge of its own here, "
+            "while SciPy and MATLAB add their values up",
+        )
 
 
 def _coordinates(source: Source, options: Options, size: int) -> Reals | None:
@@ -55,7 +72,7 @@ def _coordinates(source: Source, options: Options, size: int) -> Reals | None:
     if sizes.text.split() not in ([str(size), "2"], [str(size), "3"]):
         cause = f"expected an array of {size} rows and 2 or 3 columns, not {quoted(sizes.text)}"
         raise beside.error(cause, sizes.number)
-    values = read_table(beside, Layout(["value"], sizes.stop, sizes.number + 1))
+    values = read_table(beside, TableLayout(["value"], sizes.stop, sizes.number + 1))
     beside.check_count(size * int(sizes.text[-1]), len(values), "values", sizes.number)
     return values.points(0, 0)[: 2 * size, 0].reshape(2, size).T
 

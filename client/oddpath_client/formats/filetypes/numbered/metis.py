@@ -26,7 +26,8 @@ def read(source: Source, options: Options) -> Network:
     size = source.count(found[1], "vertices", header.number)
     declared = source.count(found[2], "edges", header.number)
     sized, vertex_weighted, weighted = map(int, (found[3] or "").zfill(3))
-    skipped = sized + vertex_weighted * int(found[4] or 1)
+    # METIS itself reads 0 vertex weights as the default of 1.
+    skipped = sized + vertex_weighted * max(int(found[4] or 1), 1)
     source.utf8 = source.utf8.rstrip()
     lines = [line for line in source.lines(("%",), blank=True) if line.number > header.number]
     while lines and not lines[-1].text:

@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 from oddpath_client.formats.geo.geometry import is_geographic
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import BOTH
+from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.node_table import numbered_positions, read_nodes
-from oddpath_client.formats.tables.rows import Layout, read_table
+from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.opposites import opposite_arcs
@@ -22,7 +23,7 @@ def listed_positions(source: Source, size: int) -> Reals:
     """From a line `x y` or `x y z` for each vertex in turn."""
     first = next(source.lines(("%", "#")), None)
     axes = ["x", "y", "z"][: 2 if first and len(first.text.split()) == 2 else 3]
-    table = read_table(source, Layout(axes))
+    table = read_table(source, TableLayout(axes))
     if len(table) != size:
         raise source.error(f"has {len(table):,} positions, but there are {size:,} vertices")
     return table.points(0, 1)

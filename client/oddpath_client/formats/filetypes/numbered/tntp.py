@@ -1,16 +1,19 @@
 """The Transportation Networks collection's X_net.tntp, with X_node.tntp beside it."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from oddpath_client.formats.attributes import Conventions
+from oddpath_client.formats.attributes.edge_table import network_from_table
 from oddpath_client.formats.filetypes.numbered.numbering import numbered_graph, positions
 from oddpath_client.formats.io.source import Line, Source
 from oddpath_client.formats.network import FORWARD, Network, Options
+from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import read_nodes
-from oddpath_client.formats.tables.rows import Layout, read_table
-from oddpath_client.formats.tables.tabular import graph_from_tables
+from oddpath_client.formats.tables.rows import read_table
 
 # The order is fixed, while the spelling in the files varies. After these, the files differ.
 _COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
@@ -40,7 +43,9 @@ def read(source: Source, options: Options) -> Network:
 
     size, declared = count("NUMBER OF NODES", "nodes"), count("NUMBER OF LINKS", "links")
     start, number = (first.start, first.number) if first else (len(source.utf8), 0)
-    edges = read_table(source, Layout(_header(heading, first), start, number, comments=_COMMENTS))
+    edges = read_table(
+        source, TableLayout(_header(heading, first), start, number, comments=_COMMENTS)
+    )
     source.check_count(declared, len(edges), "links", metadata["NUMBER OF LINKS"][1])
     first_through = count("FIRST THRU NODE", "zones") if "FIRST THRU NODE" in metadata else 1
     if first_through > size + 1:
@@ -53,7 +58,9 @@ def read(source: Source, options: Options) -> Network:
     # Munich has as many nodes as it declares, but numbers them as it likes.
     if first_through <= 1 and len(used) == size > 0 and _are_sparse(used):
         listed = None if nodes is None else read_nodes(nodes)
-        return Network(graph_from_tables(edges, (0, 1), weight, listed), FORWARD)
+        conventions = Conventions(FORWARD, np.full(len(edges), FORWARD, np.int8))
+        weighed = replace(options, weight=weight)
+        return network_from_table(edges, (0, 1), weighed, listed, conventions=conventions)
     column = edges.headings.weight(weight)
     weighting = (None, UNIT) if column is None else (edges.weights(column), edges.header[column])
     tails, heads = edges.ids(0, 1, size), edges.ids(1, 1, size)

@@ -1,0 +1,171 @@
+"""The lengths of a table's edges: as a column states them, and as their lines measure."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+
+from oddpath_client.formats.geo import geometry
+from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.formats.io.source import quoted
+from oddpath_client.formats.tables.headings import SHAPE_LENGTH
+from oddpath_client.formats.tables.table import Table
+from oddpath_client.graph import Graph
+from oddpath_client.graph.checks import Reals
+
+_METRES = {
+    r"m|met(re|er)s?": 1.0,
+    r"km|kilomet(re|er)s?": 1000.0,
+    r"mi|miles?": 1609.344,
+    r"ft|foot|feet": 0.3048,
+}
+_LENGTH = re.compile(r"(mm|seg|segment|link|edge|arc|road|street)?(len|length|dist|distance).*")
+
+# A road is seldom a quarter longer than its drawing, and the nearest two units differ by 1.6.
+_SAME_UNIT = 1.25
+
+
+def metres_in(unit: str) -> float | None:
+    """The metres in a unit of length, or None for another word.
+
+    >>> metres_in("Miles"), metres_in("lanes")
+    (1609.344, None)
+    """
+    return next((size for word, size in _METRES.items() if re.fullmatch(word, unit.lower())), None)
+
+
+class Lengths:
+    """Measures the edges of a graph when that is first needed.
+
+    Args:
+        table: has a row for each edge.
+        graph: has the positions and shapes.
+        measured: the lengths in the ruler's unit, if they are known already.
+    """
+
+    def __init__(self, table: Table, graph: Graph, measured: Reals | None = None) -> None:
+        self._table, self._graph, self._measured = table, graph, measured
+
+    @property
+    def has_positions(self) -> bool:
+        return self._graph.coordinates is not None
+
+    @property
+    def can_measure(self) -> bool:
+        return self.has_positions and not np.isnan(self._known).any()
+
+    @cached_property
+    def ruler(self) -> geometry.Ruler:
+        points = self._graph.coordinates
+        reference = Georeference.of(self._graph.labels)
+        return geometry.Ruler.of(reference, np.empty((0, 2)) if points is None else points)
+
+    @cached_property
+    def _known(self) -> Reals:
+        """NaN where an end has no position."""
+        graph, shapes = self._graph, self._graph.labels.shapes
+        if self._measured is not None:
+            return self._measured
+        if graph.coordinates is None:
+            return np.full(graph.num_edges, np.nan)
+        lengths = self.ruler.distances(
+            graph.coordinates[graph.tails], graph.coordinates[graph.heads]
+        )
+        if shapes is not None:
+            lengths = np.where(shapes.sizes > 0, self.ruler.line_lengths(shapes), lengths)
+        return lengths
+
+    def measured(self, needed: np.ndarray | bool = True) -> Reals:
+        """In the unit that `ruler.weight_name` states."""
+        if (unknown := np.isnan(self._known) & needed).any():
+            cause = "the edge's length can't be measured: an end has no position"
+            raise self._table.error(int(unknown.argmax()), cause)
+        remark, source = self.ruler.remark, self._table.source
+        if remark and not any(remark in warning for warning in source.warnings):
+            source.warn(remark)
+        return self._known
+
+    def is_misleading(self, column: int) -> bool:
+        """Whether this is a GIS's own length, on a map whose units are not true to the ground."""
+        return (
+            SHAPE_LENGTH.fullmatch(self._table.headings.simple[column]) is not None
+            and self.can_measure
+            and self._graph.labels.shapes is not None
+            and (self._graph.labels.geographic or self.ruler.remark is not None)
+            and _is_near(
+                self._table.numbers(column, optional=True),
+                geometry.line_lengths(self._graph.labels.shapes, geographic=False),
+            )
+        )
+
+    def completed(self, column: int, unit: float | None) -> Reals:
+        """The column, with its empty cells measured in the same unit."""
+        stated = self._table.numbers(column, optional=True)
+        if not (empty := np.isnan(stated)).any():
+            return self._table.weights(column)
+        measured, per_unit = self.measured(empty), self.ruler.metres_per_unit
+        scale = per_unit / unit if unit and per_unit else _median_ratio(stated, measured) or 1.0
+        self._table.take(np.flatnonzero(~empty)).weights(column)
+        name = quoted(self._table.header[column])
+        remark = f"{name} is empty, so it was measured ({empty.sum():,} such in all)"
+        self._table.warn(int(empty.argmax()), remark)
+        return np.where(empty, scale * measured, stated)
+
+    def metres(self, unit: float | None, optional: bool) -> Reals:
+        """The lengths for working out times.
+
+        Args:
+            unit: the metres in a unit of a column of lengths, if the format says.
+            optional: whether such a column may have empty cells.
+        """
+        table, column = self._table, None if self._measured is not None else self._column()
+        if column is None:
+            if self._graph.coordinates is None:
+                cause = "--weight time needs a column of lengths, or the vertices' positions"
+                raise table.headings.error(cause)
+            if self.ruler.metres_per_unit is None:
+                table.source.warn("the map's units were taken for metres; --crs says what they are")
+            return self.measured() * (self.ruler.metres_per_unit or 1.0)
+        unit = _unit_in(table.header[column]) or unit
+        stated = self.completed(column, unit) if optional else table.weights(column)
+        if unit is None and self.ruler.metres_per_unit:
+            metres = self._known * self.ruler.metres_per_unit
+            unit = next(
+                (size for size in _METRES.values() if _is_near(stated * size, metres)), None
+            )
+            if unit is None and self.can_measure:
+                name = quoted(table.header[column])
+                table.source.warn(f"{name} is in no known unit, so times go by measured lengths")
+                return self.measured() * self.ruler.metres_per_unit
+        if unit is None and not table.headings.has("osmid"):
+            name = table.header[column]
+            table.source.warn(
+                f"{quoted(name)} was taken to be in metres; if it is not, put the unit in its "
+                f"heading, as in {quoted(name + '_km')}"
+            )
+        return stated * (unit or 1.0)
+
+    def _column(self) -> int | None:
+        """The column of lengths. One that names its unit is preferred."""
+        table = self._table
+        columns = [
+            at
+            for at, name in enumerate(table.headings.simple)
+            if _LENGTH.fullmatch(name) or SHAPE_LENGTH.fullmatch(name) or metres_in(name)
+            if table.is_numeric(at) and not self.is_misleading(at)
+        ]
+        return min(columns, key=lambda at: _unit_in(table.header[at]) is None, default=None)
+
+
+def _unit_in(heading: str) -> float | None:
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", heading)
+    return metres_in(words[-1]) if words else None
+
+
+def _median_ratio(values: Reals, others: Reals) -> float | None:
+    both = (values > 0) & (others > 0)
+    return float(np.median(values[both] / others[both])) if both.any() else None
+
+
+def _is_near(values: Reals, others: Reals) -> bool:
+    return 1 / _SAME_UNIT < (_median_ratio(values, others) or 0) < _SAME_UNIT

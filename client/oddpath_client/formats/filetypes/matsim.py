@@ -1,0 +1,106 @@
+"""MATSim's network.xml: nodes, and links that each run one way."""
+
+import json
+from dataclasses import replace
+
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.formats.attributes import Conventions
+from oddpath_client.formats.attributes.edge_table import network_from_table
+from oddpath_client.formats.geo.crs import checked_crs
+from oddpath_client.formats.io.markup import parse_xml
+from oddpath_client.formats.io.source import Source, quoted
+from oddpath_client.formats.network import Network
+from oddpath_client.formats.options import FORWARD, Options
+from oddpath_client.formats.tables.node_table import declared_nodes
+from oddpath_client.formats.tables.records import Record, table_of
+
+_BANS = "disallowedNextLinks"
+_MODES = {
+    "drive": ("car",),
+    "hgv": ("truck", "freight", "car"),
+    "bike": ("bike",),
+    "walk": ("walk",),
+}
+_METRES_PER_SECOND = 3.6
+
+
+def read(source: Source, options: Options) -> Network:
+    settings, nodes, links = _parse(source)
+    edges = table_of(source, links, ("from", "to", "id"), {"modes": "car"})
+    network = network_from_table(
+        edges,
+        (0, 1),
+        options,
+        declared_nodes(table_of(source, nodes, ("id", "x", "y")), edges),
+        crs=None if options.crs else _crs(source, settings.get("coordinateReferenceSystem")),
+        conventions=Conventions(
+            FORWARD, length_unit=1.0, speed_unit=_METRES_PER_SECOND, optional_lengths=True
+        ),
+    )
+    graph = network.graph
+    edge_of = {str(graph.edge_key(edge)): edge for edge in range(graph.num_edges)}
+    bans = []
+    for line, link in links:
+        for names in _banned_after(source, line, link, options.profile):
+            ban = [edge_of.get(name, -1) for name in (link.get("id", ""), *names)]
+            if min(ban) >= 0 and (graph.heads[ban[:-1]] == graph.tails[ban[1:]]).all():
+                bans.append([2 * edge for edge in ban])
+    counts = {**graph.labels.counts, "turn bans": len(bans)} if bans else graph.labels.counts
+    graph.labels = replace(graph.labels, street_map=True, counts=counts)
+    return network._replace(turn_bans=bans)
+
+
+def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
+    """The network's own attributes, its nodes and its links."""
+    found: dict[str, list[Record]] = {"network": [], "node": [], "link": []}
+    opened: list[dict[str, str]] = []
+    name = ""
+
+    def start(tag: str, attributes: dict[str, str], line: int) -> None:
+        nonlocal name
+        if tag in found:
+            # The format has `oneway`, but allows it no other value than 1.
+            record = {key: value.strip() for key, value in attributes.items() if key != "oneway"}
+            if record.get("freespeed") == "Infinity":
+                record["freespeed"] = "1e9"
+            found[tag].append((line, record))
+            opened.append(record)
+        elif tag == "attribute":
+            name = attributes.get("name", "")
+
+    def end(tag: str, text: str) -> None:
+        if tag in found:
+            opened.pop()
+        elif tag == "attribute" and name in (_BANS, "coordinateReferenceSystem", "name"):
+            opened[-1][name] = text.strip()
+        elif tag == "attribute" and name in ("type", "osm:way:highway"):
+            opened[-1]["link_type"] = text.strip().removeprefix("highway.")
+        elif tag == "attribute" and name not in ("id", "osm:way:id", "osm:way:oneway", "oneway"):
+            opened[-1].setdefault(name.replace("osm:way:name", "name"), text.strip())
+
+    parse_xml(source, "network", start, end)
+    return found["network"][0][1], found["node"], found["link"]
+
+
+def _crs(source: Source, name: str | None) -> str | None:
+    # Atlantis is MATSim's name for a made-up place.
+    if name in (None, "", "Atlantis"):
+        return None
+    try:
+        return checked_crs("EPSG:4326" if name == "WGS84" else name)
+    except InvalidInputError:
+        source.warn(f"its coordinate system {quoted(str(name))} is not known; --crs names another")
+        return None
+
+
+def _banned_after(source: Source, line: int, link: dict[str, str], profile: str) -> list[list[str]]:
+    """The sequences of links that may not follow this one."""
+    if not link.get(_BANS):
+        return []
+    try:
+        by_mode = json.loads(link[_BANS])
+        listed = next((by_mode[mode] for mode in _MODES[profile] if mode in by_mode.keys()), [])
+        return [[str(name) for name in names] for names in listed if names]
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        cause = f"{_BANS} is {quoted(link[_BANS])}, not JSON that lists links for each mode"
+        raise source.error(cause, line) from None

@@ -1,0 +1,1 @@
+"""The graphs and tables of Python's libraries, none of which is needed until it is used."""

@@ -8,6 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
+
 from oddpath_client.errors import FormatError, InvalidInputError
 from oddpath_client.formats.catalogue import FORMATS, WRITE_FORMATS, format_by_name
 from oddpath_client.formats.filetypes import edge_list
@@ -21,9 +23,14 @@ from oddpath_client.graph import Graph
 def write_graph(graph: Graph, path: FilePath, *, format: str | None = None) -> list[Path]:
     """Write to `path`, or to standard output for "-", and return the files written.
 
-    `format` is one of `WRITE_FORMATS`; by default the suffix tells. A further .gz, .bz2 or .xz
-    compresses. Beside a CSV file goes a node table, if the edges alone would lose something.
-    After an error, files that were there are as they were.
+    Beside a CSV file goes a node table, if the edges alone would lose something. Only the protobuf
+    formats hold turn bans, access and closure costs. After an error, files that were there are as
+    they were.
+
+    Args:
+        graph: what to write.
+        path: a further .gz, .bz2 or .xz after the format's suffix compresses.
+        format: one of `WRITE_FORMATS`. By default the suffix tells.
     """
     format, paths = _format(path, format), written_paths(path, format)
     if len(paths) > 1 and not (_needs_node_table(graph) or _has_companion(paths[0])):
@@ -55,6 +62,24 @@ def written_paths(path: FilePath, format: str | None = None) -> list[Path]:
         return [path]
     name = plain_name(path)
     return [path, path.with_name(companion_names(name)[0] + path.name.removeprefix(name))]
+
+
+def unwritten(graph: Graph, path: FilePath, format: str | None = None) -> list[str]:
+    """A warning for each of the graph's road rules that the file's format can't hold."""
+    roads, format = graph.roads, _format(path, format)
+    if format.startswith("protobuf"):
+        return []
+    lost = {
+        "turn bans": len(roads.turn_ban_sizes),
+        "edges with limited access": np.count_nonzero(roads.access),
+        "closure costs": len(roads.closure_costs),
+    }
+    return [
+        f"{format} can't hold the {count:,} {things}, so answers from the written file may "
+        "differ; .pb and .json keep those"
+        for things, count in lost.items()
+        if count
+    ]
 
 
 def _format(path: FilePath, format: str | None) -> str:

@@ -32,6 +32,7 @@ class Reason(enum.Enum):
     DEADLINE = enum.auto()
     CANCELLED = enum.auto()
     INTERNAL = enum.auto()
+    STALLED = enum.auto()
 
 
 class Refusal(Exception):

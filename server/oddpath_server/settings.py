@@ -18,11 +18,15 @@ class Limits:
     max_batch: int = 1_000_000_000
     """The answers in one call: pairs, matrix entries or scanned edges."""
     max_memory: int | None = None
-    """For graphs, what is derived from them, and running calls. None: half of what there is."""
+    """For graphs, what is derived from them, and calls' requests, work and results.
+
+    None: half of what there is."""
+    max_time_limit: float | None = None
+    """Seconds. A search that asks for longer gets this, and says so. None: no cap."""
     workers: int | None = None
     """The calls that compute at once. None: two for each core."""
     queue: int = 64
-    """The further calls that may be under way, waiting for a worker or for their client."""
+    """The calls that may wait for a worker."""
     stall_timeout: float = 300
     """Seconds after which a client that neither sends nor reads is cut off."""
 

@@ -3,10 +3,11 @@
 import gc
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 
 import grpc
 
@@ -16,8 +17,13 @@ from oddpath_server.calls.limits import in_units
 from oddpath_server.errors import StartError
 from oddpath_server.server import Server
 from oddpath_server.settings import Settings
+from oddpath_server.store import allocator
 from oddpath_server.telemetry.health_and_reflection import Health, add_reflection
 from oddpath_server.telemetry.logs import Log
+
+_SWITCH_SECONDS = 0.0002
+"""How long a thread may keep Python's lock from another. A small query asks for the lock some
+dozens of times, so the default of 5 ms would let searches hold it up for a tenth of a second."""
 
 _log = logging.getLogger("oddpath")
 
@@ -27,7 +33,10 @@ def run(settings: Settings) -> None:
     credentials = access.credentials(settings)
     address = access.parse_address("--listen", settings.listen)
     access.check_free("--listen", address)
+    allocator.limit_arenas()
     with ExitStack() as stack:
+        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_SECONDS)
         observers: list[Observer] = [stack.enter_context(_logging(settings.log_json)).call]
         server = Server(
             settings.limits,
@@ -35,6 +44,7 @@ def run(settings: Settings) -> None:
             cluster=settings.cluster,
             token=settings.token,
             observers=observers,
+            shared=True,
         )
         stack.callback(server.close)
         if settings.metrics_listen:
@@ -47,13 +57,14 @@ def run(settings: Settings) -> None:
         _log.info("listening on %s (%s)", address, _summary(settings, server))
 
         failed = threading.Event()
-        arguments = settings.warm_up, health, failed, stop
+        arguments = server, settings.warm_up, health, failed, stop
         threading.Thread(target=_become_ready, args=arguments, daemon=True).start()
         # Python runs signal handlers on this thread only, and a signal can land on any other.
         while not stop.wait(0.2):
             pass
-        _log.info("stopping: running calls have %g s to finish", settings.grace)
+        server.refuse_calls()
         health.enter_graceful_shutdown()
+        _log.info("stopping: running calls have %g s to finish", settings.grace)
         server.drain(settings.grace, hurry)
         _log.info("stopped")
     if failed.is_set():
@@ -96,7 +107,7 @@ def _summary(settings: Settings, server: Server) -> str:
 
 
 def _become_ready(
-    warm: bool, health: Health, failed: threading.Event, stop: threading.Event
+    server: Server, warm: bool, health: Health, failed: threading.Event, stop: threading.Event
 ) -> None:
     if warm:
         _log.info("warming up, which takes some minutes if the kernels have never been compiled")
@@ -114,6 +125,7 @@ def _become_ready(
         gc.collect()
         gc.freeze()
         _log.info("warm after %.1f s", time.monotonic() - started)
+    server.guard_memory()
     if not stop.is_set():
         health.set_serving(True)
         _log.info("serving")
@@ -125,7 +137,8 @@ def _logging(as_json: bool) -> Iterator[Log]:
     _log.addHandler(log)
     _log.setLevel(logging.INFO)
     try:
-        yield log
+        with log.capturing_stderr() if as_json else nullcontext():
+            yield log
     finally:
         _log.removeHandler(log)
 

@@ -1,4 +1,4 @@
-"""Calls side by side, the queue behind them, and calls that are given up."""
+"""Calls in parallel, the queue behind them, and calls that are given up."""
 
 import math
 import signal
@@ -77,31 +77,31 @@ def wait_until_idle(server):
         wait_until(is_idle)
 
 
-def test_the_queue_is_bounded_and_health_answers_all_the_same(server, caller, endless):
+def test_the_queue_is_bounded_and_cheap_calls_pass_it(server, caller, endless):
     def start(rpc, **fields):
         call = caller.start(rpc, **fields)
         stack.callback(call.cancel)
         return call
 
     def queued():
-        call = start("FindPath", graph=SQUARE, source=0, target=2)
-        assert any(part.progress.stage == "waiting for a free worker" for part in call)
+        stopped = server.metric("stopped_trials_total")
+        call = start("Divert", **endless["Divert"], stream_improvements=True)
+        server.wait_for_metric("stopped_trials_total", stopped + 2)
+        server.wait_for_metric("calls_waiting", 1)
         return call
 
     with ExitStack() as stack:
         running = [start("Distances", **endless["Distances"]) for _ in range(2)]
         server.wait_for_metric("calls_running", 2)
-        queued().cancel()
-        server.wait_for_metric("calls_admitted", 2)
         waiting = queued()
-        refusal = caller.refused("FindPath", SQUARE, source=0, target=2)
+        assert any(part.progress.stage == "waiting for a free worker" for part in waiting)
+        refusal = caller.refused("Distances", **endless["Distances"])
         assert refusal[:2] == ("RESOURCE_EXHAUSTED", "BUSY") and refusal.retry
         assert caller.health() == "SERVING" and len(caller.ids()) == 2
+        assert caller.ask("FindPath", SQUARE, source=0, target=2).route.outcome.cost == 3
         running[0].cancel()
-        assert list(waiting)[-1].route.outcome.cost == 3
-        start("Distances", **endless["Distances"])
-        server.wait_for_metric("calls_running", 2)
-        late = caller.refused("FindPath", SQUARE, source=0, target=2, timeout=0.05)
+        assert any(part.HasField("improvement") for part in waiting)
+        late = caller.refused("Distances", **endless["Distances"], timeout=0.05)
         assert late.code == "DEADLINE_EXCEEDED"
         server.wait_for_metric("calls_admitted", 2)
     wait_until_idle(server)

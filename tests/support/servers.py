@@ -28,10 +28,14 @@ def command(*arguments, prelude=""):
     return [sys.executable, "-u", "-c", program, *map(str, arguments)]
 
 
-def failed_start(*options):
+def failed_start(*options, **variables):
     """The exit code of an `oddpath serve` that must not start, and what it says, as one line."""
     run = subprocess.run(
-        command("serve", *options), capture_output=True, text=True, env=environment(), timeout=120
+        command("serve", *options),
+        capture_output=True,
+        text=True,
+        env=environment(**variables),
+        timeout=120,
     )
     assert "Traceback" not in run.stderr and "listening on" not in run.stderr
     return run.returncode, " ".join(run.stderr.split())

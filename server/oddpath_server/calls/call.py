@@ -1,190 +1,195 @@
-"""One call in progress: its messages, its budget, its turn and its news."""
+"""One call in progress: its messages, its budget, its turn and its memory."""
 
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any
 
-import grpc
-from google.protobuf.message import DecodeError, Message
-
-from oddpath_server.calls.admission import Admission
-from oddpath_server.calls.compilation import is_compiling
-from oddpath_server.errors import Reason, Refusal
+from oddpath_server.calls import requests
+from oddpath_server.calls.admission import SECOND_LANE, Admission, first_lane
+from oddpath_server.calls.progress import ProgressSender
+from oddpath_server.calls.stream import Part, Stream
+from oddpath_server.calls.turn import Turn
+from oddpath_server.store import Store
+from oddpath_solver.errors import Cancelled
 from oddpath_solver.runtime.budget import Budget
 from oddpath_wire.columns import serialize
 
-Part = Message | bytes
-"""A response message, which may be serialised already."""
+__all__ = ["Call", "Part"]
 
-_SLOW_SECONDS = 0.25
-_NEWS_SECONDS = 0.1
 _NO_DEADLINE_SECONDS = 1e9
-_SMALL_BYTES = 60_000
-"""Within the first window of HTTP/2, so that such a message leaves without the client's help."""
+"""Without a deadline, gRPC reports more time left than this."""
 
+_CLOCK_SKEW_SECONDS = 0.02
+"""The client's clock can end a call this much before ours would."""
 
-class Stage:
-    """What a call is doing now. The solver only notes it here; sending it is another's job."""
+_TURN_SECONDS = 1.0
+"""After this long, a stream of answers lets the queue go first. With less, a cheap batch could
+find itself behind long calls."""
 
-    def __init__(self, words: str) -> None:
-        self.latest: tuple[str, float | None] = (words, None)
+_SLOW_READER_SECONDS = 0.25
+"""A call whose client takes longer to read a message gives up its worker."""
 
-    def report(self, words: str, done: float | None = None) -> None:
-        self.latest = (words, done)
+_TRIAL_BYTES = 4 << 20
+"""A trial holds its messages back, since it may yet be stopped. One that makes more is long."""
 
 
 class Call:
     """The handler's thread does all the work, so a quick call changes threads no more than needed.
 
-    A call that turns out slow gets a second thread, which sends its progress.
+    Args:
+        method: The RPC's name.
+        early: Whether the budget ends in time for a best answer to beat the deadline.
     """
 
     def __init__(
-        self,
-        context: grpc.ServicerContext,
-        incoming: Iterator[bytes],
-        outgoing: Callable[[Part | None], None],
-        admission: Admission,
-        *,
-        early: bool,
+        self, method: str, stream: Stream, admission: Admission, store: Store, *, early: bool
     ) -> None:
-        """With `early`, the budget ends in time for a best answer to beat the deadline."""
-        self.context = context
+        self.method = method
+        self.client = stream
+        self.context = stream.context
+        self.early = early
         self.started = time.monotonic()
         self.graph_id: str | None = None
         self.bytes_received = 0
-        self.stage = Stage("starting")
-        seconds = context.time_remaining()
+        self.memory = store.reservation()
+        self.turn = Turn(admission)
+        self.amend: Callable[[Part], Part] | None = None
+        """Changes each part of the answer before it is sent."""
+        self._sending = threading.Lock()
+        self.progress = ProgressSender(stream.send, self._sending)
+        seconds = self.context.time_remaining()
         if seconds > _NO_DEADLINE_SECONDS:
             seconds = math.inf
         elif early:
-            seconds -= min(seconds / 4, 0.1 + seconds / 20, 2.0)
-        self.budget = Budget(self.stage.report, seconds)
+            seconds -= _time_to_answer(seconds)
+        self._whole_budget = Budget(self.progress.report, seconds, admission.lend_core)
+        self.budget = self._whole_budget
+        """What the solver heeds. During a trial, it also ends with the trial."""
         self._cutoff = self.started + seconds
-        self._incoming = incoming
-        self._outgoing = outgoing
         self._admission = admission
-        self._has_turn = False
-        self._blocked_since = math.inf
-        self._sending = threading.Lock()
-        self._news_type: Any = None
-        self._narrated = False
-        self._last: Part | None = None
-        if not context.add_callback(self.budget.cancel):
-            self.budget.cancel()
+        self._max_message = store.limits.max_message
+        self._held_back: list[bytes] | None = None
+        self._held_back_bytes = 0
+        self._in_send = False
+        if not self.context.add_callback(self._whole_budget.cancel):
+            self.cancel()
 
     @property
     def out_of_time(self) -> bool:
-        # The client's clock can end the call a moment before ours would.
-        return time.monotonic() >= self._cutoff - 0.02
+        return time.monotonic() >= self._cutoff - _CLOCK_SKEW_SECONDS
+
+    @property
+    def on_trial(self) -> bool:
+        return self._held_back is not None
+
+    def cancel(self) -> None:
+        """Stop computing. A search still sends its best answer."""
+        self._whole_budget.cancel()
 
     def receive(self, request_type: Any) -> Any:
         """The next request, or None at the end of the stream."""
-        self._blocked_since = time.monotonic()
-        data = next(self._incoming, None)
-        if data is None:
-            # gRPC can report a broken stream as one that ended. Asking again tells them apart.
-            next(self._incoming, None)
-        self._blocked_since = math.inf
+        data = self.client.receive()
         if data is None:
             return None
-        self.bytes_received += len(data)
-        try:
-            return request_type.FromString(data)
-        except DecodeError:
-            message = f"the request is not a well-formed {request_type.DESCRIPTOR.full_name}"
-            raise Refusal(Reason.INVALID_FIELD, message) from None
+        request, size = requests.parse(
+            request_type, data, self._max_message, self.memory.set_request
+        )
+        self.bytes_received += size
+        return request
+
+    def solve(self, stage: str, answer: Callable[[], Iterable[Part]]) -> Iterable[Part]:
+        """Run `answer` on a worker, or on trial while all are busy. It may run several times."""
+        for lane in (first_lane(self.method), SECOND_LANE, None):
+            self.progress.report("waiting for a free worker")
+            self.turn.take(self._whole_budget, lane)
+            self.progress.report(stage)
+            if self.turn.lane is None:
+                break
+            if (parts := self._try(answer)) is not None:
+                return parts
+        return answer()
+
+    def take_turn_to_store(self) -> None:
+        """An upload's work is one pass over what it sent, so a trial lane lets it finish."""
+        self.turn.take(self._whole_budget, first_lane(self.method), resuming=True)
 
     def send(self, part: Part) -> None:
+        if self._held_back is not None:
+            self._held_back.append(serialize(part))
+            self._held_back_bytes += len(self._held_back[-1])
+            if self._held_back_bytes > _TRIAL_BYTES:
+                self.budget.cancel()
+            return
+        was_computing, self._in_send = self.turn.held, True
         with self._sending:
-            self._send(part)
+            self.client.send(part if self.amend is None else self.amend(part))
+        self._in_send = False
+        if was_computing:
+            self._resume()
 
     def stream(self, parts: Iterable[Part]) -> None:
-        """Send parts as they are computed, letting others compute while the client reads."""
+        """Send parts as they are computed, and let other calls have the worker in between."""
         for part in parts:
-            self.end_turn()
+            if not self.on_trial and time.monotonic() - self.turn.began > _TURN_SECONDS:
+                self.turn.end()
             self.send(part)
             self.budget.check()
-            self.take_turn()
+            if not self.on_trial:
+                self._resume()
 
-    def send_all_but_last(self, parts: Iterable[Part]) -> None:
-        """The last is kept for `finish`."""
-        self.stop_news()
+    def send_answer(self, parts: Iterable[Part]) -> None:
+        """Send what is left of the answer, once the computing is done."""
+        self.turn.end()
+        self.progress.disable()
         for part in parts:
-            if self._last is not None:
-                if not self.context.is_active():
-                    return
-                self.send(self._last)
-            self._last = part
-
-    def finish(self, succeeded: bool) -> None:
-        """Send the status, after the last part if the call succeeded."""
-        self.stop_news()
-        if succeeded and self._last is not None:
-            last = serialize(self._last)
-            if len(last) < _SMALL_BYTES and _send_with_status(self.context, last):
+            if not self.context.is_active():
                 return
-            self.send(last)
-        self._outgoing(None)
+            self.send(part)
 
-    def take_turn(self) -> None:
-        doing, self.stage.latest = self.stage.latest, ("waiting for a free worker", None)
-        self._admission.take_turn(self.budget)
-        self._has_turn = True
-        self.stage.latest = doing
-
-    def end_turn(self) -> None:
-        if self._has_turn:
-            self._has_turn = False
-            self._admission.end_turn()
-
-    def allow_news(self, response_type: Any, words: str) -> None:
-        """Should the call be slow, send its stage in `response_type.progress`."""
-        self._news_type = response_type
-        self.stage.report(words)
-
-    def stop_news(self) -> None:
-        with self._sending:
-            self._news_type = None
-
-    def tick(self, now: float, stall_timeout: float) -> None:
+    def tick(self, now: float) -> None:
         """Do what is due by the clock. The watch calls this for all calls, so it never blocks."""
         if now >= self._cutoff:
-            self.budget.cancel()
-        if now - self._blocked_since > stall_timeout:
-            self.context.cancel()
-        if self._news_type and not self._narrated and now - self.started > _SLOW_SECONDS:
-            self._narrated = True
-            threading.Thread(target=self._narrate, name="oddpath-news", daemon=True).start()
+            self.cancel()
+        if self._in_send and now - self.client.sending_since > _SLOW_READER_SECONDS:
+            self.turn.end()
+        self.turn.tick(now)
+        self.progress.tick(now - self.started)
 
-    def _send(self, part: Part) -> None:
-        self._blocked_since = time.monotonic()
-        self._outgoing(part)
-        self._blocked_since = math.inf
+    def _try(self, answer: Callable[[], Iterable[Part]]) -> Iterable[Part] | None:
+        """All the parts of the answer, or None if the trial ended first."""
+        self._held_back, self._held_back_bytes = [], 0
+        whole = self._whole_budget
+        try:
+            with whole.limited(lends=False) as self.budget:
+                self.turn.cancel_at_end(self.budget)
+                try:
+                    parts = answer()
+                except Cancelled:
+                    whole.check()
+                else:
+                    # A search that its trial stopped returns less than it was asked for.
+                    if whole.stopped or not self.budget.stopped:
+                        return chain(self._held_back, parts)
+        finally:
+            self.budget, self._held_back = whole, None
+            self.turn.end()
+        self.memory.release_work()
+        self._admission.count_stopped_trial()
+        return None
 
-    def _narrate(self) -> None:
-        told = None
-        while True:
-            news = ("compiling, first run only", None) if is_compiling() else self.stage.latest
-            with self._sending:
-                if self._news_type is None:
-                    return
-                if news != told:
-                    told = news
-                    self._send(self._news_type(progress={"stage": news[0], "done": news[1]}))
-            time.sleep(_NEWS_SECONDS)
+    def _resume(self) -> None:
+        if not self.turn.held:
+            doing, self.progress.latest = self.progress.latest, ("waiting for a free worker", None)
+            self.turn.take(self._whole_budget, resuming=True)
+            self.progress.latest = doing
 
 
-def _send_with_status(context: Any, message: bytes) -> bool:
-    """End a stream in one write, as gRPC ends a unary call. False if it no longer works this way.
+def _time_to_answer(seconds: float) -> float:
+    """The end of a deadline that is kept for winding up a search and sending its answer.
 
-    The public way waits for the message to go before it sends the status, and that round trip
-    through gRPC's polling thread costs as much as a small solve.
+    That takes some tens of milliseconds on a town, and a longer deadline hints at a larger graph.
     """
-    try:
-        grpc._server._status(context._rpc_event, context._state, message)
-    except (AttributeError, TypeError):
-        return False
-    return True
+    return min(seconds / 4, 0.1 + seconds / 20, 2.0)

@@ -1,5 +1,6 @@
 """What happens around every RPC: the token, admission, errors and the record of the call."""
 
+import functools
 import hmac
 import logging
 import time
@@ -10,12 +11,14 @@ import grpc
 from google.protobuf.message_factory import GetMessageClass
 
 from oddpath.v1 import service_pb2
-from oddpath_server.calls import compilation
+from oddpath_server.calls import compilation, time_cap
 from oddpath_server.calls.admission import Admission
 from oddpath_server.calls.call import Call, Part
-from oddpath_server.calls.statuses import CODES, set_status
+from oddpath_server.calls.statuses import CODES
+from oddpath_server.calls.stream import Stream
 from oddpath_server.calls.watch import Watch
 from oddpath_server.errors import ClusterError, Reason, Refusal
+from oddpath_server.store import Store
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_wire.columns import serialize
 
@@ -29,11 +32,13 @@ class Rpc(NamedTuple):
 
     name: str
     answer: Callable[[Call, Any], Iterable[Part]]
-    """Takes the call and its first request. What it returns is sent after the call's turn."""
+    """Takes the call and its first request. What it returns is sent after the call's turn.
+
+    A solve whose trial is stopped runs again, so it must leave the request as it is."""
     stage: str | None = None
     """What a solve is doing, until the solver says more. None if the method solves nothing."""
     admitted: bool = True
-    """False for a method so cheap that it is answered even when the server is full."""
+    """False for a method so cheap that it never waits, and is not counted as load."""
     early: bool = False
     """Whether it has a best answer to give just before the deadline."""
 
@@ -65,10 +70,16 @@ def check_token(context: grpc.ServicerContext, token: str | None) -> None:
 
 class Dispatcher:
     def __init__(
-        self, admission: Admission, watch: Watch, token: str | None, observers: Sequence[Observer]
+        self,
+        admission: Admission,
+        store: Store,
+        watch: Watch,
+        token: str | None,
+        observers: Sequence[Observer],
     ) -> None:
         self.stopping = False
         self._admission = admission
+        self._store = store
         self._watch = watch
         self._token = token
         self._observers = observers
@@ -76,34 +87,19 @@ class Dispatcher:
     def handler(self, rpc: Rpc) -> grpc.RpcMethodHandler:
         """Every method is served as a two-way stream, which is the same on the wire.
 
-        So a request is read only after its token and its place are checked, and a malformed one
-        is ours to refuse: gRPC would call it INTERNAL.
+        So a request is read only after its token is checked, and a malformed one is ours to
+        refuse: gRPC would call it INTERNAL.
         """
-        method = SERVICE.methods_by_name[rpc.name]
-        request_type = GetMessageClass(method.input_type)
-        response_type = GetMessageClass(method.output_type)
-
-        def answer(call: Call) -> None:
-            request = call.receive(request_type)
-            if request is None:
-                raise Refusal(Reason.INVALID_FIELD, "the call holds no request message")
-            if rpc.stage is not None:
-                call.allow_news(response_type, rpc.stage)
-                call.take_turn()
-                compilation.listen()
-            parts = rpc.answer(call, request)
-            call.end_turn()
-            call.send_all_but_last(parts)
 
         def handle(
             incoming: Iterator[bytes],
             context: grpc.ServicerContext,
             outgoing: Callable[[Part | None], None],
         ) -> None:
-            call = Call(context, incoming, outgoing, self._admission, early=rpc.early)
-            self._watch.add(call)
+            stream = Stream(context, incoming, outgoing)
+            call = Call(rpc.name, stream, self._admission, self._store, early=rpc.early)
             try:
-                self._finish(rpc, call, self._attempt(rpc, call, answer))
+                self._finish(rpc, call, self._attempt(rpc, call))
             finally:
                 self._watch.remove(call)
 
@@ -111,24 +107,43 @@ class Dispatcher:
         handle.experimental_non_blocking = True  # type: ignore[attr-defined]
         return grpc.stream_stream_rpc_method_handler(handle, response_serializer=serialize)
 
-    def _attempt(self, rpc: Rpc, call: Call, answer: Callable[[Call], None]) -> Refusal | None:
-        has_place = False
+    def _attempt(self, rpc: Rpc, call: Call) -> Refusal | None:
         try:
             check_token(call.context, self._token)
+            self._watch.add(call)
             if self.stopping:
                 raise Cancelled
-            if rpc.admitted:
-                self._admission.enter()
-                has_place = True
-            answer(call)
+            self._answer(rpc, call)
             return None if call.context.is_active() else self._interruption(call)
         except Exception as error:
             # The traceback would keep the graph in memory until the next garbage collection.
             return self._refusal(rpc, call, error).with_traceback(None)
         finally:
-            call.end_turn()
-            if has_place:
-                self._admission.leave()
+            call.turn.end()
+            call.memory.release()
+
+    def _answer(self, rpc: Rpc, call: Call) -> None:
+        request_type, response_type = _message_types(rpc.name)
+        request = call.receive(request_type)
+        if request is None:
+            raise Refusal(Reason.INVALID_FIELD, "the call holds no request message")
+        cap = self._store.limits.max_time_limit
+        if cap is not None and time_cap.apply_cap(request, cap):
+            call.amend = time_cap.mentioning_cap(response_type, cap)
+        if not rpc.admitted:
+            call.send_answer(rpc.answer(call, request))
+            return
+        self._admission.enter()
+        try:
+            if rpc.stage is None:
+                call.send_answer(rpc.answer(call, request))
+            else:
+                call.progress.report(rpc.stage)
+                call.progress.enable(response_type)
+                compilation.listen()
+                call.send_answer(call.solve(rpc.stage, lambda: rpc.answer(call, request)))
+        finally:
+            self._admission.leave()
 
     def _refusal(self, rpc: Rpc, call: Call, error: Exception) -> Refusal:
         match error:
@@ -148,6 +163,8 @@ class Dispatcher:
         return Refusal(Reason.INTERNAL, f"a fault in oddpath: {type(error).__name__}: {error}")
 
     def _interruption(self, call: Call) -> Refusal:
+        if call.client.cut_off_by is not None:
+            return call.client.cut_off_by
         if call.out_of_time:
             return Refusal(Reason.DEADLINE, "there was no answer yet by the deadline")
         if self.stopping:
@@ -155,9 +172,8 @@ class Dispatcher:
         return Refusal(Reason.CANCELLED, "the call was cancelled")
 
     def _finish(self, rpc: Rpc, call: Call, refusal: Refusal | None) -> None:
-        if refusal is not None:
-            set_status(call.context, refusal)
-        call.finish(refusal is None)
+        call.progress.disable()
+        call.client.finish(refusal)
         if self._observers:
             record = CallRecord(
                 rpc.name,
@@ -169,3 +185,10 @@ class Dispatcher:
             )
             for observe in self._observers:
                 observe(record)
+
+
+@functools.cache
+def _message_types(name: str) -> tuple[Any, Any]:
+    """The classes of a method's request and response."""
+    method = SERVICE.methods_by_name[name]
+    return GetMessageClass(method.input_type), GetMessageClass(method.output_type)

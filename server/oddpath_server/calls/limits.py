@@ -27,13 +27,13 @@ def memory_limit(limits: Limits) -> int:
 
 
 def footprint(num_vertices: int, num_edges: int) -> int:
-    """An estimate of the bytes for a graph, the structures that one problem needs, and a solve."""
+    """An estimate of the bytes for a graph with a first path query on it."""
     return 160 * num_vertices + 120 * num_edges
 
 
-def working_memory(num_vertices: int, num_edges: int) -> int:
-    """An estimate of the bytes for one more solve, once those structures are built."""
-    return 64 * num_vertices + 24 * num_edges
+def memory_to_validate(num_vertices: int, column_bytes: int) -> int:
+    """The columns, in pieces and whole, and the temporary arrays that check them."""
+    return 16 * num_vertices + 3 * column_bytes
 
 
 def check_counts(limits: Limits, num_vertices: int, num_edges: int) -> None:

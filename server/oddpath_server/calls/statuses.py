@@ -6,6 +6,8 @@ from oddpath_server.errors import Reason, Refusal
 
 _DOMAIN = "oddpath"
 _RETRY_AFTER_MILLISECONDS = 200
+"""The least wait for a refused caller. With less, retries would take much of a busy server."""
+
 # The message travels three times, once percent-encoded, and gRPC drops metadata over 8 KB.
 _LONGEST_MESSAGE = 1000
 
@@ -23,6 +25,7 @@ CODES = {
     Reason.CLUSTER_FAILED: grpc.StatusCode.UNAVAILABLE,
     Reason.DEADLINE: grpc.StatusCode.DEADLINE_EXCEEDED,
     Reason.CANCELLED: grpc.StatusCode.CANCELLED,
+    Reason.STALLED: grpc.StatusCode.ABORTED,
     Reason.INTERNAL: grpc.StatusCode.INTERNAL,
 }
 

@@ -14,13 +14,16 @@ from oddpath_wire.columns import read
 from oddpath_wire.identity import ROAD_COLUMNS
 
 _COLUMNS = ("tails", "heads", "weights", "x", "y", "rotation", "zones", *ROAD_COLUMNS)
-# Each number is held once as it arrived and once in its whole column.
-_BYTES_PER_NUMBER = 16
+_REALS = ("weights", "x", "y", "closure_costs")
 _BYTES_PER_PIECE = 160
+"""The Python object around a piece of a column."""
 
 
 class Assembly:
-    """Checks the limits at each part, so that a graph which is too large is refused early."""
+    """Checks the limits at each part, so that a graph which is too large is refused early.
+
+    Until the last part, it holds memory only for what has arrived, whatever size the graph claims.
+    """
 
     def __init__(self, store: Store, reservation: Reservation) -> None:
         self._store = store
@@ -29,6 +32,7 @@ class Assembly:
         self._directed = False
         self._pieces: dict[str, list[NDArray[Any]]] = {name: [] for name in _COLUMNS}
         self._lengths = dict.fromkeys(_COLUMNS, 0)
+        self._bytes = 0
 
     def add(self, part: graph_pb2.Graph) -> None:
         if part.HasField("num_vertices"):
@@ -37,17 +41,23 @@ class Assembly:
         filled = [name for name in _COLUMNS if getattr(part, name)]
         for name in filled:
             self._lengths[name] += len(getattr(part, name))
-        self._admit(max(self._num_vertices or 0, self._lengths["x"], self._lengths["y"]))
+            self._bytes += (
+                len(getattr(part, name)) * (8 if name in _REALS else 4) + _BYTES_PER_PIECE
+            )
+        self._store.check_size(*self._counts())
+        self._store.memory.check_fits(self._bytes)
+        self._reservation.grow_to(self._bytes)
         for name in filled:
             self._pieces[name].append(read(part, name))
 
     def graph(self) -> Graph:
+        self._store.admit(self._reservation, *self._counts(), self._bytes)
         tails, heads = self._take("tails"), self._take("heads")
         tails, heads = (np.empty(0, np.int32) if c is None else c for c in (tails, heads))
         num_vertices = self._num_vertices
         if num_vertices is None:
             num_vertices = int(max(tails.max(initial=-1), heads.max(initial=-1))) + 1
-            self._admit(num_vertices)
+            self._store.admit(self._reservation, num_vertices, len(tails), self._bytes)
         zones = self._take("zones")
         roads = {name: self._take(name) for name in ROAD_COLUMNS}
         return checked_graph(
@@ -62,13 +72,11 @@ class Assembly:
             **{name: column for name, column in roads.items() if column is not None},
         )
 
-    def _admit(self, num_vertices: int) -> None:
-        num_edges = max(self._lengths[name] for name in ("tails", "heads", "weights"))
-        self._store.admit(self._reservation, num_vertices, num_edges)
-        size = _BYTES_PER_NUMBER * sum(self._lengths.values())
-        size += _BYTES_PER_PIECE * sum(map(len, self._pieces.values()))
-        self._store.memory.check_fits(size)
-        self._reservation.grow_to(size)
+    def _counts(self) -> tuple[int, int]:
+        """The vertices and the edges that are known so far."""
+        lengths = self._lengths
+        num_vertices = max(self._num_vertices or 0, lengths["x"], lengths["y"])
+        return num_vertices, max(lengths["tails"], lengths["heads"], lengths["weights"])
 
     def _take(self, name: str) -> NDArray[Any] | None:
         pieces = self._pieces.pop(name)

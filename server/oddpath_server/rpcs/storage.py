@@ -12,23 +12,23 @@ from oddpath_server.store.identity import checked_id
 from oddpath_solver.errors import Cancelled
 
 _GRAPHS_PER_MESSAGE = 1000
+"""About 100 KB, well under the 4 MiB that a default client receives."""
 
 
 def upload(store: Store, call: Call, request: wire.UploadGraphRequest | None) -> Iterable[Part]:
-    with store.reservation() as reservation:
-        assembly = Assembly(store, reservation)
-        while request is not None:
-            if call.bytes_received > store.limits.max_upload:
-                claim = f"the upload has {in_units(call.bytes_received)} or more"
-                raise over_limit(claim, in_units(store.limits.max_upload), "--max-upload")
-            assembly.add(request.graph)
-            request = call.receive(wire.UploadGraphRequest)
-        call.take_turn()
-        graph = assembly.graph()
-        # The first columns of an interrupted upload can make a valid graph by themselves.
-        if not call.context.is_active():
-            raise Cancelled
-        info = store.add(graph)
+    assembly = Assembly(store, call.memory)
+    while request is not None:
+        if call.bytes_received > store.limits.max_upload:
+            claim = f"the upload has {in_units(call.bytes_received)} or more"
+            raise over_limit(claim, in_units(store.limits.max_upload), "--max-upload")
+        assembly.add(request.graph)
+        request = call.receive(wire.UploadGraphRequest)
+    call.take_turn_to_store()
+    graph = assembly.graph()
+    # The first columns of an interrupted upload can make a valid graph by themselves.
+    if not call.context.is_active():
+        raise Cancelled
+    info = store.add(graph)
     call.graph_id = info.id
     return [wire.UploadGraphResponse(info=info)]
 

@@ -1,13 +1,16 @@
-"""Format 1 of a stored file: some facts and some named arrays, under checksums.
+"""A stored file: some facts and some named arrays, under checksums.
 
     8 bytes   "oddpath\\n"
-    uint32    the format, 1
+    uint32    the format: 1 or 2
     uint32    the length of the header
     uint32    the CRC-32 of the header
     header    JSON: {"facts": {...}, "arrays": [{"name", "dtype", "shape", "crc32"}, ...]}
     arrays    their raw bytes, one after another
 
 Numbers are little-endian. Nothing in a file is ever executed or unpickled.
+
+Both formats have this layout. Format 2 marks a graph that has road columns, and its hierarchy. A
+server that reads only format 1 then refuses those files by their number, and reads all others.
 """
 
 import json
@@ -24,7 +27,7 @@ from numpy.typing import NDArray
 Arrays = Mapping[str, NDArray[Any]]
 
 _MAGIC = b"oddpath\n"
-_FORMAT = 1
+_FORMATS = (1, 2)
 _PREFIX = struct.Struct("<8sIII")
 _LONGEST_HEADER = 1 << 16
 
@@ -33,7 +36,7 @@ class Damaged(Exception):
     """A file that fails a check. The message says which."""
 
 
-class Layout(NamedTuple):
+class ArrayEntry(NamedTuple):
     name: str
     dtype: str
     shape: list[int]
@@ -41,18 +44,23 @@ class Layout(NamedTuple):
 
 
 class Header(NamedTuple):
+    version: int
     facts: dict[str, Any]
-    arrays: list[Layout]
+    arrays: list[ArrayEntry]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(map(_size_of, self.arrays))
 
 
-def write(file: BinaryIO, facts: Mapping[str, Any], arrays: Arrays) -> None:
+def write(file: BinaryIO, version: int, facts: Mapping[str, Any], arrays: Arrays) -> None:
     plain = {name: np.require(a, a.dtype.newbyteorder("<"), "C") for name, a in arrays.items()}
-    layouts = [
-        Layout(name, array.dtype.str, list(array.shape), zlib.crc32(_bytes_of(array)))._asdict()
+    entries = [
+        ArrayEntry(name, array.dtype.str, list(array.shape), zlib.crc32(_bytes_of(array)))._asdict()
         for name, array in plain.items()
     ]
-    header = json.dumps({"facts": facts, "arrays": layouts}).encode()
-    file.write(_PREFIX.pack(_MAGIC, _FORMAT, len(header), zlib.crc32(header)) + header)
+    header = json.dumps({"facts": facts, "arrays": entries}).encode()
+    file.write(_PREFIX.pack(_MAGIC, version, len(header), zlib.crc32(header)) + header)
     for array in plain.values():
         file.write(_bytes_of(array))
 
@@ -63,15 +71,17 @@ def read_header(file: BinaryIO) -> Header:
     if len(prefix) < _PREFIX.size or not prefix.startswith(_MAGIC):
         raise Damaged("it does not start as an oddpath file does")
     _, version, length, checksum = _PREFIX.unpack(prefix)
-    if version != _FORMAT:
-        raise Damaged(f"it is in format {version}, and this release reads format {_FORMAT}")
+    if version not in _FORMATS:
+        raise Damaged(f"it is in format {version}, and this release reads formats 1 and 2")
     text = file.read(min(length, _LONGEST_HEADER))
     if zlib.crc32(text) != checksum:
         raise Damaged("its header fails the checksum")
     try:
         content = json.loads(text)
-        header = Header(dict(content["facts"]), [Layout(**each) for each in content["arrays"]])
-        expected = file.tell() + sum(map(_size_of, header.arrays))
+        header = Header(
+            version, dict(content["facts"]), [ArrayEntry(**each) for each in content["arrays"]]
+        )
+        expected = file.tell() + header.nbytes
     except (KeyError, TypeError, ValueError):
         raise Damaged("its header is malformed") from None
     size = os.fstat(file.fileno()).st_size
@@ -91,11 +101,11 @@ def read_arrays(file: BinaryIO, header: Header) -> dict[str, NDArray[Any]]:
     return arrays
 
 
-def _size_of(layout: Layout) -> int:
-    dtype = np.dtype(layout.dtype)
-    if dtype.kind not in "biuf" or not all(type(n) is int and n >= 0 for n in layout.shape):
-        raise ValueError(layout)
-    return dtype.itemsize * math.prod(layout.shape)
+def _size_of(entry: ArrayEntry) -> int:
+    dtype = np.dtype(entry.dtype)
+    if dtype.kind not in "biuf" or not all(type(n) is int and n >= 0 for n in entry.shape):
+        raise ValueError(entry)
+    return dtype.itemsize * math.prod(entry.shape)
 
 
 def _bytes_of(array: NDArray[Any]) -> memoryview:

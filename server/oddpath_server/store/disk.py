@@ -63,22 +63,25 @@ class Disk:
         facts = {"id": graph_id, "num_vertices": graph.num_vertices, "directed": graph.directed}
         columns = {name: getattr(graph, name) for name in _COLUMNS}
         present = {name: column for name, column in columns.items() if column is not None}
-        self._folder.write(graph_id + _GRAPH, facts, present | graph.roads.filled)
+        self._folder.write(
+            graph_id + _GRAPH, _format_of(graph), facts, present | graph.roads.filled
+        )
 
-    def load(self, graph_id: str, admit: Callable[[int, int], None]) -> Graph | None:
-        """`admit` sees the numbers of vertices and edges, and may refuse, before any allocation."""
+    def load(self, graph_id: str, admit: Callable[[int, int, int], None]) -> Graph | None:
+        """`admit` may refuse its numbers of vertices, edges and bytes, before any allocation."""
         try:
             with self._opened(graph_id, _GRAPH) as opened:
                 if opened is None:
                     return None
                 info = _info_from(opened[1])
-                admit(info.num_vertices, info.num_edges)
+                admit(info.num_vertices, info.num_edges, opened[1].nbytes)
                 columns = array_file.read_arrays(*opened)
                 graph = checked_graph(
                     num_vertices=info.num_vertices, directed=info.directed, **columns
                 )
                 if id_of(graph) != graph_id:
                     raise Damaged("its content does not hash to its id")
+                _check_format(opened[1], graph)
                 return graph
         except Damaged as damage:
             message = (
@@ -94,8 +97,10 @@ class Disk:
     def hierarchy_stamp(self, graph_id: str) -> Stamp | None:
         return self._folder.stamp(graph_id + _HIERARCHY)
 
-    def save_hierarchy(self, graph_id: str, arrays: array_file.Arrays) -> Stamp:
-        stamp = self._folder.write(graph_id + _HIERARCHY, {"id": graph_id}, arrays)
+    def save_hierarchy(self, graph_id: str, graph: Graph, arrays: array_file.Arrays) -> Stamp:
+        stamp = self._folder.write(
+            graph_id + _HIERARCHY, _format_of(graph), {"id": graph_id}, arrays
+        )
         self._remove_if_orphaned(graph_id)  # the graph may have been deleted meanwhile
         return stamp
 
@@ -106,6 +111,7 @@ class Disk:
         try:
             with self._opened(graph_id, _HIERARCHY) as opened:
                 if opened is not None:
+                    _check_format(opened[1], graph)
                     restore(graph, array_file.read_arrays(*opened))
                 return opened is not None
         except Damaged:
@@ -139,8 +145,19 @@ class Disk:
                 raise Damaged(str(damage)) from None
 
 
+def _format_of(graph: Graph) -> int:
+    """The lowest that holds it, so that the most releases can read it."""
+    return 2 if graph.roads.filled else 1
+
+
+def _check_format(header: Header, graph: Graph) -> None:
+    """A hierarchy in format 1 knows nothing of turn bans, so it must not route on such a graph."""
+    if header.version != _format_of(graph):
+        raise Damaged(f"it is in format {header.version}, but must be in {_format_of(graph)}")
+
+
 def _info_from(header: Header) -> GraphInfo:
-    shapes = {layout.name: layout.shape for layout in header.arrays}
+    shapes = {entry.name: entry.shape for entry in header.arrays}
     (num_edges,) = shapes["tails"]
     return GraphInfo(
         num_vertices=header.facts["num_vertices"],

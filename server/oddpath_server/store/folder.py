@@ -65,12 +65,14 @@ class Folder:
                 if file is not None:
                     file.close()
 
-    def write(self, name: str, facts: Mapping[str, Any], arrays: array_file.Arrays) -> Stamp:
+    def write(
+        self, name: str, version: int, facts: Mapping[str, Any], arrays: array_file.Arrays
+    ) -> Stamp:
         """Create or replace a file. On return it would survive a loss of power."""
         with _refusing_on_failure("write to"):
             self._sweep()
             with self._temporary() as file:
-                array_file.write(file, facts, arrays)
+                array_file.write(file, version, facts, arrays)
                 file.flush()
                 os.fsync(file.fileno())
                 os.replace(file.name, f"{self._path}/{name}")

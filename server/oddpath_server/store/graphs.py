@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from oddpath.v1.graph_pb2 import GraphInfo
-from oddpath_server.calls.limits import check_counts, footprint, memory_limit
+from oddpath_server.calls.limits import check_counts, footprint, memory_limit, memory_to_validate
 from oddpath_server.errors import Reason, Refusal
 from oddpath_server.settings import Limits
 from oddpath_server.store.identity import id_of
@@ -18,14 +18,15 @@ if TYPE_CHECKING:
     from oddpath_server.store.disk import Disk
 
 _NUM_LOCKS = 64
+"""Graphs share these by their hash. Two that collide are only read or written in turn."""
 
 
 class Store:
     """With a data folder, memory only mirrors it: what another server deletes is gone here too."""
 
-    def __init__(self, limits: Limits, data_dir: Path | None) -> None:
+    def __init__(self, limits: Limits, data_dir: Path | None, *, strict: bool) -> None:
         self.limits = limits
-        self.memory = Memory(memory_limit(limits))
+        self.memory = Memory(memory_limit(limits), strict=strict)
         self.disk: Disk | None = None
         if data_dir is not None:
             from oddpath_server.store import disk
@@ -36,12 +37,15 @@ class Store:
     def reservation(self) -> Reservation:
         return Reservation(self.memory)
 
-    def admit(self, reservation: Reservation, num_vertices: int, num_edges: int) -> None:
-        """Refuse a graph that is over a limit, or else set memory aside for it."""
+    def check_size(self, num_vertices: int, num_edges: int) -> None:
+        """Refuse a graph that is over a limit, or too large for even a path query to fit."""
         check_counts(self.limits, num_vertices, num_edges)
-        size = footprint(num_vertices, num_edges)
-        self.memory.check_fits(size)
-        reservation.grow_to(size)
+        self.memory.check_fits(footprint(num_vertices, num_edges))
+
+    def admit(self, reservation: Reservation, num_vertices: int, num_edges: int, size: int) -> None:
+        """Check a graph with `size` bytes of columns, and set memory aside to validate it."""
+        self.check_size(num_vertices, num_edges)
+        reservation.grow_to(memory_to_validate(num_vertices, size))
 
     def add(self, graph: Graph) -> GraphInfo:
         graph_id = id_of(graph)
@@ -65,6 +69,7 @@ class Store:
                 if held is None:
                     graph = self.disk.load(graph_id, partial(self.admit, reservation))
                     held = None if graph is None else self.memory.add(graph_id, graph)
+                    reservation.release_work()
         if held is None:
             raise not_found(graph_id)
         return held
@@ -114,7 +119,8 @@ class Store:
             hierarchy = prepared(held.graph)
             if hierarchy is not None and hierarchy is not held.hierarchy:
                 if self.disk is not None and held.id is not None:
-                    held.hierarchy_stamp = self.disk.save_hierarchy(held.id, to_arrays(hierarchy))
+                    arrays = to_arrays(hierarchy)
+                    held.hierarchy_stamp = self.disk.save_hierarchy(held.id, held.graph, arrays)
                 held.hierarchy = hierarchy
 
     def _describe_held(self, held: Held) -> GraphInfo:

@@ -3,7 +3,8 @@
 import threading
 import time
 from collections import OrderedDict
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 from oddpath_server.calls.limits import in_units, over_limit
 from oddpath_server.errors import Reason, Refusal
@@ -13,13 +14,26 @@ from oddpath_solver.graph import Graph
 # Measuring a graph takes as long as a small query, so after so short a call it is put off a while.
 _QUICK_SECONDS = 0.002
 _MEASURE_EVERY_SECONDS = 1.0
+
 _TRIM_AFTER_BYTES = 64 << 20
+"""Of dropped graphs. A trim takes milliseconds, and the pages must be faulted in again."""
+
+_SMALL_SHARE = 1 / 8
+"""Of the capacity, kept for calls that need at most half of that: so large calls can't crowd out
+the cheap ones."""
+
 _OBJECT_BYTES = 8192
 """For the Python objects around a graph's arrays, which are most of a tiny graph."""
 
 
 def size_of(graph: Graph) -> int:
     return graph.nbytes + _OBJECT_BYTES
+
+
+def column_bytes(graph: Graph) -> int:
+    """The graph as it was uploaded, without all that is derived from it."""
+    columns = (graph.tails, graph.heads, graph.weights, graph.coordinates, graph.rotation)
+    return sum(each.nbytes for each in (*columns, graph.zones, *graph.roads) if each is not None)
 
 
 @dataclass(eq=False)
@@ -30,6 +44,8 @@ class Held:
     graph: Graph
     size: int = 0
     users: int = 0
+    solved: set[str] = field(default_factory=set)
+    """The problems whose derived structures the graph holds already."""
     hierarchy: object | None = None
     """The graph's hierarchy, as the store last read or kept it."""
     hierarchy_stamp: object | None = None
@@ -38,10 +54,18 @@ class Held:
 
 
 class Memory:
-    """Makes room by dropping the graphs that have gone unused the longest, never one in use."""
+    """Makes room by dropping the graphs that have gone unused the longest, never one in use.
 
-    def __init__(self, capacity: int) -> None:
+    Args:
+        capacity: In bytes.
+        strict: Whether to refuse a call whose estimate exceeds the capacity. If not, it runs alone.
+    """
+
+    def __init__(self, capacity: int, *, strict: bool) -> None:
         self.capacity = capacity
+        self.on_shortage: Callable[[], None] = lambda: None
+        """Called when a call is refused because others hold the memory."""
+        self._strict = strict
         self.cached = 0
         self.reserved = 0
         self.evictions = 0
@@ -109,30 +133,58 @@ class Memory:
         return True
 
     def check_fits(self, size: int) -> None:
+        """Refuse a graph that could not be held even if it were alone."""
         if size > self.capacity:
-            claim = f"the graph needs about {in_units(size)} of memory or more"
-            raise over_limit(claim, in_units(self.capacity), "--max-memory")
+            raise self._too_large("graph", size)
+
+    def check_call_fits(self, size: int) -> None:
+        if size > self.capacity and self._strict:
+            raise self._too_large("call", size)
+
+    def forget_derived(self, held: Held) -> bool:
+        """Free all that is derived from a graph. False if another call is using it."""
+        with self._lock:
+            if held.users != 1 or self._graphs.get(held.id or "") is not held:
+                return False
+            held.graph = replace(held.graph)
+            held.solved.clear()
+            held.hierarchy = held.hierarchy_stamp = None
+            before, held.size = held.size, size_of(held.graph)
+            self.cached += held.size - before
+            self._dropped_bytes += before - held.size
+            return True
 
     def reserve(self, size: int, own: int) -> None:
         """Set `size` more bytes aside for a call that has `own` already."""
+        self.check_call_fits(own + size)
         with self._lock:
             excess = self.cached + self.reserved + size - self.capacity
-            if excess > 0:
-                idle = sum(held.size for held in self._graphs.values() if not held.users)
-                # A call that is alone has nobody to wait for, and its graph is known to fit.
-                if excess > idle and self.reserved > own:
-                    raise Refusal(
-                        Reason.BUSY,
-                        f"other calls are using the server's {in_units(self.capacity)} of "
-                        "memory (--max-memory): try again shortly",
-                    )
+            kept = self.capacity * _SMALL_SHARE
+            lacking = excess + kept if own + size > kept / 2 else excess
+            # A call that is alone has nobody to wait for.
+            must_wait = lacking > 0 and self.reserved > own and lacking > self._idle_bytes()
+            if not must_wait:
                 self._evict(excess)
-            self.reserved += size
+                self.reserved += size
+                return
+        self.on_shortage()
+        raise Refusal(
+            Reason.BUSY,
+            f"other calls are using the server's {in_units(self.capacity)} of "
+            "memory (--max-memory): try again shortly",
+        )
 
     def release(self, size: int) -> None:
         with self._lock:
             self.reserved -= size
         self._trim_if_due()
+
+    def _too_large(self, what: str, size: int) -> Refusal:
+        claim = f"the {what} needs about {in_units(size)} of memory or more"
+        return over_limit(claim, in_units(self.capacity), "--max-memory")
+
+    def _idle_bytes(self) -> int:
+        return sum(held.size for held in self._graphs.values() if not held.users)
 
     def _evict(self, excess: int, spare: str | None = None) -> None:
         victims = []
@@ -158,19 +210,34 @@ class Memory:
 
 
 class Reservation:
-    """The memory set aside for one call, until the end of a `with` block."""
+    """The memory set aside for one call: for its request, and for its work and result."""
 
     def __init__(self, memory: Memory) -> None:
         self._memory = memory
-        self._size = 0
+        self.request = 0
+        self._work = 0
 
-    def __enter__(self) -> "Reservation":
-        return self
+    @property
+    def size(self) -> int:
+        return self.request + self._work
 
-    def __exit__(self, *error: object) -> None:
-        self._memory.release(self._size)
+    def set_request(self, size: int) -> None:
+        self._resize(size, self._work)
 
     def grow_to(self, size: int) -> None:
-        if size > self._size:
-            self._memory.reserve(size - self._size, self._size)
-            self._size = size
+        """Have at least `size` bytes for the work."""
+        self._resize(self.request, max(size, self._work))
+
+    def release_work(self) -> None:
+        self._resize(self.request, 0)
+
+    def release(self) -> None:
+        self._resize(0, 0)
+
+    def _resize(self, request: int, work: int) -> None:
+        growth = request + work - self.size
+        if growth > 0:
+            self._memory.reserve(growth, self.size)
+        elif growth < 0:
+            self._memory.release(-growth)
+        self.request, self._work = request, work

@@ -5,18 +5,21 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2
 from grpc_reflection.v1alpha import reflection, reflection_pb2
 
 from oddpath_server.calls.dispatch import SERVICE, check_token
+from oddpath_server.calls.requests import small_parser
 from oddpath_server.calls.statuses import CODES
 from oddpath_server.errors import Refusal
 
 # The two versions differ only in name, and newer tools ask for v1 alone.
 _REFLECTION = ("grpc.reflection.v1.ServerReflection", reflection.SERVICE_NAME)
-_health_threads = ThreadPoolExecutor(4, "oddpath-health")
-# Tools keep their reflection stream open, and each open one holds a thread.
-_reflection_threads = ThreadPoolExecutor(32, "oddpath-reflection")
+_MOST_THREADS = 512
+"""A probe that has sent no request, or an open reflection stream, holds a thread. They start only
+when they are needed."""
+_health_threads = ThreadPoolExecutor(_MOST_THREADS, "oddpath-health")
+_reflection_threads = ThreadPoolExecutor(_MOST_THREADS, "oddpath-reflection")
 
 
 class Health(health.HealthServicer):  # type: ignore[misc]
@@ -25,7 +28,14 @@ class Health(health.HealthServicer):  # type: ignore[misc]
     def __init__(self, server: grpc.Server) -> None:
         super().__init__(experimental_thread_pool=_health_threads)
         self.set_serving(False)
-        health_pb2_grpc.add_HealthServicer_to_server(self, server)
+        parse = small_parser(health_pb2.HealthCheckRequest)
+        write = health_pb2.HealthCheckResponse.SerializeToString
+        methods = {
+            "Check": grpc.unary_unary_rpc_method_handler(self.Check, parse, write),
+            "Watch": grpc.unary_stream_rpc_method_handler(self.Watch, parse, write),
+        }
+        handler = grpc.method_handlers_generic_handler(health.SERVICE_NAME, methods)
+        server.add_generic_rpc_handlers([handler])
 
     def Check(self, request: Any, context: grpc.ServicerContext) -> Any:
         return super().Check(request, context)
@@ -52,7 +62,7 @@ def add_reflection(server: grpc.Server, token: str | None) -> None:
     answer.experimental_thread_pool = _reflection_threads  # type: ignore[attr-defined]
     handler = grpc.stream_stream_rpc_method_handler(
         answer,
-        reflection_pb2.ServerReflectionRequest.FromString,
+        small_parser(reflection_pb2.ServerReflectionRequest),
         reflection_pb2.ServerReflectionResponse.SerializeToString,
     )
     methods = {"ServerReflectionInfo": handler}

@@ -60,8 +60,8 @@ class _State(Collector):
         memory = store.memory
         memory.measure()
         for name, meaning, value in (
-            ("calls_admitted", "Calls that hold a place.", admission.admitted),
-            ("calls_running", "Calls that are computing.", admission.running),
+            ("calls_admitted", "Solves and uploads that are under way.", admission.admitted),
+            ("calls_running", "Calls that have a worker.", admission.running),
             ("calls_waiting", "Calls that wait for a worker.", admission.waiting),
             ("graphs_cached", "Graphs in memory.", len(memory.ids())),
             ("memory_cached_bytes", "Graphs and what is derived from them.", memory.cached),
@@ -70,5 +70,7 @@ class _State(Collector):
         ):
             yield GaugeMetricFamily(f"oddpath_{name}", meaning, value)
         yield CounterMetricFamily("oddpath_evictions", "Graphs dropped for room.", memory.evictions)
+        stopped = admission.stopped_trials
+        yield CounterMetricFamily("oddpath_stopped_trials", "Trials that ran out.", stopped)
         damaged = 0 if store.disk is None else store.disk.damaged_files
         yield CounterMetricFamily("oddpath_damaged_files", "Files that failed a check.", damaged)

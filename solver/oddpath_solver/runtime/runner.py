@@ -14,6 +14,9 @@ from oddpath_solver.runtime.threads import DaemonPool
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_TASKS_AHEAD = 4
+"""For each core. More keep the cores busy behind one slow task, but their results take memory."""
+
 
 class Runner(Protocol):
     """Yields `work(graph, task, budget)` for each task, in order and in bounded memory.
@@ -31,6 +34,19 @@ class Runner(Protocol):
     ) -> Iterator[Result]: ...
 
 
+def run_in_sequence(
+    graph: Graph,
+    work: Callable[[Graph, Task, Budget], Result],
+    tasks: Iterable[Task],
+    budget: Budget,
+) -> Iterator[Result]:
+    """A `Runner` that uses the calling thread alone."""
+    for task in tasks:
+        result = work(graph, task, budget)
+        budget.check()
+        yield result
+
+
 def run_on_threads(
     graph: Graph,
     work: Callable[[Graph, Task, Budget], Result],
@@ -41,10 +57,7 @@ def run_on_threads(
     waiting = iter(tasks)
     first = list(islice(waiting, 2))
     if len(first) < 2:
-        for task in first:
-            result = work(graph, task, budget)
-            budget.check()
-            yield result
+        yield from run_in_sequence(graph, work, first, budget)
         return
     waiting = chain(first, waiting)
     cores = available_cores()
@@ -57,7 +70,7 @@ def run_on_threads(
     # The inner budget ends first, so that a reader who leaves early does not wait for the pool.
     with DaemonPool(cores, "oddpath-task") as pool, budget.limited(lends=False) as inner:
         while True:
-            for task in islice(waiting, 4 * cores - len(running)):
+            for task in islice(waiting, _TASKS_AHEAD * cores - len(running)):
                 running.append(pool.submit(work_unless_stopped, task, inner))
             if not running:
                 return

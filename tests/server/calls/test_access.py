@@ -1,5 +1,6 @@
 """Who may call a server. Nothing here ever listens beyond loopback."""
 
+import json
 import socket
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def test_the_command_refuses_to_listen_beyond_loopback(flag):
     # The port is taken, so even a server without the guard could not listen on it.
     with socket.create_server(("127.0.0.1", 0)) as taken:
         address = f"0.0.0.0:{taken.getsockname()[1]}"
-        code, message = failed_start("--listen", "127.0.0.1:0", flag, address)
+        code, message = failed_start(flag, address, ODDPATH_LISTEN="127.0.0.1:0")
     assert code == 2
     assert f"other machines can reach {address}" in message and "--insecure" in message
 
@@ -112,3 +113,19 @@ def test_a_token_is_never_shown_and_never_empty(tmp_path):
     (tmp_path / "token").write_text("\n")
     code, message = failed_start("--listen", "127.0.0.1:0", "--token-file", tmp_path / "token")
     assert code == 2 and "the token must be" in message
+
+
+@pytest.mark.parametrize("variable", ["ODDPATH_TOKEN", "ODDPATH_TOKEN_FILE", "ODDPATH_CLIENT_CA"])
+def test_an_empty_secret_does_not_start_an_open_server(variable):
+    code, message = failed_start("--listen", "127.0.0.1:0", **{variable: ""})
+    assert code == 2 and f"{variable} is set but empty" in message
+
+
+def test_grpcs_own_complaints_are_json_too(files):
+    options = ["--tls-cert", files.server_cert, "--tls-key", files.server_key, "--log-json"]
+    with ServerProcess(*options) as server:
+        assert Caller(server.channel()).refused("ListGraphs").code == "UNAVAILABLE"
+        server.wait_for_log("andshake failed", 5)
+        assert server.stop() == 0
+        events = [json.loads(line) for line in server.log().splitlines()]
+    assert any(e.get("source") == "grpc" and "andshake failed" in e["message"] for e in events)

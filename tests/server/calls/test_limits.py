@@ -6,7 +6,7 @@ from oddpath.v1.graph_pb2 import Graph
 from oddpath_server import Limits
 from oddpath_server.calls.limits import check_counts, footprint
 from tests.support.calls import SQUARE, Caller, failure, line
-from tests.support.servers import METRICS, ServerProcess
+from tests.support.servers import ServerProcess
 
 
 @pytest.fixture(scope="module")
@@ -73,14 +73,3 @@ def test_a_batch_that_is_too_large(strict, rpc, fields):
 def test_a_million_vertex_triangulation_fits_the_defaults_of_a_small_machine():
     check_counts(Limits(), 10**6, 3 * 10**6)
     assert footprint(10**6, 3 * 10**6) < (2 << 30) // 2
-
-
-def test_a_client_that_stalls_is_cut_off():
-    with ServerProcess(*METRICS, "--stall-timeout", 0.1) as server:
-        caller = Caller(server.channel())
-        with caller.uploading() as (upload, send):
-            send(SQUARE)
-            assert upload.exception(60).code().name == "CANCELLED"
-        server.wait_for_log("UploadGraph CANCELLED")
-        assert server.metric("calls_admitted") == 0
-        assert server.metric("memory_reserved_bytes") == server.metric("graphs_cached") == 0

@@ -9,7 +9,7 @@ from contextlib import suppress
 import grpc
 import pytest
 
-from oddpath_client import generate
+from oddpath_client import Client, DataLossError, generate
 from tests.support.calls import SQUARE, Caller, failure, line
 from tests.support.graphs import seeds
 from tests.support.servers import METRICS, ServerProcess, failed_start, wait_until
@@ -123,16 +123,28 @@ def test_damage_anywhere_in_a_graphs_file_is_reported(server, caller, folder):
     file = folder / f"{caller.upload(SQUARE).id}.graph"
     good = file.read_bytes()
     flipped = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in range(0, len(good), 7)]
-    newer = good[:8] + b"\2" + good[9:]
-    for content in (*flipped, b"", good[:10], good[:-1], good + b"\0", other, newer):
+    newer = good[:8] + b"\3" + good[9:]
+    mislabelled = good[:8] + b"\2" + good[9:]
+    for content in (*flipped, b"", good[:10], good[:-1], good + b"\0", other, mislabelled, newer):
         replace_behind_the_server(caller, file, content)
         assert caller.refused("FindPath", file.stem, **ENDS)[:2] == ("DATA_LOSS", "GRAPH_DAMAGED")
         assert caller.info(file.stem).damaged
-    server.wait_for_log(f"ERROR {file.name} is damaged: it is in format 2")
+    server.wait_for_log(f"ERROR {file.name} is damaged: it is in format 3")
     assert server.metric("damaged_files_total") > 0
     assert not caller.upload(SQUARE).damaged
     assert file.read_bytes() == good
     assert caller.ask("FindPath", file.stem, **ENDS).route.outcome.cost == 3
+
+
+def test_the_client_reports_a_damaged_graph_as_lost_data(server, caller, folder):
+    file = folder / f"{caller.upload(SQUARE).id}.graph"
+    good = file.read_bytes()
+    with Client(server.address) as client:
+        for content in (b"", good[:-1] + bytes([good[-1] ^ 1])):
+            replace_behind_the_server(caller, file, content)
+            for _ in ("before the server knows of the damage", "afterwards"):
+                with pytest.raises(DataLossError, match="damaged"):
+                    client.graph(file.stem).path(0, 2)
 
 
 def test_a_damaged_hierarchy_is_done_without_and_built_again(server, caller, folder):

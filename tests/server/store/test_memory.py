@@ -3,8 +3,9 @@
 import pytest
 
 from oddpath.v1.graph_pb2 import Graph
-from tests.support.calls import Caller, failure, line
-from tests.support.servers import METRICS, ServerProcess
+from oddpath_client import generate
+from tests.support.calls import Caller, failure, hard_diversion, line
+from tests.support.servers import METRICS, ServerProcess, wait_until
 
 CAPACITY = 1 << 20
 
@@ -60,19 +61,50 @@ def test_derived_structures_count_and_push_other_graphs_out(server, caller):
 
 
 def test_memory_that_another_call_holds_is_worth_waiting_for(server, caller):
-    large = Graph(num_vertices=5000)
     with caller.uploading() as (upload, send):
-        send(large)
-        server.wait_for_metric("memory_reserved_bytes", 800_000)
-        refusal = failure(lambda: caller.upload(large))
+        for _ in range(100):
+            send(Graph(zones=[0] * 1000))
+        wait_until(lambda: server.metric("memory_reserved_bytes") > 410_000)
+        refusal = failure(lambda: caller.upload(*[Graph(zones=[0] * 1000)] * 140))
         assert refusal[:2] == ("RESOURCE_EXHAUSTED", "BUSY") and refusal.retry
-        send(None)
-        assert upload.result(60).info.id == caller.upload(large).id
+        assert caller.ask("FindPath", line(99), source=0, target=9).route.outcome.cost == 9
+        upload.cancel()
+    server.wait_for_metric("memory_reserved_bytes", 0)
+    assert caller.upload(line(3000)).num_edges == 3000
 
 
-def test_a_graph_that_outgrows_the_cache_stays_until_another_comes(server, caller):
-    graph_id = caller.upload(line(3500)).id
-    caller.ask("FindPath", graph_id, source=0, target=3500, via=7)
-    caller.ask("FindWalk", graph_id, source=0, target=3500, parity="PARITY_EVEN")
-    assert server.metric("memory_cached_bytes") > CAPACITY and caller.ids() == [graph_id]
-    assert [caller.upload(line(1)).id] == caller.ids()
+def test_a_claim_of_many_vertices_holds_no_memory(server, caller):
+    with caller.uploading() as (_, send):
+        send(Graph(num_vertices=6000))
+        server.wait_for_metric("calls_admitted", 1)
+        assert server.metric("memory_reserved_bytes") == 0
+
+
+def test_a_graph_forgets_what_it_derived_rather_than_outgrow_the_limit(server, caller):
+    graph_id, ends = caller.upload(line(3300)).id, {"source": 0, "target": 3300}
+    for _ in range(2):
+        assert caller.ask("FindPath", graph_id, **ends, via=7).route.outcome.cost == 3300
+        assert caller.ask("FindWalk", graph_id, **ends, parity="PARITY_EVEN").route.edges
+        assert caller.ask("Embed", graph_id).embedding.is_planar
+        assert server.metric("memory_cached_bytes") <= CAPACITY
+
+
+def test_a_call_that_could_not_fit_alone_is_refused_for_good(caller):
+    graph_id = caller.upload(line(3000)).id
+    refusal = caller.refused("FindCoveringWalk", graph_id)
+    assert refusal[:2] == ("RESOURCE_EXHAUSTED", "LIMIT_EXCEEDED") and not refusal.retry
+    assert "the call needs about" in refusal.message and "--max-memory" in refusal.message
+
+
+def test_a_planar_diversion_is_not_charged_for_a_search(caller):
+    graph = generate.grid(35, 35)
+    question = {"source": 0, "target": 1224, "via": 600}
+    assert caller.ask("Divert", caller.upload(graph).id, **question).diversion.edges
+    tangle, question = hard_diversion(28)
+    assert caller.refused("Divert", caller.upload(tangle).id, **question).reason == "LIMIT_EXCEEDED"
+
+
+def test_road_columns_count(caller):
+    bans = Graph(turn_ban_edges=[0] * 20_000)
+    refusal = failure(lambda: caller.upload(*[bans] * 20))
+    assert refusal.reason == "LIMIT_EXCEEDED" and "--max-memory" in refusal.message

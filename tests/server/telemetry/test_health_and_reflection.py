@@ -85,7 +85,7 @@ def test_a_port_in_use(flag):
     # With SO_REUSEPORT on both sides, which is gRPC's default, the two would share the port.
     with socket.create_server(("127.0.0.1", 0), reuse_port=True) as taken:
         address = f"127.0.0.1:{taken.getsockname()[1]}"
-        code, message = failed_start("--listen", "127.0.0.1:0", flag, address)
+        code, message = failed_start(flag, address, ODDPATH_LISTEN="127.0.0.1:0")
     assert code == 3
     assert f"can't listen on {address}: the port is in use" in message and flag in message
 
@@ -126,7 +126,9 @@ def test_sigterm_lets_a_call_finish_and_takes_no_new_one():
             server.wait_for_metric("calls_admitted", 1)
             server.process.terminate()
             assert next(health).status == health_pb2.HealthCheckResponse.NOT_SERVING
-            assert Caller(server.channel()).refused("ListGraphs").code == "UNAVAILABLE"
+            newcomer = Caller(server.channel())
+            assert newcomer.health() == newcomer.health(SERVICE.full_name) == "NOT_SERVING"
+            assert newcomer.refused("ListGraphs")[:2] == ("UNAVAILABLE", "STOPPING")
             send(None)
             assert upload.result(60).info.num_edges == 5
         assert server.process.wait(60) == 0

@@ -17,6 +17,7 @@ _ERRORS: dict[grpc.StatusCode, type[errors.OddpathError]] = {
     _Code.UNAUTHENTICATED: errors.AuthenticationError,
     _Code.PERMISSION_DENIED: errors.AuthenticationError,
     _Code.DEADLINE_EXCEEDED: errors.DeadlineError,
+    _Code.ABORTED: errors.DeadlineError,
     _Code.CANCELLED: errors.DeadlineError,
     _Code.UNAVAILABLE: errors.UnavailableError,
 }

@@ -1,5 +1,6 @@
 """`oddpath serve`. An option left at None takes the server's own default."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from oddpath_client.cli.token_file import read_token
+from oddpath_client.errors import InvalidInputError
 
 _SIZE = re.compile(r"(\d{1,18}(?:\.\d+)?) ?(?:([KMGT])(?:i?B)?|B)?", re.IGNORECASE | re.ASCII)
 _ACCESS, _LIMITS, _CLUSTER = "Access", "Limits", "Cluster"
@@ -84,10 +86,14 @@ def serve(
         "--workers", "N", "Calls that compute at once.", "2 for each core", _LIMITS
     )] = None,
     queue: Annotated[int | None, _option(
-        "--queue", "N", "Further calls that may wait. The rest are refused.", "64", _LIMITS
+        "--queue", "N", "Long calls that may wait. The rest are refused.", "64", _LIMITS
     )] = None,
     max_memory: Annotated[int | None, _option(
-        "--max-memory", "SIZE", "Memory for graphs and running calls.", "half of RAM", _LIMITS
+        "--max-memory", "SIZE", "Memory for graphs and for all calls.", "half of RAM", _LIMITS
+    )] = None,
+    max_time_limit: Annotated[float | None, _option(
+        "--max-time-limit", "SECONDS", "A search that asks for longer gets this, and says so.",
+        None, _LIMITS,
     )] = None,
     max_vertices: Annotated[int | None, _option(
         "--max-vertices", "N", "Vertices in a graph.", "50000000", _LIMITS
@@ -126,6 +132,16 @@ def serve(
     """Run a gRPC server until SIGTERM or Ctrl-C."""
     from oddpath_client import embedded
 
+    _refuse_empty_variables(
+        ODDPATH_TOKEN=token or token_file,
+        ODDPATH_TOKEN_FILE=token_file or token,
+        ODDPATH_SERVER_CERT=tls_cert,
+        ODDPATH_SERVER_KEY=tls_key,
+        ODDPATH_CLIENT_CA=tls_client_ca,
+        ODDPATH_CLUSTER_TLS_CA=cluster_tls_ca,
+        ODDPATH_CLUSTER_TLS_CERT=cluster_tls_cert,
+        ODDPATH_CLUSTER_TLS_KEY=cluster_tls_key,
+    )
     embedded.serve(
         settings=_given(
             listen=listen,
@@ -144,6 +160,7 @@ def serve(
             workers=workers,
             queue=queue,
             max_memory=max_memory,
+            max_time_limit=max_time_limit,
             max_vertices=max_vertices,
             max_edges=max_edges,
             max_upload=max_upload,
@@ -156,6 +173,16 @@ def serve(
         cluster_tls_cert=cluster_tls_cert,
         cluster_tls_key=cluster_tls_key,
     )
+
+
+def _refuse_empty_variables(**protections: object) -> None:
+    """Typer takes an empty variable for an absent one, and a missing secret often makes one."""
+    for variable, given in protections.items():
+        if given is None and variable in os.environ:
+            raise InvalidInputError(
+                f"{variable} is set but empty, which would leave the server without that "
+                "protection: give it a value, or unset it"
+            )
 
 
 def _given(**options: object) -> dict[str, object]:

@@ -14,6 +14,7 @@ RUNS = {
     "disjoint": ["disjoint"],
     "covering": ["covering"],
     "reading": ["reading"],
+    "osm": ["osm"],
     "startup": ["startup"],
     "server": ["server"],
     "cluster": ["cluster"],

@@ -24,6 +24,7 @@ CLASS_COSTS = {
     "living_street": 1.0,
     "service": 1.0,
     "track": 1.0,
+    "busway": 1.0,
     **dict.fromkeys(("pedestrian", "footway", "path", "cycleway", "bridleway", "steps"), 1.0),
     OTHER: 2.0,
 }

@@ -10,15 +10,10 @@ from oddpath_client.formats.roads.costs import class_costs
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.roads.rules import rules_of_columns
 from oddpath_client.formats.roads.speeds import speed_limit, way_speed
+from tests.support.osm_maps import tags_of
 
 LETTERS = "odpx"
 """Open, destination only, passable and impassable."""
-
-
-def tags_of(text):
-    """'residential & oneway=yes' as tags."""
-    pairs = (part.strip().split("=", 1) for part in text.split("&"))
-    return dict(pair if len(pair) == 2 else ("highway", *pair) for pair in pairs)
 
 
 def letters(text, *vehicle):

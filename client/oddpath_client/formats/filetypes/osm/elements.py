@@ -1,6 +1,6 @@
 """The nodes, ways and relations that a road network needs, gathered from any encoding."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ LANDMARK_KEYS = (
 )
 """The first of these that a named element has says what kind of place it is."""
 
+_PLACE_KEYS = frozenset(LANDMARK_KEYS)
 _OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, "duration"))
 
 UNWANTED, UNTAGGED = -1, 0
@@ -83,7 +84,7 @@ class Extract(NamedTuple):
     """A place in `tag_sets` for each way."""
     tag_sets: list[Tags]
     first_spot: Positions
-    spots: Positions
+    spots: NDArray[np.int32]
     """Way `k` runs through `spots[first_spot[k]:first_spot[k + 1]]`."""
     relations: list[Relation]
 
@@ -137,9 +138,9 @@ class Collector:
         members = [member for relation in relations for member in relation.members]
         ways = self._current_ways([each.id for each in members if each.kind == "way"])
         others = [*self._node_tags, *(each.id for each in members if each.kind == "node")]
-        node_ids, spots = np.unique(np.r_[ways.nodes, _ints(others)], return_inverse=True)
+        node_ids = distinct(np.r_[ways.nodes, _ints(others)])
         points, revisions = self._current_nodes(node_ids)
-        tagged = spots[len(ways.nodes) :][: len(self._node_tags)]
+        tagged = np.searchsorted(node_ids, _ints(list(self._node_tags)))
         current = zip(tagged.tolist(), revisions[tagged].tolist(), strict=True)
         node_tags = {
             spot: tags
@@ -154,7 +155,7 @@ class Collector:
             ways.tag_sets,
             [_without_blanks(tags) for tags in self.tag_sets],
             np.r_[0, np.cumsum(ways.sizes)],
-            spots[: len(ways.nodes)],
+            np.searchsorted(node_ids, ways.nodes).astype(np.int32),
             relations,
         )
 
@@ -162,7 +163,7 @@ class Collector:
         columns = zip(Ways(*[_ints([])] * 5), *self.ways, strict=True)
         ids, revisions, tag_sets, sizes, nodes = map(np.concatenate, columns)
         self.ways.clear()
-        kept = (tag_sets > UNTAGGED) | ((tag_sets == UNTAGGED) & np.isin(ids, members))
+        kept = (tag_sets > UNTAGGED) | ((tag_sets == UNTAGGED) & is_among(ids, members))
         kept &= revisions % 2 == 0
         if (ids[1:] <= ids[:-1]).any():
             # Overpass repeats ways without their tags, and merged extracts repeat them whole.
@@ -171,29 +172,45 @@ class Collector:
         nodes = nodes[np.repeat(kept, sizes)]
         return Ways(ids[kept], revisions[kept], tag_sets[kept], sizes[kept], nodes)
 
-    def _current_nodes(self, wanted: Positions) -> tuple[Reals, Positions]:
-        points, latest = np.full((len(wanted), 2), np.nan), np.zeros(len(wanted), np.int64)
+    def _current_nodes(self, wanted: Positions) -> tuple[Reals, NDArray[np.uint32]]:
+        points, latest = np.full((len(wanted), 2), np.nan), np.zeros(len(wanted), np.uint32)
         found = []
         while self.nodes and len(wanted):
             ids, revisions, places = self.nodes.pop()
-            spots = np.searchsorted(wanted, ids).clip(max=len(wanted) - 1)
+            # A block of a sorted file spans few ids, and a search among those stays in the cache.
+            low, high = np.searchsorted(wanted, [ids.min(initial=2**62), ids.max(initial=-(2**62))])
+            spots = (low + np.searchsorted(wanted[low:high], ids)).clip(max=len(wanted) - 1)
             rows = np.flatnonzero(wanted[spots] == ids)
             own = 0 if revisions is None else revisions[rows]
             if revisions is not None:
-                np.maximum.at(latest, spots[rows], own)
-            found.append((spots[rows], own, places[rows]))
+                np.maximum.at(latest, spots[rows], np.asarray(own, np.uint32))
+            found.append((spots[rows].astype(np.int32), own, places.take(rows, axis=0)))
         while found:
             spots, own, places = found.pop()
             places = places if places.dtype.kind == "f" else places / PER_DEGREE
-            rows = (latest[spots] == own) & (np.abs(places) <= (180, 90)).all(axis=1)
-            points[spots[rows]] = places[rows]
-        points[latest % 2 == 1] = np.nan
+            x, y = places.T
+            valid = (latest[spots] == own) & (own % 2 == 0) & (np.abs(x) <= 180) & (np.abs(y) <= 90)
+            points[spots[valid], 0], points[spots[valid], 1] = x[valid], y[valid]
         return points, latest
 
 
-def is_named(keys: Iterable[str]) -> bool:
+def distinct(values: Positions) -> Positions:
+    """Ascending. On ids this is several times quicker than `np.unique`, which hashes them."""
+    values = np.sort(values)
+    return values[np.r_[True, values[1:] != values[:-1]][: len(values)]]
+
+
+def is_among(values: Positions, others: Positions | list[int]) -> NDArray[np.bool_]:
+    """As `np.isin`, but it sorts only `others`, which are few."""
+    ascending = np.sort(np.asarray(others, np.int64))
+    return np.asarray(
+        np.searchsorted(ascending, values, "right") > np.searchsorted(ascending, values)
+    )
+
+
+def is_named(keys: Collection[str]) -> bool:
     """Whether an element with these keys is a named place."""
-    return "name" in keys and any(key in keys for key in LANDMARK_KEYS)
+    return "name" in keys and not _PLACE_KEYS.isdisjoint(keys)
 
 
 def is_wanted_relation(tags: Tags) -> bool:

@@ -7,10 +7,11 @@ import numpy as np
 
 from oddpath_client.formats.filetypes.osm import cutting
 from oddpath_client.formats.filetypes.osm.cutting import Edges
+from oddpath_client.formats.filetypes.osm.elements import distinct
 from oddpath_client.formats.filetypes.osm.restrictions import Arcs, TurnBans, turn_bans
 from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
 from oddpath_client.formats.geo.geometry import line_lengths
-from oddpath_client.formats.geo.lines import Positions
+from oddpath_client.formats.geo.lines import BLOCK, Lines, Positions
 from oddpath_client.formats.options import TIME
 from oddpath_client.formats.roads.access import PASSABLE
 from oddpath_client.formats.roads.topology import chained_streets
@@ -74,7 +75,7 @@ class Graphs:
     def _legal(self, directed: bool) -> tuple[Graph, TurnBans]:
         edges, count = self._edges, len(self._keys)
         rows = np.r_[:count, np.flatnonzero(_has_return(edges) & directed)]
-        ports = np.unique(np.r_[edges.tails, edges.heads])
+        ports = distinct(np.r_[edges.tails, edges.heads])
         self._layout = _Layout(ports, rows, np.arange(len(rows)) >= count, directed)
         return self._graph(edges, self._keys, self._layout)
 
@@ -115,9 +116,9 @@ class Graphs:
         by_port = np.argsort(ports, kind="stable")
         ends = by_port[np.searchsorted(ports[by_port], [edges.tails, edges.heads])]
         tails, heads = ends[side, rows], ends[1 - side, rows]
-        shapes = _shapes(road_map, edges)
-        lengths = line_lengths(shapes, True)[rows]
-        shapes = shapes.take(rows, against)
+        lengths = line_lengths(_shapes(road_map.lines, edges.starts, edges.stops), True)[rows]
+        entries = np.array([edges.starts, edges.stops])
+        shapes = _shapes(road_map.lines, entries[side, rows], entries[1 - side, rows])
         is_ferry = (road_map.rules.classes == "ferry")[own_ways]
         labels = replace(
             self.labels,
@@ -164,12 +165,17 @@ def _has_return(edges: Edges) -> Flags:
     return np.asarray((edges.access.max(axis=1) < PASSABLE) & (edges.tails != edges.heads))
 
 
-def _shapes(road_map: RoadMap, edges: Edges) -> Shapes:
-    sizes = np.maximum(edges.stops - edges.starts + 1, 2)
+def _shapes(lines: Lines, firsts: Positions, lasts: Positions) -> Shapes:
+    """The lines from entries to entries, either way. A gate's has its one point twice."""
+    sizes, steps = np.maximum(np.abs(lasts - firsts) + 1, 2), np.sign(lasts - firsts)
     first_point = np.r_[0, np.cumsum(sizes)]
-    entries = np.arange(first_point[-1]) + np.repeat(edges.starts - first_point[:-1], sizes)
-    entries[first_point[1:] - 1] = edges.stops
-    return Shapes(first_point, road_map.lines.points.take(road_map.lines.spot[entries], axis=0))
+    points = np.empty((first_point[-1], 2))
+    for at in range(0, len(sizes), BLOCK // 8):
+        own = np.arange(at, min(at + BLOCK // 8, len(sizes)))
+        low, high, edge = first_point[at], first_point[own[-1] + 1], np.repeat(own, sizes[own])
+        entries = firsts[edge] + steps[edge] * (np.arange(low, high) - first_point[edge])
+        points[low:high] = lines.points.take(lines.spot[entries], axis=0)
+    return Shapes(first_point, points)
 
 
 def _vertex_names(road_map: RoadMap, ports: Positions) -> Positions:

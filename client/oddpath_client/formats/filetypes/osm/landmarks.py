@@ -11,6 +11,7 @@ from oddpath_client.formats.filetypes.osm.elements import (
     NAME_KEYS,
     STRUCTURE_KEYS,
     Extract,
+    is_among,
     is_named,
 )
 from oddpath_client.formats.roads.profiles import Tags, class_of
@@ -81,7 +82,7 @@ def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
 
     areas = [each for each in extract.relations if is_named(each.tags)]
     wanted = [member.id for area in areas for member in area.members if member.kind == "way"]
-    rows = np.flatnonzero(np.isin(extract.way_ids, wanted))
+    rows = np.flatnonzero(is_among(extract.way_ids, wanted))
     row_of = dict(zip(extract.way_ids[rows].tolist(), rows.tolist(), strict=True))
     for area in areas:
         parts = [np.empty((0, 2))]
@@ -98,8 +99,8 @@ def _named_place(tags: Tags) -> Named | None:
     if "name" not in tags:
         return None
     kind = _POINTS_ON_ROADS.get(tags.get("highway", ""))
-    for key in LANDMARK_KEYS:
-        value = tags.get(key, "no")
+    for key in filter(tags.__contains__, LANDMARK_KEYS):
+        value = tags[key]
         is_track = key == "railway" and value not in _RAILWAY_PLACES
         if kind is None and value != "no" and value not in _STOPS and not is_track:
             kind = key if value == "yes" or key in ("shop", "office") else value

@@ -16,6 +16,7 @@ from oddpath_client.formats.filetypes.osm.elements import (
     Nodes,
     Relation,
     Ways,
+    distinct,
     is_wanted_relation,
     revision,
 )
@@ -43,6 +44,7 @@ class _Block:
     def __init__(self, message: Any, collector: Collector) -> None:
         self._message, self._collector = message, collector
         self._strings = [each.decode(errors="replace") for each in message.strings.values]
+        self._marks_place = np.array([text in ("barrier", "name") for text in self._strings])
 
     def add(self, group: Any) -> None:
         if group.dense.ids:
@@ -72,8 +74,7 @@ class _Block:
         stops = np.flatnonzero(words == 0)
         if len(stops) != count:
             stops = _stops_among_empty_values(words.tolist())
-        wanted = [at for at, text in enumerate(self._strings) if text in ("barrier", "name")]
-        rows = np.unique(np.searchsorted(stops, np.flatnonzero(np.isin(words, wanted))))
+        rows = distinct(np.searchsorted(stops, np.flatnonzero(self._marks_place[words])))
         spans = zip(np.r_[0, stops + 1][rows].tolist(), stops[rows].tolist(), strict=True)
         listed = (words[start:stop].tolist() for start, stop in spans)
         tags = (self._tags(each[::2], each[1::2]) for each in listed)
@@ -117,10 +118,10 @@ class _Block:
             (packed, way.values) if packed in chosen else None
             for packed, way in zip(keys, ways, strict=True)
         ]
-        distinct = [pair for pair in dict.fromkeys(pairs) if pair]
-        values = _distinct_lists([packed for _, packed in distinct])
+        different = [pair for pair in dict.fromkeys(pairs) if pair]
+        values = _distinct_lists([packed for _, packed in different])
         numbers_of: dict[tuple[bytes, bytes] | None, int] = {None: UNWANTED}
-        for pair in distinct:
+        for pair in different:
             own = values[pair[1]]
             tags = [(key, strings[own[at]]) for key, at in chosen[pair[0]]]
             numbers_of[pair] = self._collector.tag_set(tags)
@@ -159,10 +160,10 @@ def _revision(element: Any) -> int:
 
 
 def _distinct_lists(fields: list[bytes]) -> dict[bytes, list[int]]:
-    distinct = list(dict.fromkeys(fields))
-    values, sizes = unpacked(distinct, signed=False)
+    fields = list(dict.fromkeys(fields))
+    values, sizes = unpacked(fields, signed=False)
     listed, spans = values.tolist(), pairwise([0, *np.cumsum(sizes).tolist()])
-    return {each: listed[start:stop] for each, (start, stop) in zip(distinct, spans, strict=True)}
+    return {each: listed[start:stop] for each, (start, stop) in zip(fields, spans, strict=True)}
 
 
 def _running_sums(fields: list[bytes]) -> tuple[Positions, Positions]:

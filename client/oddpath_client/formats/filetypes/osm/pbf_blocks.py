@@ -10,6 +10,7 @@ from oddpath_client.errors import FormatError
 from oddpath_client.formats.filetypes.osm.pbf_messages import parse
 from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
+from oddpath_client.formats.io.unpacking import read_all
 
 DAMAGE = (DecodeError, ValueError, LookupError, OverflowError, zlib.error)
 """What decoding raises on bytes that are not what they claim to be."""
@@ -43,7 +44,10 @@ def data_blocks(source: Source) -> Iterator[tuple[int, Any]]:
 
 def _blobs(source: Source) -> list[tuple[int, memoryview]]:
     """All are listed before any is unpacked, so that a bomb or a cut file is refused at once."""
-    data, at, total, blobs = memoryview(source.data), 0, 0, []
+    # `source.data` would stay in memory while the graph is built.
+    with source.stream() as file:
+        data = memoryview(read_all(source.name, file))
+    at, total, blobs = 0, 0, []
     while at < len(data):
         start = at + 4 + int.from_bytes(data[at : at + 4])
         try:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.formats.filetypes.osm.elements import Extract, Relation
+from oddpath_client.formats.filetypes.osm.elements import Extract, Relation, is_among
 from oddpath_client.formats.geo.lines import Positions
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.roads.turns import Turn, binding_turn
@@ -94,8 +94,8 @@ class _Neighbourhood:
 
     def __init__(self, restrictions: list[Restriction], arcs: Arcs) -> None:
         ways = [way for each in restrictions for way in _ways(each)]
-        named = np.isin(arcs.way_ids, ways)
-        near = named | np.isin(arcs.tails, arcs.heads[named])
+        named = is_among(arcs.way_ids, ways)
+        near = named | is_among(arcs.tails, arcs.heads[named])
         self._shapes = arcs.shapes
         self._of_way: dict[int, list[int]] = defaultdict(list)
         self._out_of: dict[int, list[int]] = defaultdict(list)

@@ -66,7 +66,7 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
         source.warn(f"{count:,} ways use nodes that the file lacks, and were cut short there")
     _time_ferries(extract, ways, rules, ~clipped)
 
-    moved_to = np.arange(len(extract.points))
+    moved_to = np.arange(len(extract.points), dtype=np.int32)
     if options.snap:
         levels = [level_of(*(tags.get(key, "") for key in LEVEL_KEYS)) for tags in extract.tag_sets]
         lines = lines._replace(levels=np.array(levels)[tag_sets][way_of_line])
@@ -111,7 +111,7 @@ def _lines(extract: Extract, ways: Positions) -> tuple[Lines, Positions, Flags]:
     """The lines of `ways`, the way of each line, and which ways have nodes that the file lacks."""
     chosen, sizes = np.zeros(len(extract.way_ids), np.bool_), np.diff(extract.first_spot)
     chosen[ways] = True
-    spots = extract.spots[np.repeat(chosen, sizes)].astype(np.int32)
+    spots = extract.spots[np.repeat(chosen, sizes)]
     way = np.repeat(np.arange(len(ways), dtype=np.int32), sizes[ways])
     placed = ~np.isnan(extract.points[:, 0])[spots]
     starts = placed.copy()

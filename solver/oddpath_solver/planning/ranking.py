@@ -1,0 +1,224 @@
+"""The best few sites for a checkpoint, each with its plan.
+
+The sites race in passes of doubling length. A site drops out once its bound shows that it can't be
+among the best.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oddpath_solver.arrays import NONE, Ids, no_ids
+from oddpath_solver.errors import InvalidInput
+from oddpath_solver.graph import Graph
+from oddpath_solver.graph.validation import check_time_limit, checked_ids
+from oddpath_solver.planning.candidates import SiteSurvey
+from oddpath_solver.planning.explaining import explain
+from oddpath_solver.planning.impact import ImpactMeter
+from oddpath_solver.planning.problem import METHOD, PlanProblem, checked_sites, with_sites
+from oddpath_solver.planning.results import Plan
+from oddpath_solver.planning.search.instance import PlanInstance
+from oddpath_solver.planning.search.portfolio import Incumbent, PlanSearch
+from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT, RESERVE_PER_EDGE, Planner
+from oddpath_solver.planning.trip import checked_trip
+from oddpath_solver.results import Status
+from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
+
+DEFAULT_TOP = 5
+DEFAULT_MARGIN = 0.2
+
+_SAME_SPOT = 0.1
+"""A site on the route of a better one, and within this share of the trip from it, adds nothing."""
+
+_FIRST_PASS_SHARE = 0.7
+"""Of the time, the most that goes into trying further sites of the server's own choosing."""
+
+
+@dataclass(eq=False)
+class _Entrant:
+    site: Ids
+    best: Incumbent | None = None
+    bound: float = 0.0
+    length: float = math.inf
+    """Of the trip there and back under its best plan."""
+    route: Ids = field(default_factory=no_ids)
+    """The streets of that trip."""
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return math.inf if self.best is None else self.best.cost, self.length
+
+    @property
+    def threshold(self) -> float:
+        return math.inf if self.best is None else self.best.threshold
+
+
+def rank_sites(
+    graph: Graph,
+    sources: ArrayLike,
+    targets: ArrayLike,
+    sites: Sequence[ArrayLike] = (),
+    *,
+    top: int | None = None,
+    margin: float | None = None,
+    protected: ArrayLike = (),
+    allow_stranding: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    budget: Budget | None = None,
+) -> list[Plan]:
+    """The plans of the best sites: cheapest first, and of equals the one with the shorter trip.
+
+    Each plan's status and bound are about its own site. Given sites that have no plan come last.
+
+    Args:
+        graph: the road network.
+        sources: the origin's vertices.
+        targets: the destination's vertices.
+        sites: those to compare, each an edge of each carriageway. By default some are chosen.
+        top: the most plans to return.
+        margin: leaves out sites that are nearer to either end than this share of the trip.
+        protected: edges whose streets may not be closed.
+        allow_stranding: whether junctions may be cut off.
+        time_limit: seconds to search, for all the sites together.
+        seed: seeds the search.
+        budget: cancels the ranking.
+    """
+    top, margin = DEFAULT_TOP if top is None else top, DEFAULT_MARGIN if margin is None else margin
+    if top < 1:
+        raise InvalidInput("top", f"top is {top}, but must be 1 or more")
+    if not 0 <= margin <= 0.5:
+        raise InvalidInput("margin", f"margin is {margin}, but must be from 0 to 0.5")
+    check_time_limit(time_limit)
+    barred = checked_ids("protected_edges", protected, graph.num_edges, "edges")
+    budget = budget or Budget()
+    clock = Clock(DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
+    with clock.running():
+        trip = checked_trip(graph, sources, targets)
+        named = np.full(len(trip.streets.cost), NONE, np.int32)
+        given = checked_sites(trip, "sites", sites, named)
+        survey, meter = SiteSurvey(trip, margin, budget), ImpactMeter(trip, budget)
+        is_protected = trip.streets.marked(barred) != 0
+        problem = PlanProblem(trip, [given or [no_ids()]], is_protected, allow_stranding)
+        bare = problem.without_sites()
+        if given:
+            distinct = {frozenset(site.tolist()): site for site in given}.values()
+            chosen = [site for site in distinct if survey.is_clear[site].all()]
+        else:
+            chosen, named = survey.sites(bare, meter) if bare else [], trip.streets.barrier
+        race = _Race(problem, bare, survey, meter, top, bool(given))
+        reserve = RESERVE_PER_EDGE * graph.num_edges * min(top, len(chosen))
+        with clock.enforced(budget, reserve) as limited:
+            entrants = [_Entrant(site) for site in chosen]
+            race.run(entrants, seed, clock, budget, limited)
+            plans = [
+                problem.plan_of(entrant.best, entrant.bound, named, meter)
+                for entrant in race.leaders
+                if entrant.best is not None
+            ]
+            failed = [entrant for entrant in entrants if given and entrant.best is None]
+            for entrant in failed[: top - len(plans)]:
+                alone = replace(problem, choices=[[entrant.site]])
+                found = Planner(alone, named, seed, budget, limited).solve(True, None)
+                plans.append(replace(found, checkpoints=named[entrant.site], with_stranding=None))
+    return sorted(plans, key=lambda plan: math.inf if plan.cost is None else plan.cost)
+
+
+class _Race:
+    def __init__(
+        self,
+        problem: PlanProblem,
+        bare: PlanInstance | None,
+        survey: SiteSurvey,
+        meter: ImpactMeter,
+        top: int,
+        are_given: bool,
+    ) -> None:
+        self._trip, self._bare, self._survey, self._meter = problem.trip, bare, survey, meter
+        self._top, self._are_given = top, are_given
+        self._placed: list[_Entrant] = []
+        self.leaders: list[_Entrant] = []
+
+    def run(
+        self, entrants: list[_Entrant], seed: int, clock: Clock, budget: Budget, limited: Budget
+    ) -> None:
+        rounds, racing = 1, entrants
+        while racing and not (rounds > 1 and limited.stopped):
+            for place, entrant in enumerate(racing):
+                is_owed = rounds == 1 and place < self._top
+                is_late = rounds == 1 and clock.elapsed() > _FIRST_PASS_SHARE * clock.seconds
+                if not is_owed and (limited.stopped or (is_late and not self._are_given)):
+                    racing = racing[:place]
+                    break
+                self._search(entrant, rounds, seed, budget if is_owed else limited)
+                budget.report("ranking sites", min(clock.elapsed() / max(clock.seconds, 1e-9), 1.0))
+            budget.check()
+            racing = [each for each in racing if each.bound < min(each.threshold, self._ceiling(each))]
+            racing.sort(key=lambda each: each.rank)
+            rounds = 2 * rounds + 1
+
+    def _ceiling(self, entrant: _Entrant) -> float:
+        """The cost from which a plan for this site would not be among the best."""
+        if len(self.leaders) < self._top or entrant in self.leaders:
+            return math.inf
+        last = self.leaders[-1]
+        # Chosen sites come most direct first, so a later one of equal cost would rarely win the tie.
+        return last.rank[0] * (1 + 1e-9) + 1e-300 if self._are_given else last.threshold
+
+    def _search(self, entrant: _Entrant, rounds: int, seed: int, budget: Budget) -> None:
+        ceiling = self._ceiling(entrant)
+        if entrant.bound >= ceiling:
+            return
+        instance = self._bare and with_sites(self._trip, self._bare, [[entrant.site]])
+        if instance is None:
+            entrant.bound = math.inf
+            return
+        search = PlanSearch(instance, seed + rounds)
+        search.best, search.bound = entrant.best, entrant.bound
+        while search.rounds < rounds and not (search.finished or search.bound >= ceiling or budget.stopped):
+            search.advance(budget.flag, ceiling)
+        entrant.bound = math.inf if search.finished and search.best is None else search.bound
+        if search.best is not None and search.best is not entrant.best:
+            self._place(entrant, search.best)
+
+    def _place(self, entrant: _Entrant, best: Incumbent) -> None:
+        trip = self._trip
+        if entrant.best is None:
+            self._placed.append(entrant)
+        trees = self._meter.trees(trip.streets.marked(trip.streets.barrier[best.barriers]))
+        there, back = (trees[end].route(trip.parts[end ^ 1]) for end in (0, 1))
+        entrant.best, entrant.length = best, (there.cost or 0.0) + (back.cost or 0.0)
+        entrant.route = trip.streets.of_edge[np.concatenate([there.edges, back.edges])]
+        self._placed.sort(key=lambda each: each.rank)
+        self.leaders = []
+        for each in self._placed:
+            if len(self.leaders) == self._top:
+                break
+            if self._are_given or not any(self._repeats(each, better) for better in self.leaders):
+                self.leaders.append(each)
+
+    def _repeats(self, entrant: _Entrant, better: _Entrant) -> bool:
+        distance = self._survey.distance
+        apart = abs(distance[:, entrant.site].mean(axis=1) - distance[:, better.site].mean(axis=1))
+        is_near = apart.max() <= _SAME_SPOT * self._survey.length
+        return bool(is_near and (better.route[:, None] == entrant.site).any())
+
+
+def warm_up() -> None:
+    """Reach every planning kernel, on a grid where the search has to branch and improve."""
+    from oddpath_solver.graph.validation import checked_graph
+    from oddpath_solver.planning.checking import check_plan
+
+    ids = np.arange(16).reshape(4, 4)
+    tails, heads = np.r_[ids[:, :-1].ravel(), ids[:-1].ravel()], np.r_[ids[:, 1:].ravel(), ids[1:].ravel()]
+    grid = checked_graph(tails, heads)
+    rank_sites(grid, [0, 1], [15], top=1, time_limit=0)
+    check_plan(grid, [0], [15], [5], [])
+    trip = checked_trip(grid, [0], [15])
+    problem = PlanProblem(trip, [[trip.streets.of_edge[[5]]]], np.zeros(len(tails), np.bool_), False)
+    if search := problem.search(0):
+        search.warm_up()

@@ -1,0 +1,302 @@
+"""Depth-first branch and bound on the nodes' sides, for a plan that costs less than a threshold.
+
+The bound is the minimum cut between the nodes that are fixed. If that cut is no plan, an island
+gives a clause, and the search fixes one of its literals. If the bound reaches the threshold, the
+nodes at which the flow starts and ends are a conflict, from which a clause is learnt.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
+from oddpath_solver.planning.search import clauses, dynamic_cut, islands
+from oddpath_solver.planning.search.clauses import ASSIGNED, BASE_CEILING, LEVEL, ClauseStore
+from oddpath_solver.planning.search.dynamic_cut import FREE, SAVED_NODES, SAVED_STREETS, DynamicCut
+from oddpath_solver.planning.search.instance import PlanInstance
+from oddpath_solver.planning.search.islands import CHECKPOINTS, IslandSearch
+from oddpath_solver.runtime.jit import kernel, step, stopped
+
+FOUND, REFUTED, PAUSED, STORE_FULL, TRAIL_FULL = range(5)
+"""Why a search returned."""
+
+# Columns of Branch.levels: how things stood when the next level began, and its clause.
+_ASSIGNED, _NODES, _STREETS, _DECIDED, _CHECKPOINTS, _CLAUSE = range(6)
+
+
+class Branch(NamedTuple):
+    levels: Ids
+    flows: Reals
+    """For each level, the flow's value."""
+    chosen: Ids
+    """For each choice that is decided, its site."""
+    preferred: Flags
+    """For each variable, the value to try first, or FREE."""
+    jitter: Reals
+    """For each node, a number of moves to add to its distance, which varies the order of exits."""
+
+
+def new_branch(instance: PlanInstance, num_variables: int) -> Branch:
+    return Branch(
+        np.empty((num_variables + 1, 6), np.int32),
+        np.empty(num_variables + 1),
+        np.empty(len(instance.sites.first_site) - 1, np.int32),
+        np.full(num_variables, FREE, np.uint8),
+        np.zeros(instance.num_nodes),
+    )
+
+
+@kernel
+def branch_and_bound(
+    instance: PlanInstance,
+    cut: DynamicCut,
+    store: ClauseStore,
+    search: IslandSearch,
+    branch: Branch,
+    assumed: Ids,
+    threshold: float,
+    most_work: int,
+    flag: Flags,
+) -> tuple[int, float]:
+    """Search from the root, with the `assumed` literals true, and say why it ended.
+
+    After FOUND, `cut.side` and `search.checkpoints` are the plan. REFUTED comes with a lower bound.
+    """
+    network, counts = instance.network, store.counts
+    dynamic_cut.clear_cut(network, cut, instance.sites.last_choice)
+    conflict = clauses.restart(store, threshold)
+    for literal in assumed:
+        if store.value[literal >> 1] == FREE:
+            clauses.assign(store, literal, NONE)
+        # What follows from an assumption holds for no plan in general.
+        store.reals[BASE_CEILING] = 0.0
+    cut.counts[dynamic_cut.CUT_WORK] = counts[clauses.CLAUSE_WORK] = 0
+    search.counts[islands.ISLAND_WORK] = search.counts[CHECKPOINTS] = 0
+    flow, fixed, decided, last_clause = 0.0, 0, 0, NONE
+    while work_done(cut.counts, counts, search.counts) < most_work:
+        if not clauses.has_clause_room(store):
+            return STORE_FULL, 0.0
+        if not dynamic_cut.has_trail_room(cut):
+            return TRAIL_FULL, 0.0
+        if conflict == NONE:
+            conflict = clauses.propagate(store)
+        if conflict == NONE:
+            for at in range(fixed, counts[ASSIGNED]):
+                if store.trail[at] >> 1 < len(cut.side):
+                    dynamic_cut.fix_node(network, cut, store.trail[at] >> 1, store.trail[at] & 1)
+            fixed = counts[ASSIGNED]
+            decided = _take_up_sites(instance, cut, store, search, branch, decided)
+            flow = dynamic_cut.raise_flow(network, cut, flow, threshold, flag)
+            if flow >= threshold:
+                conflict = _explain_flow(instance, cut, store, branch, decided, flow)
+        if stopped(flag):
+            break
+
+        if conflict == NONE:
+            literal = _next_checkpoint_literal(instance, store, search, branch, decided)
+            if literal == NONE:
+                if last_clause == NONE or not _is_broken(cut, store, last_clause):
+                    last_clause = _broken_clause(instance, cut, store, search, branch)
+                    if last_clause == NONE:
+                        return FOUND, flow
+                literal, num_open = _best_literal(store, search, branch, last_clause)
+                if num_open == 0:
+                    conflict = last_clause
+                elif num_open == 1:
+                    clauses.assign(store, literal, last_clause)
+                    continue
+            if conflict == NONE:
+                level = counts[LEVEL]
+                row = branch.levels[level]
+                row[_ASSIGNED], row[_DECIDED], row[_CLAUSE] = fixed, decided, last_clause
+                row[_NODES], row[_STREETS] = cut.counts[SAVED_NODES], cut.counts[SAVED_STREETS]
+                row[_CHECKPOINTS], branch.flows[level] = search.counts[CHECKPOINTS], flow
+                counts[LEVEL] += 1
+                clauses.assign(store, literal, NONE)
+                continue
+
+        level = clauses.latest_level(store, conflict)
+        if level == 0:
+            return REFUTED, min(store.ceiling[conflict], store.reals[BASE_CEILING])
+        learnt = clauses.learn(store, conflict, level)
+        begin = store.first[learnt]
+        is_unit = store.first[learnt + 1] == begin + 1
+        level = 0 if is_unit else store.level[store.literals[begin + 1] >> 1]
+        row = branch.levels[level]
+        fixed, decided, last_clause = row[_ASSIGNED], row[_DECIDED], row[_CLAUSE]
+        search.counts[CHECKPOINTS], flow = row[_CHECKPOINTS], branch.flows[level]
+        dynamic_cut.undo_cut(cut, row[_NODES], row[_STREETS])
+        clauses.unassign(store, level, fixed)
+        clauses.assign(store, store.literals[begin], learnt)
+        conflict = NONE
+    return PAUSED, 0.0
+
+
+@kernel
+def work_done(cut_counts: Longs, store_counts: Longs, search_counts: Longs) -> int:
+    """The steps of the last search. They measure time, but are the same on every run."""
+    work = cut_counts[dynamic_cut.CUT_WORK] + store_counts[clauses.CLAUSE_WORK]
+    return int(work + search_counts[islands.ISLAND_WORK])
+
+
+@step
+def _take_up_sites(
+    instance: PlanInstance,
+    cut: DynamicCut,
+    store: ClauseStore,
+    search: IslandSearch,
+    branch: Branch,
+    decided: int,
+) -> int:
+    """Make checkpoints of each next choice that has its site. Return how many are then decided."""
+    sites = instance.sites
+    for choice in range(decided, len(branch.chosen)):
+        site, last = sites.first_site[choice], sites.first_site[choice + 1]
+        while site < last and store.value[len(cut.side) + site] != 1:
+            site += 1
+        if site == last:
+            return choice
+        branch.chosen[choice] = site
+        for at in range(sites.first_street[site], sites.first_street[site + 1]):
+            if not islands.is_checkpoint(search, sites.street[at]):
+                search.place[sites.street[at]] = search.counts[CHECKPOINTS]
+                search.checkpoints[search.counts[CHECKPOINTS]] = sites.street[at]
+                search.counts[CHECKPOINTS] += 1
+        for at in range(sites.first_street[sites.first_site[choice]], sites.first_street[last]):
+            street = sites.street[at]
+            if sites.last_choice[street] == choice and not islands.is_checkpoint(search, street):
+                dynamic_cut.charge_street(instance.network, cut, street)
+    return len(branch.chosen)
+
+
+@step
+def _next_checkpoint_literal(
+    instance: PlanInstance, store: ClauseStore, search: IslandSearch, branch: Branch, decided: int
+) -> int:
+    """A literal that turns a checkpoint one way round or chooses a site; NONE if all is settled."""
+    for at in range(search.counts[CHECKPOINTS]):
+        node = instance.network.tip[2 * search.checkpoints[at]]
+        if store.value[node] == FREE:
+            return int(2 * node + (branch.preferred[node] & 1))
+    if decided == len(branch.chosen):
+        return NONE
+    best, first_site = NONE, instance.sites.first_site
+    for site in range(first_site[decided], first_site[decided + 1]):
+        variable = len(branch.jitter) + site
+        if store.value[variable] == FREE and (best == NONE or branch.preferred[variable] == 1):
+            best = 2 * variable + 1
+    return best
+
+
+@step
+def _explain_flow(
+    instance: PlanInstance,
+    cut: DynamicCut,
+    store: ClauseStore,
+    branch: Branch,
+    decided: int,
+    flow: float,
+) -> int:
+    """A false clause: any plan that costs less than `flow` moves a node at which some of it ends."""
+    size = 0
+    above_root = branch.levels[0, _ASSIGNED] if store.counts[LEVEL] else store.counts[ASSIGNED]
+    for at in range(above_root, store.counts[ASSIGNED]):
+        node = store.trail[at] >> 1
+        if node < len(cut.side) and cut.up[node] == dynamic_cut.USED_ROOT:
+            store.draft[size] = store.trail[at] ^ 1
+            size += 1
+    return clauses.write_clause(store, _add_sites(instance, store, branch, decided, size), flow)
+
+
+@step
+def _add_sites(
+    instance: PlanInstance, store: ClauseStore, branch: Branch, decided: int, size: int
+) -> int:
+    """Add to the draft that some choice falls on another site, and return its new size."""
+    for choice in range(decided):
+        if instance.sites.first_site[choice + 1] - instance.sites.first_site[choice] > 1:
+            store.draft[size] = 2 * (len(branch.jitter) + branch.chosen[choice])
+            size += 1
+    return size
+
+
+@step
+def _is_broken(cut: DynamicCut, store: ClauseStore, clause: int) -> bool:
+    """Whether each literal of the clause is false, or false in every minimum cut."""
+    for at in range(store.first[clause], store.first[clause + 1]):
+        literal = store.literals[at]
+        if literal >> 1 >= len(cut.side):
+            if not clauses.is_false(store, literal):
+                return False
+        elif cut.side[literal >> 1] != (literal & 1) ^ 1:
+            return False
+    return True
+
+
+@step
+def _broken_clause(
+    instance: PlanInstance, cut: DynamicCut, store: ClauseStore, search: IslandSearch, branch: Branch
+) -> int:
+    """Keep a clause that a minimum cut breaks. If a cut is a plan, complete it and return NONE."""
+    size, met_site = _all_lead_one_way(instance, store, search), True
+    fewest = 0 if size else len(store.value) + 1
+    for attempt in range(0 if size else 3):
+        lean = (attempt + FREE) % 3
+        if not islands.find_island(instance, cut, store.value, search, lean):
+            if lean == FREE:
+                continue
+            for node in range(len(cut.side)):
+                if cut.side[node] == FREE:
+                    cut.side[node] = lean
+            return NONE
+        if search.counts[islands.BEST_OPEN] < fewest:
+            fewest, size = search.counts[islands.BEST_OPEN], search.counts[islands.BEST_SIZE]
+            met_site = search.counts[islands.MET_SITE] != 0
+            for at in range(size):
+                store.draft[at] = search.best[at, 0]
+                search.distance[search.best[at, 0] >> 1] = search.best[at, 1]
+        if lean == FREE:
+            break
+    if met_site:
+        size = _add_sites(instance, store, branch, len(branch.chosen), size)
+    clause = clauses.write_clause(store, size, np.inf)
+    clauses.keep_clause(store, clause)
+    return clause
+
+
+@step
+def _all_lead_one_way(instance: PlanInstance, store: ClauseStore, search: IslandSearch) -> int:
+    """If no checkpoint leads from an end that needs a route, draft that one does. Return the size."""
+    for end in range(2):
+        size, leads = 0, not instance.demands.needs_route[end]
+        for at in range(2 * search.counts[CHECKPOINTS]):
+            way = 2 * search.checkpoints[at >> 1] + (at & 1)
+            node = instance.network.tip[way ^ 1]
+            if instance.demands.legal_edge[way] != NONE and not store.seen[node]:
+                leads = leads or store.value[node] == end
+                store.draft[size], store.seen[node] = 2 * node + end, 1
+                size += 1
+        for at in range(size):
+            store.seen[store.draft[at] >> 1] = 0
+        if not leads:
+            return size
+    return 0
+
+
+@step
+def _best_literal(
+    store: ClauseStore, search: IslandSearch, branch: Branch, clause: int
+) -> tuple[int, int]:
+    """The open literal whose exit is nearest to its goal, and the number of open literals."""
+    best, least, num_open = NONE, np.inf, 0
+    for at in range(store.first[clause], store.first[clause + 1]):
+        literal = store.literals[at]
+        node = literal >> 1
+        if store.value[node] == FREE:
+            num_open += 1
+            distance = search.distance[node] + branch.jitter[node]
+            if branch.preferred[node] == literal & 1:
+                distance -= len(store.value)
+            if distance < least:
+                best, least = literal, distance
+    return best, num_open

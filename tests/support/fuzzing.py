@@ -75,7 +75,24 @@ def _graph(rng, larger):
     if rng.random() < 0.1:
         origin = [end for pair in zip(tails, heads, strict=True) for end in pair]
         graph.rotation[:] = sorted(range(len(origin)), key=lambda d: (origin[d], rng.random()))
+    if tails and rng.random() < 0.4:
+        _add_roads(rng, graph)
     return graph
+
+
+def _add_roads(rng, graph):
+    """Street numbers follow no plan, so streets branch, overlap and close into rings."""
+    edges = range(len(graph.tails))
+    if rng.random() < 0.6:
+        graph.streets[:] = rng.choices(edges[: rng.choice([1, 3, len(edges)])], k=len(edges))
+    if rng.random() < 0.5:
+        graph.closure_costs[:] = rng.choices(rng.sample(_SOUND_REALS, 3), k=len(edges))
+    if rng.random() < 0.4:
+        graph.access[:] = rng.choices([0, 0, 0, 0, 1, 2], k=len(edges))
+    for edge in rng.choices(edges, k=rng.choice([0, 2, 9]) if graph.directed else 0):
+        if onward := [other for other in edges if graph.tails[other] == graph.heads[edge]]:
+            graph.turn_ban_sizes.append(2)
+            graph.turn_ban_edges.extend([edge, rng.choice(onward)])
 
 
 def _fill(rng, request, graph, stored):
@@ -102,13 +119,21 @@ def _fill(rng, request, graph, stored):
         "sources": rng.choices(vertices, k=length),
         "targets": rng.choices(vertices, k=length),
         "via": rng.choice(edges),
+        "ends": {"sources": [source, *rng.choices(vertices, k=length % 2)], "targets": [target]},
+        "checkpoints": rng.choices(edges, k=rng.choice([1, 1, 2, 4])),
     }
+    sites = [{"edges": rng.choices(edges, k=rng.randint(1, 2))} for _ in range(1 + length)]
     optional = {
         "start": rng.choice(vertices),
         "end": rng.choice(vertices),
         "order": rng.sample(range(n), n),
         "edges": rng.choices(edges, k=length),
         "protected_edges": rng.choices(edges, k=rng.randint(1, 4)),
+        "closed_edges": rng.choices(edges, k=length),
+        "sites": sites,
+        "choices": [{"sites": sites[first::2]} for first in range(rng.randint(1, 2))],
+        "top": rng.choice([1, 3, 2**31 - 1]),
+        "margin": rng.choice([0, 0.1, 0.5]),
         "count": rng.randint(1, 4),
         "seed": rng.choice([1, 2**31, 2**32 - 1]),
         "time_limit": rng.choice([0, 1e-9, 0.01, 1e12, math.inf]),
@@ -138,6 +163,8 @@ def _spoil(rng, message):
     old = getattr(message, field.name)
     if rng.random() < 0.15:
         message.ClearField(field.name)
+    elif field.message_type is not None and field.is_repeated:
+        _spoil(rng, rng.choice(old) if old else old.add())
     elif field.message_type is not None:
         _spoil(rng, old)
     elif not field.is_repeated:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from oddpath_server.calls.dispatch import Rpc
-from oddpath_server.rpcs import problems, routing, storage
+from oddpath_server.rpcs import planning, problems, routing, storage
 from oddpath_server.rpcs.solving import Resources, solve
 
 
@@ -16,6 +16,9 @@ def all_rpcs(resources: Resources) -> list[Rpc]:
         Rpc("ListGraphs", partial(storage.list_all, store), admitted=False),
         Rpc("DeleteGraph", partial(storage.delete, store), admitted=False),
         Rpc("AnalyzeGraph", on_graph(problems.analyze), "analysing the graph"),
+        Rpc("Plan", on_graph(planning.plan), "finding the plan", early=True),
+        Rpc("CheckPlan", on_graph(planning.check_plan), "checking the plan"),
+        Rpc("RankSites", on_graph(planning.rank_sites), "ranking sites"),
         Rpc("Divert", on_graph(problems.divert), "finding the diversion", early=True),
         Rpc("Scan", on_graph(problems.scan), "scanning"),
         Rpc("FindPath", on_graph(routing.find_path), "finding the path"),

@@ -29,7 +29,9 @@ def plan(job: Job, request: wire.PlanRequest) -> Iterable[Part]:
         columns = _plan_columns(head, "improvement", better, job.seconds)
         job.call.send(encode(head, columns if sum(map(len, columns.values())) <= CHUNK else {}))
 
-    check_batch(job.store.limits, "choices", sum(len(each.sites) for each in request.choices), "sites")
+    check_batch(
+        job.store.limits, "choices", sum(len(each.sites) for each in request.choices), "sites"
+    )
     found = solve.plan(
         job.graph,
         *_ends(request),

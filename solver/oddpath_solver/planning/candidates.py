@@ -1,5 +1,7 @@
 """The sites that are worth trying for a checkpoint, when the caller names none."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Reals
@@ -54,21 +56,23 @@ class SiteSurvey:
         found: list[tuple[int, ...]] = []
         for forward, backward in [*self._narrow_cuts(bare), (there, back)]:
             found += [(street,) for street in np.r_[forward, backward].tolist() if suffices[street]]
-            found += self._divided_roads(*(one[(usable & ~suffices)[one]] for one in (forward, backward)))
+            found += self._divided_roads(
+                *(one[(usable & ~suffices)[one]] for one in (forward, backward))
+            )
         rest = streets[suffices]
         rest = rest[np.argsort(self.distance[:, rest].sum(axis=0), kind="stable")[:_MOST_SITES]]
         found += [(street,) for street in rest.tolist()]
         return [np.array(site, np.int32) for site in dict.fromkeys(found)][:_MOST_SITES]
 
     def _narrow_cuts(self, bare: PlanInstance) -> list[tuple[Ids, Ids]]:
-        """For each band, the streets of its minimum cut that lead there, and those that lead back."""
+        """For each band's minimum cut, the streets that lead there, and those that lead back."""
         network, margin = bare.network, self._margin
         tails, heads = network.tip[1::2].copy(), network.tip[0::2].copy()
         nodes = Graph(bare.num_nodes, tails, heads, network.cost)
         node_of_start = network.tip.reshape(-1, 2)[:, ::-1].ravel()
         marks = np.linspace(margin, 1 - margin, _BANDS + 1)
         cuts = []
-        for near, far in [(margin, 1 - margin), *zip(marks[:-1], marks[1:], strict=True)]:
+        for near, far in [(margin, 1 - margin), *pairwise(marks)]:
             side = np.full(bare.num_nodes, NONE)
             side[node_of_start[self._to_junction[DESTINATION] < (1 - far) * self.length]] = 1
             side[node_of_start[self._to_junction[ORIGIN] < near * self.length]] = 0

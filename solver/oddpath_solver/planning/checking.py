@@ -101,7 +101,9 @@ def _dead_checkpoints(trip: Trip, named: Ids, closed: Flags, on_line: Flags) -> 
         (legal_edges[one_way_only], "legal trips can use {} in only one of the two directions"),
     )
     return [
-        Violation(Rule.NO_DEAD_CHECKPOINT, text.format(some_checkpoints(len(edges), len(named))), edges)
+        Violation(
+            Rule.NO_DEAD_CHECKPOINT, text.format(some_checkpoints(len(edges), len(named))), edges
+        )
         for edges, text in cases
         if len(edges)
     ]

@@ -23,12 +23,15 @@ _MOST_SINGLED_OUT = 8
 
 def stranding_violation(plan: Plan) -> Violation:
     """For a problem whose only plans are like this one, which cuts junctions off."""
-    barriers, junctions = counted(len(plan.edges), "barrier"), counted(len(plan.stranded), "junction")
+    barriers, junctions = (
+        counted(len(plan.edges), "barrier"),
+        counted(len(plan.stranded), "junction"),
+    )
     return Violation(Rule.NOBODY_CUT_OFF, f"{barriers} would do, but cut off {junctions}")
 
 
 def explain(problem: PlanProblem, named: Ids, has_plan: HasPlan, budget: Budget) -> Violation:
-    """The obstacle in a problem that has no plan. `named` has the caller's edge for each site street."""
+    """The obstacle in a problem with no plan. `named` has the caller's edge for each street."""
     if plain := _plain_obstacle(problem, named, budget):
         return plain
     relaxed = replace(problem, allow_stranding=True)
@@ -74,7 +77,9 @@ def _plain_obstacle(problem: PlanProblem, named: Ids, budget: Budget) -> Violati
                 culprits = culprits[has_fault[culprits]]
                 count = len(culprits) if len(choice) == 1 else len(choice[0])
                 who = some_checkpoints(count, problem.num_checkpoints)
-                return Violation(rule, text.format(f"{who} {'lies' if count == 1 else 'lie'}"), named[culprits])
+                return Violation(
+                    rule, text.format(f"{who} {'lies' if count == 1 else 'lie'}"), named[culprits]
+                )
     closable = ~problem.protected
     closable[streets] = True
     if (route := way_round(trip, closable.view(np.uint8), budget)) is not None:
@@ -83,10 +88,8 @@ def _plain_obstacle(problem: PlanProblem, named: Ids, budget: Budget) -> Violati
     return None
 
 
-def _searched_obstacle(
-    problem: PlanProblem, named: Ids, has_plan: HasPlan
-) -> Violation | None:
-    """A demand whose removal leaves a plan, in a problem that allows stranding and still has none."""
+def _searched_obstacle(problem: PlanProblem, named: Ids, has_plan: HasPlan) -> Violation | None:
+    """A demand whose removal leaves a plan, where allowing stranding was not enough."""
     if problem.protected.any() and has_plan(
         replace(problem, protected=np.zeros_like(problem.protected))
     ):
@@ -97,7 +100,9 @@ def _searched_obstacle(
     one_way = replace(problem, needs_routes=(False, False))
     if has_plan(one_way):
         return _lead_one_way(one_way, count, named[streets], has_plan)
-    singles = [[site] for choice in problem.choices if len(choice) == 1 for site in choice[0][:, None]]
+    singles = [
+        [site] for choice in problem.choices if len(choice) == 1 for site in choice[0][:, None]
+    ]
     singles += [list(choice) for choice in problem.choices if len(choice) > 1]
     for choice in singles if 1 < len(singles) <= _MOST_SINGLED_OUT else ():
         if has_plan(replace(one_way, choices=[choice])) is False:

@@ -82,7 +82,9 @@ class ImpactMeter:
         pairs = trip.streets.start.reshape(-1, 2)[closed != 0]
         turned = piece[pairs[:, 0]] != piece[trip.areas[ORIGIN][0]]
         pairs[turned] = pairs[turned, ::-1]
-        round_trip = after[ORIGIN].distances(pairs[:, 1]) + after[DESTINATION].distances(pairs[:, 0])
+        round_trip = after[ORIGIN].distances(pairs[:, 1]) + after[DESTINATION].distances(
+            pairs[:, 0]
+        )
         order = np.argsort(-np.nan_to_num(round_trip, posinf=-1.0), kind="stable")
         trips, added, work = [], [], _CROSSING_WORK + len(finder.vertex)
         for pair in pairs[order]:
@@ -92,7 +94,9 @@ class ImpactMeter:
                 # Setting up a search costs about as much as settling this many states.
                 work -= now.num_settled + 500 + len(finder.vertex) // 16
                 if (length := now.distances(target)[0]) < np.inf:
-                    added.append(length - finder.tree(source, None, int(target[0])).distances(target)[0])
+                    added.append(
+                        length - finder.tree(source, None, int(target[0])).distances(target)[0]
+                    )
                     trips.append(ends)
             if work <= 0:
                 break

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from oddpath_solver.errors import InvalidInput
-from oddpath_solver.graph.validation import checked_ids
 
 from oddpath_solver.arrays import NONE, Ids, no_ids
+from oddpath_solver.errors import InvalidInput
+from oddpath_solver.graph.validation import checked_ids
+from oddpath_solver.planning.impact import ImpactMeter
 from oddpath_solver.planning.moves import UNREACHED
+from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.instance import (
     Choices,
     PlanInstance,
@@ -17,10 +19,8 @@ from oddpath_solver.planning.search.instance import (
     list_sites,
     merge_junctions,
 )
-from oddpath_solver.planning.trip import Mask, Trip
-from oddpath_solver.planning.impact import ImpactMeter
-from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.portfolio import Incumbent, PlanSearch
+from oddpath_solver.planning.trip import Mask, Trip
 from oddpath_solver.results import Status
 
 METHOD = "side branching"
@@ -53,7 +53,7 @@ class PlanProblem:
         return instance and PlanSearch(instance, seed)
 
     def plan_from(self, search: PlanSearch | None, named: Ids, meter: ImpactMeter | None) -> Plan:
-        """How a search stands. `named` has an edge for each site street, and `meter` adds the impact."""
+        """How a search stands. `named` has an edge for each street; `meter` adds the impact."""
         if search is None or (search.best is None and search.finished):
             return Plan(Status.INFEASIBLE, METHOD)
         if search.best is None:
@@ -119,7 +119,7 @@ def _moves_by_way_of(trip: Trip, streets: Ids) -> Ids:
 
 
 def checked_sites(trip: Trip, name: str, sites: Sequence[ArrayLike], named: Ids) -> list[Ids]:
-    """The streets of each site. `named` gets the caller's edge for each street that has none yet."""
+    """The streets of each site. `named` gets an edge for each street that has none yet."""
     found = []
     for at, site in enumerate(sites):
         place = f"{name}[{at}].edges"

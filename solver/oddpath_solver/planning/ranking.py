@@ -16,15 +16,13 @@ from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planning.candidates import SiteSurvey
-from oddpath_solver.planning.explaining import explain
 from oddpath_solver.planning.impact import ImpactMeter
-from oddpath_solver.planning.problem import METHOD, PlanProblem, checked_sites, with_sites
+from oddpath_solver.planning.problem import PlanProblem, checked_sites, with_sites
 from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.portfolio import Incumbent, PlanSearch
 from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT, RESERVE_PER_EDGE, Planner
 from oddpath_solver.planning.trip import checked_trip
-from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
@@ -102,7 +100,7 @@ def rank_sites(
         named = np.full(len(trip.streets.cost), NONE, np.int32)
         given = checked_sites(trip, "sites", sites, named)
         survey, meter = SiteSurvey(trip, margin, budget), ImpactMeter(trip, budget)
-        is_protected = trip.streets.marked(barred) != 0
+        is_protected = trip.whole_streets(barred)
         problem = PlanProblem(trip, [given or [no_ids()]], is_protected, allow_stranding)
         bare = problem.without_sites()
         if given:
@@ -157,7 +155,9 @@ class _Race:
                 self._search(entrant, rounds, seed, budget if is_owed else limited)
                 budget.report("ranking sites", min(clock.elapsed() / max(clock.seconds, 1e-9), 1.0))
             budget.check()
-            racing = [each for each in racing if each.bound < min(each.threshold, self._ceiling(each))]
+            racing = [
+                each for each in racing if each.bound < min(each.threshold, self._ceiling(each))
+            ]
             racing.sort(key=lambda each: each.rank)
             rounds = 2 * rounds + 1
 
@@ -166,7 +166,7 @@ class _Race:
         if len(self.leaders) < self._top or entrant in self.leaders:
             return math.inf
         last = self.leaders[-1]
-        # Chosen sites come most direct first, so a later one of equal cost would rarely win the tie.
+        # Chosen sites come most direct first, so a later one would rarely win a tie.
         return last.rank[0] * (1 + 1e-9) + 1e-300 if self._are_given else last.threshold
 
     def _search(self, entrant: _Entrant, rounds: int, seed: int, budget: Budget) -> None:
@@ -179,7 +179,9 @@ class _Race:
             return
         search = PlanSearch(instance, seed + rounds)
         search.best, search.bound = entrant.best, entrant.bound
-        while search.rounds < rounds and not (search.finished or search.bound >= ceiling or budget.stopped):
+        while search.rounds < rounds and not (
+            search.finished or search.bound >= ceiling or budget.stopped
+        ):
             search.advance(budget.flag, ceiling)
         entrant.bound = math.inf if search.finished and search.best is None else search.bound
         if search.best is not None and search.best is not entrant.best:
@@ -214,11 +216,16 @@ def warm_up() -> None:
     from oddpath_solver.planning.checking import check_plan
 
     ids = np.arange(16).reshape(4, 4)
-    tails, heads = np.r_[ids[:, :-1].ravel(), ids[:-1].ravel()], np.r_[ids[:, 1:].ravel(), ids[1:].ravel()]
+    tails, heads = (
+        np.r_[ids[:, :-1].ravel(), ids[:-1].ravel()],
+        np.r_[ids[:, 1:].ravel(), ids[1:].ravel()],
+    )
     grid = checked_graph(tails, heads)
     rank_sites(grid, [0, 1], [15], top=1, time_limit=0)
     check_plan(grid, [0], [15], [5], [])
     trip = checked_trip(grid, [0], [15])
-    problem = PlanProblem(trip, [[trip.streets.of_edge[[5]]]], np.zeros(len(tails), np.bool_), False)
+    problem = PlanProblem(
+        trip, [[trip.streets.of_edge[[5]]]], np.zeros(len(tails), np.bool_), False
+    )
     if search := problem.search(0):
         search.warm_up()

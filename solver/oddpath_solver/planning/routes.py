@@ -17,7 +17,7 @@ _METHOD = "dijkstra"
 
 
 class RouteFinder:
-    """Grows shortest-path trees over the legal routes or, if not `legal`, over all edges both ways."""
+    """Grows shortest-path trees over legal routes or, if not `legal`, over all edges both ways."""
 
     def __init__(self, trip: Trip, legal: bool, budget: Budget) -> None:
         self.graph, self.budget = trip.graph, budget
@@ -25,7 +25,9 @@ class RouteFinder:
             network = legal_network(trip.graph)
             self.arcs = outgoing(network.graph)
             self.start, self.end, self.vertex = network.start, network.end, network.vertex
-            self.edge = trip.graph.derived("legal edges", lambda: network.dart[self.arcs.dart >> 1] >> 1)
+            self.edge = trip.graph.derived(
+                "legal edges", lambda: network.dart[self.arcs.dart >> 1] >> 1
+            )
         else:
             self.arcs = undirected(trip.graph)
             self.start = self.end = self.vertex = np.arange(trip.graph.num_vertices, dtype=np.int32)

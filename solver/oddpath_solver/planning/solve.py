@@ -82,7 +82,7 @@ def plan(
             if not len(choice):
                 raise InvalidInput(f"choices[{at}].sites", f"choices[{at}] has no sites")
             sites.append(checked_sites(trip, f"choices[{at}].sites", choice, named))
-        problem = PlanProblem(trip, sites, trip.streets.marked(barred) != 0, allow_stranding)
+        problem = PlanProblem(trip, sites, trip.whole_streets(barred), allow_stranding)
         with clock.enforced(budget, RESERVE_PER_EDGE * graph.num_edges) as limited:
             planner = Planner(problem, named, seed, budget, limited)
             return planner.solve(impact, on_improvement)
@@ -120,12 +120,20 @@ class Planner:
             other = self._answer(self._relaxed, relaxed, impact)
             if other.cost is not None and not len(other.stranded):
                 bound = min(max(other.lower_bound or 0.0, search.bound), other.cost)
-                return replace(other, lower_bound=bound, status=Status.OPTIMAL if bound == other.cost else Status.FEASIBLE)
+                return replace(
+                    other,
+                    lower_bound=bound,
+                    status=Status.OPTIMAL if bound == other.cost else Status.FEASIBLE,
+                )
             if other.cost is not None:
-                return replace(found, violations=(stranding_violation(other),), with_stranding=other)
+                return replace(
+                    found, violations=(stranding_violation(other),), with_stranding=other
+                )
         if found.status is Status.UNKNOWN:
             return found
-        return replace(found, violations=(explain(problem, self._named, self._has_plan, self._budget),))
+        return replace(
+            found, violations=(explain(problem, self._named, self._has_plan, self._budget),)
+        )
 
     def _advance(self, search: PlanSearch) -> bool:
         """Make one more round, unless there is no need or no time. The first ignores the limit."""
@@ -141,7 +149,9 @@ class Planner:
 
     def _has_plan(self, problem: PlanProblem) -> bool | None:
         search = problem.search(self._seed)
-        while search and not search.best and search.rounds < _BRIEF_ROUNDS and self._advance(search):
+        while (
+            search and not search.best and search.rounds < _BRIEF_ROUNDS and self._advance(search)
+        ):
             pass
         if search is not None and search.best is None and not search.finished:
             return None
@@ -150,5 +160,7 @@ class Planner:
     def _answer(self, problem: PlanProblem, search: PlanSearch | None, impact: bool) -> Plan:
         if impact and search is not None and search.best is not None:
             with suppress(Cancelled):  # The plan is still worth having.
-                return problem.plan_from(search, self._named, ImpactMeter(problem.trip, self._budget))
+                return problem.plan_from(
+                    search, self._named, ImpactMeter(problem.trip, self._budget)
+                )
         return problem.plan_from(search, self._named, None)

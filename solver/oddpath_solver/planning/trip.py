@@ -43,6 +43,11 @@ class Trip:
         """For each vertex, whether it is a junction with routes to and from the origin."""
         return self.round_trips(self.hops[ORIGIN])
 
+    def whole_streets(self, edges: Ids) -> Mask:
+        """For each street, whether it has one of the edges, or had before an end split it."""
+        unsplit = streets_of(self.graph)
+        return unsplit.marked(edges)[unsplit.of_edge[self.streets.barrier]] != 0
+
     def homes(self, end: int) -> Ids:
         """The positions where routes from an end start, and then those where routes to it end."""
         part = self.parts[end]

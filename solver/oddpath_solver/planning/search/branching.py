@@ -197,7 +197,7 @@ def _explain_flow(
     decided: int,
     flow: float,
 ) -> int:
-    """A false clause: any plan that costs less than `flow` moves a node at which some of it ends."""
+    """A false clause: a plan that costs less than `flow` moves a node at which some of it ends."""
     size = 0
     above_root = branch.levels[0, _ASSIGNED] if store.counts[LEVEL] else store.counts[ASSIGNED]
     for at in range(above_root, store.counts[ASSIGNED]):
@@ -235,7 +235,11 @@ def _is_broken(cut: DynamicCut, store: ClauseStore, clause: int) -> bool:
 
 @step
 def _broken_clause(
-    instance: PlanInstance, cut: DynamicCut, store: ClauseStore, search: IslandSearch, branch: Branch
+    instance: PlanInstance,
+    cut: DynamicCut,
+    store: ClauseStore,
+    search: IslandSearch,
+    branch: Branch,
 ) -> int:
     """Keep a clause that a minimum cut breaks. If a cut is a plan, complete it and return NONE."""
     size, met_site = _all_lead_one_way(instance, store, search), True
@@ -266,7 +270,7 @@ def _broken_clause(
 
 @step
 def _all_lead_one_way(instance: PlanInstance, store: ClauseStore, search: IslandSearch) -> int:
-    """If no checkpoint leads from an end that needs a route, draft that one does. Return the size."""
+    """If no checkpoint leads from an end that needs a route, draft that one must. 0 if all do."""
     for end in range(2):
         size, leads = 0, not instance.demands.needs_route[end]
         for at in range(2 * search.counts[CHECKPOINTS]):

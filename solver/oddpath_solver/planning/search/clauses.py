@@ -177,7 +177,7 @@ def _watch(store: ClauseStore, clause: int) -> None:
 
 @step
 def propagate(store: ClauseStore) -> int:
-    """Assign the last literal of each clause whose others are false. Return a false one, or NONE."""
+    """Assign each literal whose clause is otherwise false. Return a false clause, or NONE."""
     literals, counts = store.literals, store.counts
     while counts[PROPAGATED] < counts[ASSIGNED]:
         failed = store.trail[counts[PROPAGATED]] ^ 1

@@ -18,7 +18,7 @@ FREE = 2
 """Neither side."""
 
 IDLE_ROOT, USED_ROOT = -2, -3
-"""In place of a parent: a fixed node at which no flow starts or ends, and one at which some does."""
+"""In place of a parent: a fixed node where no flow starts or ends, and one where some does."""
 
 # Positions in DynamicCut.counts.
 SAVED_NODES, SAVED_STREETS, CUT_WORK, _EPOCH, _CLOCK, _FRONT, _QUEUED, _ORPHANS = range(8)

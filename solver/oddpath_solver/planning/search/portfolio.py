@@ -12,7 +12,7 @@ import numpy as np
 from oddpath_solver.arrays import Flags, Ids, no_ids
 from oddpath_solver.graph.adjacency import label_components
 from oddpath_solver.planning.search import branching, clauses
-from oddpath_solver.planning.search.dynamic_cut import FREE, new_cut
+from oddpath_solver.planning.search.dynamic_cut import new_cut
 from oddpath_solver.planning.search.instance import NodeNetwork, PlanInstance
 from oddpath_solver.planning.search.islands import CHECKPOINTS, new_island_search
 from oddpath_solver.results import total_weight
@@ -24,6 +24,7 @@ _TOLERANCE = 1e-12
 _FIRST_WORK = 200_000
 _MOST_WORK = 8_000_000
 _CLAUSES = 10_000
+_NOTHING = no_ids()
 
 
 class Incumbent(NamedTuple):
@@ -89,7 +90,9 @@ class PlanSearch:
 
     def learn_from(self, relaxed: "PlanSearch") -> None:
         """Take over the bound of a search for the same plan with fewer demands."""
-        self.bound = max(self.bound, min(relaxed.bound, relaxed.threshold) if relaxed.best else relaxed.bound)
+        self.bound = max(
+            self.bound, min(relaxed.bound, relaxed.threshold) if relaxed.best else relaxed.bound
+        )
         if relaxed.finished and relaxed.best is None:
             self.bound = math.inf
 
@@ -121,7 +124,7 @@ class PlanSearch:
             self._branch.jitter[:] = self._random.random(len(self._branch.jitter)) * 3
             self._run(flag, min(self.threshold, ceiling), _FIRST_WORK, assumed)
 
-    def _run(self, flag: Flags, threshold: float, work: int, assumed: Ids = no_ids()) -> int:
+    def _run(self, flag: Flags, threshold: float, work: int, assumed: Ids = _NOTHING) -> int:
         cut, store, islands = self._cut, self._store, self._islands
         outcome, bound = branching.branch_and_bound(
             self.instance, cut, store, islands, self._branch, assumed, threshold, work, flag
@@ -177,7 +180,7 @@ class PlanSearch:
 
 
 def _given_clauses(instance: PlanInstance, variables: int) -> tuple[clauses.ClauseStore, int]:
-    """A store that says: the ends keep their sides, each choice has a site, and it is on the line."""
+    """Clauses that fix the ends, give each choice a site, and put that site between the sides."""
     sites, tip, nodes = instance.sites, instance.network.tip, instance.num_nodes
     unchosen = 2 * np.arange(nodes, variables)
     unless = np.repeat(unchosen, np.diff(sites.first_street))
@@ -191,8 +194,6 @@ def _given_clauses(instance: PlanInstance, variables: int) -> tuple[clauses.Clau
     store.literals[: len(literals)], store.first[1 : count + 1] = literals, np.cumsum(sizes)
     store.ceiling[:count], store.glue[:count], store.counts[clauses.CLAUSES] = np.inf, 0, count
     return store, count
-
-
 
 
 @kernel

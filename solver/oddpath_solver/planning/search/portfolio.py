@@ -158,7 +158,7 @@ class PlanSearch:
             self.best = Incumbent(cost, barriers, checkpoints, side)
 
     def _forget(self, halve: bool) -> None:
-        """Drop the clauses that can prune nothing more and, if asked, the worse half of the rest."""
+        """Drop the clauses that can prune no more and, if asked, the worse half of the rest."""
         store = self._store
         ceiling = store.ceiling[: store.counts[clauses.CLAUSES]]
         learnt = np.flatnonzero(ceiling > self.bound)[self._num_given :]
@@ -168,7 +168,7 @@ class PlanSearch:
         clauses.keep_clauses(store, np.concatenate([np.arange(self._num_given), learnt]))
 
     def _turn_checkpoints(self, noise: float) -> None:
-        """Prefer, for each checkpoint, the end that is nearer to the origin on the origin's side."""
+        """Prefer each checkpoint's end that is nearer to the origin on the origin's side."""
         demands, streets = self.instance.demands, self.instance.sites.street
         junctions = demands.start[np.stack([2 * streets, 2 * streets + 1])]
         home = demands.moves.home

@@ -6,12 +6,12 @@ checkout="$(cd "$(dirname "$0")/.." && pwd)"
 folder="$(mktemp -d)"
 trap 'rm -rf "$folder"' EXIT
 cd "$folder"
-cp "$checkout"/examples/town.*.csv .
+cp "$checkout"/examples/riverton.osm .
 "${PYTHON:-python3}" -m venv venv
 
 demo() {
-    venv/bin/oddpath divert town.edges.csv --from Station --to Hospital --via "Toll Bridge" \
-        --output diversion.png | grep "cost of 370: proven optimal"
+    venv/bin/oddpath plan riverton.osm --from Station --to Hospital --via "Toll Bridge" \
+        --output plan.png | grep "4 barriers: proven optimal"
 }
 
 venv/bin/pip wheel --quiet --no-deps "$checkout"

@@ -13,6 +13,9 @@ TOWN = "examples/town.edges.csv"
 STREETS = "examples/town.geojson"
 ACROSS = f"{TOWN} --from Station --to Hospital"
 DEMO = f"divert {ACROSS} --via 'Toll Bridge'"
+RIVERTON = "examples/riverton.osm"
+TRIP = f"{RIVERTON} --from Station --to Hospital"
+TOLL = f"{TRIP} --via 'Toll Bridge'"
 
 
 class Ran(NamedTuple):

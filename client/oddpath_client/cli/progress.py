@@ -111,7 +111,7 @@ class Improvements(Generic[AnyResult]):
     Args:
         progress: where to show them.
         stage: what the search is called meanwhile.
-        patience: the seconds for which nothing is shown.
+        patience: the seconds after the first answer for which nothing is shown.
     """
 
     def __init__(self, progress: Progress, stage: str, patience: float = 0.0) -> None:
@@ -119,13 +119,15 @@ class Improvements(Generic[AnyResult]):
         self._progress, self._stage, self._patience = progress, stage, patience
         self._began = self._shown_at = time.monotonic()
         self._shown_cost: float | None = None
+        self._first_at: float | None = None
 
     def add(self, found: AnyResult) -> None:
         if found.cost is not None:
             self.best = found
         now = time.monotonic()
+        self._first_at = self._first_at or now
         is_due = found.cost != self._shown_cost or now - self._shown_at >= 1
-        if is_due and found.status is not Status.OPTIMAL and found.seconds >= self._patience:
+        if is_due and found.status is not Status.OPTIMAL and now - self._first_at >= self._patience:
             self._shown_at, self._shown_cost = now, found.cost
             best = "no answer yet" if found.cost is None else f"cost {number(found.cost)}"
             line = f"{now - self._began:6.2f} s  {best}, bound {number(found.lower_bound or 0)}"

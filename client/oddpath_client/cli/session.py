@@ -109,10 +109,8 @@ class Session:
     @property
     def dropped_rules(self) -> bool:
         """Whether the map's turn bans or limits on access were lost in making it undirected."""
-        counts = self.as_read.labels.counts
-        return not self.graph.directed and (
-            has_rules(self.as_read) or bool(counts.get("turn bans"))
-        )
+        warned = any("turn ban" in warning for warning in self.graph.labels.warnings)
+        return not self.graph.directed and (has_rules(self.as_read) or warned)
 
     def marked(self, result: AnyResult) -> AnyResult:
         """`result`, owning up to the rules that were dropped before the server saw the graph."""

@@ -64,6 +64,21 @@ def left_of(directions: Points) -> Points:
     return directions[:, ::-1] * [-1, 1]
 
 
+def shifted_left(route: Shapes, distance: float) -> Shapes:
+    """Lines that follow on from each other, moved sideways together."""
+    if not len(route.points):
+        return route
+    moves = np.r_[True, np.diff(route.points, axis=0).any(axis=1)]
+    steps = np.diff(route.points[moves], axis=0)
+    if not len(steps):
+        return route
+    steps /= np.hypot(*steps.T)[:, None]
+    headings = (np.r_[steps[:1], steps] + np.r_[steps, steps[-1:]]) / 2
+    return Shapes(
+        route.first_point, route.points + distance * left_of(headings)[moves.cumsum() - 1]
+    )
+
+
 def in_metres(points: Points, origin: Points) -> Points:
     """Longitudes and latitudes as metres east and north of `origin`, true near its latitude."""
     east = (points[..., 0] - origin[0] + 180) % 360 - 180

@@ -16,7 +16,7 @@ from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.framing import Plane, reaching, within
 from oddpath_client.drawing.heat import Heat, heat_of
 from oddpath_client.drawing.lettering import Lettering, shortened
-from oddpath_client.drawing.lines import Ids, Points, midpoints, split
+from oddpath_client.drawing.lines import Ids, Points, midpoints, shifted_left, split
 from oddpath_client.drawing.scene import Area, Faces, Layer, Mark, Scene
 from oddpath_client.graph import Access, Graph, Shapes
 
@@ -150,6 +150,9 @@ class Panel:
     def _draw_layer(self, layer: Layer) -> None:
         colour, width, dashes = style.stroke_of(layer)
         lines = layer.lines(self._graph, self._plane.lines)
+        if layer.role == "route_back":
+            # Beside the way there, with which it shares many streets.
+            lines = shifted_left(lines, 5.5 * self._canvas.point_size)
         # A walk over the whole network must not smother it.
         crowded = len(layer.edges) > self._graph.num_edges / 4 or self._many_paths
         if crowded and layer.role in ("route", "path"):
@@ -230,7 +233,7 @@ class Panel:
             )
         if width >= 1.5:
             once = lines.take(np.flatnonzero(uses[place] == 1))
-            self._canvas.arrows(once, colour, max(3.3 * width, 8), 60, 6)
+            self._canvas.arrows(once, colour, max(3.3 * width, 7), 90 if self._is_plan else 60, 6)
 
     def _draw_heat(self, layer: Layer, heat: Heat) -> None:
         # The lowest are drawn last, over the rest.

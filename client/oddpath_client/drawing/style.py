@@ -38,7 +38,7 @@ class Symbol(NamedTuple):
 _STROKES: dict[EdgeRole, Stroke] = {
     "route": Stroke(BLUE, 3.2),
     "path": Stroke(BLUE, 3.0),
-    "route_back": Stroke(REPEATED, 1.7, (2.2, 1.8)),
+    "route_back": Stroke(REPEATED, 1.5, (2.2, 1.8)),
     "leak": Stroke(DUAL, 3.0, (3.0, 1.2, 1.0, 1.2)),
     "via": Stroke(AMBER, 7.0),
     "checkpoint": Stroke(AMBER, 7.0),

@@ -19,8 +19,6 @@ def has_rules(graph: Graph) -> bool:
 
 
 def _has_one_way_streets(graph: Graph) -> bool:
-    if not graph.directed:
-        return False
     tails, heads = graph.tails.astype(np.int64), graph.heads.astype(np.int64)
     return not np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails))
 
@@ -36,7 +34,9 @@ def one_way_warnings(
         solved: the diversion's graph: `legal` or its `undirected()`, perhaps split at the ends.
         diversion: the closures and the open route.
     """
-    if not diversion.edges or not (_has_one_way_streets(legal) or has_rules(legal)):
+    if not diversion.edges or not legal.directed:
+        return []
+    if not (_has_one_way_streets(legal) or has_rules(legal)):
         return []
     if not (lost := _lost_ways(client, legal, solved, diversion)):
         return []

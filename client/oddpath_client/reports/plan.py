@@ -12,18 +12,12 @@ from oddpath_client.graph import Access, Graph
 from oddpath_client.places.trips import Trip
 from oddpath_client.plans import Plan, Rule, Violation
 from oddpath_client.reports import hints, impact, parts
-from oddpath_client.reports.barriers import Spots, as_in_the_file, barrier_table, work_order
+from oddpath_client.reports.barriers import Spots, barrier_table, work_order
 from oddpath_client.reports.text import Text
 from oddpath_client.results import Route, Status
 from oddpath_client.wording import counted, number
 
-_OTHER_WAY = "Add a checkpoint that leads {} with another --via, or choose a two-way street."
-_ADVICE = {
-    Rule.NO_WAY_ROUND: "Put a checkpoint on that way too, protect less, or make the areas smaller.",
-    Rule.WAY_THERE: _OTHER_WAY.format("there"),
-    Rule.WAY_BACK: _OTHER_WAY.format("back"),
-    Rule.NO_DEAD_CHECKPOINT: "Move that checkpoint, or leave it out.",
-}
+_STRANDING = ": see --allow-stranding"
 # A violation that concerns more streets than this names only the first.
 _MOST_NAMED = 6
 
@@ -123,8 +117,18 @@ class PlanReport:
 
     def _say_violation(self, text: Text, violation: Violation) -> None:
         explanation = violation.explanation.rstrip(".")
-        edges = list(dict.fromkeys(as_in_the_file(self.trip.graph, violation.edges)))
-        text.say(explanation[:1].upper() + explanation[1:] + (":" if edges else "."))
+        edges = self.trip.places.streets.one_each(violation.edges)
+        if violation.rule is Rule.NOBODY_CUT_OFF:
+            explanation, edges = explanation + _STRANDING, []
+        elif violation.rule is Rule.NO_WAY_ROUND and self.plan.leak is not None:
+            edges = []
+        text.say(f"{explanation[:1].upper()}{explanation[1:]}.")
+        if (
+            not self.checked
+            and len(edges) == len(self.checkpoints)
+            and violation.rule is not Rule.NO_WAY_ROUND
+        ):
+            return  # These are the checkpoints, which are listed below.
         for place in self._spots(edges[:_MOST_NAMED]).descriptions:
             text.say(f"  {place}")
         if len(edges) > _MOST_NAMED:
@@ -132,17 +136,13 @@ class PlanReport:
 
     def _say_what_would_work(self, text: Text) -> None:
         trip, plan = self.trip, self.plan
-        if (other := plan.with_stranding) is not None:
+        offered = any(each.rule is Rule.NOBODY_CUT_OFF for each in plan.violations)
+        if (other := plan.with_stranding) is not None and not offered:
             junctions = counted(len(other.stranded), "junction")
-            text.say(
-                f"{self._size(other)} would do, but cut off {junctions}: see --allow-stranding."
-            )
+            text.say(f"{self._size(other)} would do, but cut off {junctions}{_STRANDING}.")
         elif trip.sources and hints.are_apart(trip.graph, trip.sources[0], trip.targets[0]):
             hints.say_why_apart(text, trip.graph, trip.sources[0], trip.targets[0])
         elif plan.status is Status.INFEASIBLE:
-            for advice in dict.fromkeys(_ADVICE.get(each.rule) for each in plan.violations):
-                if advice:
-                    text.say(advice)
             text.say("Without --via, this command ranks the sites that do have a plan.")
 
     def _say_leak(self, text: Text, leak: Route) -> None:

@@ -10,7 +10,8 @@ COMMANDS = [
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),
     *(f"graphs {action}" for action in ("list", "describe", "delete")),
 ]
-MANUAL = "".join(page.read_text("utf-8") for page in Path(__file__).parents[3].glob("docs/*.md"))
+PAGES = Path(__file__).parents[3].glob("docs/*.md")
+MANUAL = "".join(page.read_text("utf-8") for page in PAGES)
 
 
 def test_the_first_page_lists_every_command(oddpath):

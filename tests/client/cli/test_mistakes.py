@@ -6,7 +6,7 @@ import pytest
 
 from oddpath_client.cli import input_options
 from oddpath_client.cli.app import run
-from tests.support.commands import ACROSS, DEMO, TOWN
+from tests.support.commands import ACROSS, DEMO, RIVERTON, TOLL, TOWN, TRIP
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,22 @@ from tests.support.commands import ACROSS, DEMO, TOWN
         (f"convert {TOWN} out.xyz", ".graphml"),
         ("generate delaunay 2", "expected 3 to"),
         ("generate grid 3 --json", "name a file"),
+        (f"{DEMO} --via 'Mill Bridge'", "--via is given 2 times, but oddpath divert takes one"),
+        (f"divert {ACROSS} --via-edge 1 --via-edge=2", "oddpath plan takes several checkpoints"),
+        (f"path {ACROSS} --from Mill", "oddpath matrix takes a list"),
+        (f"plan {TOLL} --to Castle", "--to-area"),
+        (f"cover {TOWN} --seed 1 --seed 2", "--seed is given 2 times"),
+        (f"convert {TOWN} -o a.csv --output b.csv", "--output is given 2 times"),
+        (f"info {TOWN} --directed --undirected", "contradict each other"),
+        (f"plan {RIVERTON} --from Station --via 'Toll Bridge'", "give the destination"),
+        (f"plan {TOLL} --top 3", "leave out --via"),
+        (f"plan {TRIP} --margin 20", "--margin is 20"),
+        (f"scan {ACROSS} --via-edge 13 --margin 0.49", "leaves no edge"),
+        (f"check {TRIP} --close 'Mill Bridge'", "name the checkpoints"),
+        (f"check {TOLL} --close 'Mil Bridge'", "--close: no edge is called"),
+        (f"check {TOLL} --close missing.csv", "missing.csv"),
+        (f"check {TOLL} --close examples/places.txt", "examples/places.txt, line 5"),
+        (f"path {TRIP} --close {TOWN} -o {TOWN}", "one of the inputs"),
         ("graphs list", "--server"),
     ],
 )

@@ -13,6 +13,8 @@ from oddpath_client.reports.one_way import one_way_warnings
 from oddpath_client.results import Diversion, Status
 
 _STAGE = "Finding the diversion"
+# A second reading of this many edges takes about 0.1 s. A street map is read again at any size.
+_MOST_READ_AGAIN = 200_000
 
 
 def divert(
@@ -63,11 +65,11 @@ def divert(
 
 
 def _legal_map(graph: Graph, input: Input) -> Graph | None:
-    """The road map with its directions. None for any other kind of graph."""
-    if not graph.labels.street_map and graph.labels.street_ids is None:
-        return None
+    """The map with its directions, which takes a second reading after --undirected."""
     if input.directed is not False:
         return graph
+    if not graph.labels.street_map and graph.num_edges > _MOST_READ_AGAIN:
+        return None
     if not (input.file.is_file() or input.file.is_dir()):
         return None  # A pipe can't be read again.
     try:

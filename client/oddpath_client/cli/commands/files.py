@@ -10,13 +10,14 @@ import typer
 
 from oddpath_client import generate
 from oddpath_client.cli import options, outputs, terminal
-from oddpath_client.cli.input_options import Input
+from oddpath_client.cli.input_options import ClosureCosts, Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import read
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats import WRITE_FORMATS, write_graph, written_paths
 from oddpath_client.formats.catalogue import format_by_name
 from oddpath_client.formats.io.source import plain_name
+from oddpath_client.formats.writing import unwritten
 from oddpath_client.graph import Graph
 from oddpath_client.reports import parts
 
@@ -59,6 +60,7 @@ class Generating:
 
 def convert(
     input: Input,
+    costs: ClosureCosts,
     destination: Annotated[
         Path | None,
         typer.Argument(metavar="OUTPUT", help=_WRITTEN),
@@ -74,7 +76,7 @@ def convert(
     path = destination or output
     if path is None or (destination and output):
         raise InvalidInputError("name one file to write, as in: oddpath convert in.osm out.csv")
-    _write(lambda progress: read(input, progress), path, output_format, json, quiet)
+    _write(lambda progress: read(input, progress, costs), path, output_format, json, quiet)
 
 
 def delaunay(
@@ -136,6 +138,8 @@ def _write(
         if to_file:
             summary = f"Wrote {' and '.join(map(str, written))}: {parts.size(graph)}"
             progress.note(parts.subtitle(graph, summary))
+        for remark in unwritten(graph, path, format):
+            terminal.warning(remark)
         is_protobuf = (format or format_by_name(plain_name(path)) or "").startswith("protobuf")
         if is_protobuf and graph.labels.vertex_names is not None:
             terminal.warning("protobuf keeps no names: in it the vertices are numbered from 0")

@@ -48,6 +48,10 @@ class _NetworkReport:
     def text(self) -> Text:
         text = Text()
         text.facts(_facts(self.graph, self.structure) | {"Id": self.id})
+        if counts := self.graph.labels.counts:
+            text.say()
+            columns = {"Count": [f"{n:,}" for n in counts.values()], "In the file": list(counts)}
+            text.table(columns, ["Count"])
         return text
 
     def json(self) -> dict[str, Any]:
@@ -111,8 +115,6 @@ def _facts(graph: Graph, structure: GraphStructure) -> dict[str, object]:
         facts["Zones"] = f"{len(graph.zones):,}, which no route passes through"
     if bans := len(graph.roads.turn_ban_sizes):
         facts["Turn bans"] = f"{bans:,}"
-    for things, count in graph.labels.counts.items():
-        facts.setdefault(things[:1].upper() + things[1:], f"{count:,}")
     return facts
 
 

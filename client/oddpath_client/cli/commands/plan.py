@@ -14,7 +14,7 @@ from oddpath_client.plans import Plan
 from oddpath_client.reports.plan import PlanReport
 from oddpath_client.reports.sites import DEFAULT_MARGIN, SitesReport
 
-_STAGE = "Planning"
+_STAGE = "Finding the plan"
 _RANKING = "Ranking sites, without --via"
 _SITES = 5
 # Most plans are proven sooner than this, and their interim costs would only be noise.

@@ -5,7 +5,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from tests.support.commands import ACROSS, DEMO, STREETS, TOWN
+from tests.support.commands import ACROSS, DEMO, STREETS, TOLL, TOWN, TRIP
 
 BY_POSITION = "--from -3.4164,52.3070 --to -3.4010,52.3153"
 
@@ -140,3 +140,25 @@ def test_a_real_map_is_diverted_and_drawn_in_one_command(oddpath, data, file, pl
     assert nx.has_path(left, source, target)
     left.remove_edge(found["via_details"]["from"], found["via_details"]["to"], found["via"])
     assert not nx.has_path(left, source, target)
+
+
+@pytest.mark.parametrize("options", ["", "--undirected", "--snap-to street"])
+def test_closures_that_cannot_be_driven_get_a_warning(oddpath, options):
+    ran = oddpath(f"divert {TRIP} --via 'Iron Bridge' --weight unit --json --quiet {options}")
+    assert "no legal way there. Use oddpath plan" in ran.err
+    assert ran.json["warnings"] and ran.json["ignored_rules"]
+    assert "no legal way" not in oddpath(f"divert {TOLL} --weight unit {options}").err
+
+
+def test_only_a_way_back_that_is_lost_gets_a_warning(oddpath):
+    rows = ["1,s,a,no", "2,a,t,yes", "3,s,b,yes", "4,b,t,no", "5,b,a,yes"]
+    Path("net.csv").write_text("\n".join(["id,from,to,oneway", *rows]))
+    line = "divert net.csv --from s --to t --via-edge 2"
+    assert "Warning" not in oddpath(f"{line} --protect-edge 3").err
+    assert "no legal way back" in oddpath(f"{line} --protect-edge 3 --undirected").err
+
+
+def test_an_answer_says_when_it_ignored_turn_bans(oddpath):
+    assert "ignores the map's turn bans" in oddpath(f"path {TRIP} --parity odd").out
+    assert "ignores" not in oddpath(f"path {TRIP}").out
+    assert not oddpath(f"{DEMO} --json").json["ignored_rules"]

@@ -1,6 +1,8 @@
 import csv
 from pathlib import Path
 
+import networkx as nx
+
 from oddpath_client.calls.streams import Stream
 from oddpath_client.cli.commands import scan
 from tests.support.commands import ACROSS
@@ -60,3 +62,16 @@ def test_ctrl_c_ranks_what_is_done(oddpath, monkeypatch):
     assert best["cost"] == min(each.cost for each in seen if each.cost is not None)
     seen.clear()
     assert "30 of 94 edges scanned" in oddpath(f"scan {ACROSS}", 130).out
+
+
+def test_a_margin_leaves_out_the_edges_near_the_ends(oddpath):
+    every = oddpath(f"scan {ACROSS} --json").json_lines
+    town = nx.Graph((e["from"], e["to"], e) for e in (line["via_details"] for line in every))
+    away = [nx.single_source_dijkstra_path_length(town, end) for end in ("Station", "Hospital")]
+    expected = {
+        edge["edge"]
+        for u, v, edge in town.edges(data=True)
+        if min(min(d[u], d[v]) for d in away) + edge["weight"] / 2 >= 0.3 * away[0]["Hospital"]
+    }
+    kept = {line["via"] for line in oddpath(f"scan {ACROSS} --json --margin 0.3").json_lines}
+    assert kept == expected and 10 < len(kept) < 80

@@ -138,7 +138,7 @@ def _write(
         if to_file:
             summary = f"Wrote {' and '.join(map(str, written))}: {parts.size(graph)}"
             progress.note(parts.subtitle(graph, summary))
-        for remark in unwritten(graph, path, format):
+        for remark in unwritten(graph, path if to_file else "-", format):
             terminal.warning(remark)
         is_protobuf = (format or format_by_name(plain_name(path)) or "").startswith("protobuf")
         if is_protobuf and graph.labels.vertex_names is not None:

@@ -15,6 +15,7 @@ RUNS = {
     "covering": ["covering"],
     "reading": ["reading"],
     "osm": ["osm"],
+    "gis": ["gis"],
     "startup": ["startup"],
     "server": ["server"],
     "cluster": ["cluster"],

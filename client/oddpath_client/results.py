@@ -11,6 +11,10 @@ from typing import Any
 from oddpath_client.graph import Graph
 from oddpath_client.lazy import Groups, Lazy, abridged
 
+# By whether the graph has coordinates. A notebook draws unasked, so it gets a picture only where
+# that takes a few seconds at most, and a layout takes far longer than a map.
+_MOST_EDGES_SHOWN = {True: 500_000, False: 5_000}
+
 
 class Status(enum.StrEnum):
     """How sure an answer is. Having no solution is a result, not an error."""
@@ -41,7 +45,45 @@ class _Record:
 
 
 @dataclass(frozen=True, repr=False)
-class Result(_Record):
+class _Answer(_Record):
+    """An answer about a graph, which can be shown on that graph's map."""
+
+    @property
+    def graph(self) -> Graph | None:
+        """The graph that the answer is about. None if it was given by id, and after pickling."""
+        return self.__dict__.get("_graph")
+
+    def to_geodataframe(self, graph: Graph | None = None) -> Any:
+        """The answer as a GeoPandas frame, in the graph's coordinate system.
+
+        It has a row for each edge of the answer, whose `role` says what part the edge plays. A
+        route's rows are in travel order. A plan's barriers and checkpoints are points.
+
+        Args:
+            graph: the graph that the answer is about, if `self.graph` does not know it.
+        """
+        from oddpath_client.drawing.geoframe import geodataframe
+
+        return geodataframe(self._scene(graph))
+
+    def _repr_png_(self) -> bytes | None:
+        """The picture that a notebook shows."""
+        graph = self.graph
+        if graph is None or graph.num_edges > _MOST_EDGES_SHOWN[graph.coordinates is not None]:
+            return None
+        from oddpath_client.drawing.picture import render
+
+        return render(self._scene(graph), "png")
+
+    def _scene(self, graph: Graph | None) -> Any:
+        from oddpath_client.reports import report_of
+
+        assert isinstance(self, Result | Embedding)
+        return report_of(self, graph).scene()
+
+
+@dataclass(frozen=True, repr=False)
+class Result(_Answer):
     """What every answer says about itself. Results that differ only in `seconds` are equal."""
 
     status: Status
@@ -58,11 +100,6 @@ class Result(_Record):
     """Whether the graph has turn bans or limited access that this solver could not honour."""
     time_limit_cap: float | None = field(default=None, kw_only=True, repr=False)
     """The server's cap on `time_limit` in seconds, if that cut the search short."""
-
-    @property
-    def graph(self) -> Graph | None:
-        """The graph that the answer is about. None if it was given by id, and after pickling."""
-        return self.__dict__.get("_graph")
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,7 +162,7 @@ class DisjointPaths(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Embedding(_Record):
+class Embedding(_Answer):
     """A way to draw a graph without crossings, or the finding that there is none.
 
     On a graph with the caller's own names, `rotation` is a dict by name.

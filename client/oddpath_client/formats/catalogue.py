@@ -33,6 +33,9 @@ DRAWING = ("snap", "crs", "join_crossings")
 
 _TABLE = ("nodes", "ends", *ATTRIBUTES, *DRAWING)
 _GRAPH = ("crs", *ATTRIBUTES)
+_LINES = ("ends", *ATTRIBUTES, *DRAWING)
+_LAYERS = ("layer", *_LINES)
+_TOPOLOGY = r'(?s)\{(?!.*"features"\s*:\s*\[).*"(type"\s*:\s*"Topology"|arcs"\s*:\s*\[)'
 _XML = r"(?s)(?=<).*?<(\w+:)?"
 
 FORMATS = {
@@ -59,13 +62,19 @@ FORMATS = {
         ("profile", "snap", "where", "cost", "cost_table", "vehicle_weight", "vehicle_height"),
         magic=rb"\xff\xe0\x04o5m2",
     ),
+    "topojson": Format("gis.topojson", (".topojson",), _TOPOLOGY, _LAYERS),
     "geojson": Format(
         "gis.geojson",
         (".geojson", ".geojsonl", ".geojsons"),
         r'(?s)\x1e?\{.*"(features|geometry|coordinates)"\s*:',
-        ("snap",),
+        _LINES,
         written=True,
     ),
+    "gpkg": Format("gis.gdal", (".gpkg",), takes=_LAYERS, magic=b"SQLite format 3\0"),
+    "shapefile": Format("gis.gdal", (".shp",), takes=_LAYERS, magic=b"\0\0'\n"),
+    "fgb": Format("gis.gdal", (".fgb",), takes=_LAYERS, magic=b"fgb\3fgb"),
+    "gdb": Format("gis.gdal", (".gdb",), takes=_LAYERS),
+    "zip": Format("gis.gdal", (".zip",), takes=_LAYERS, magic=b"PK\3\4"),
     "protobuf": Format("protobuf", (".pb", ".binpb"), written=True),
     "protobuf-json": Format("protobuf_json", (".json",), r'\{\s*["}]', written=True),
 }
@@ -87,8 +96,8 @@ def format_by_name(name: str) -> str | None:
 def recognise(source: Source) -> str:
     """By content where that is unmistakable, else by name, else by the shape of the lines."""
     named = format_by_name(source.plain_name)
-    if named and source.path and source.path.is_dir():
-        return named
+    if source.path and source.path.is_dir() and (named or any(source.path.glob("*.[sS][hH][pP]"))):
+        return named or "shapefile"
     if is_pbf(source):
         return "osm"
     for key, each in FORMATS.items():

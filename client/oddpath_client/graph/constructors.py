@@ -109,3 +109,41 @@ class LibraryConstructors:
         """
         frames = _library("pandas_frames")
         return cast(Self, frames.read(edges, (source, target), weight, nodes, directed, options))
+
+    @classmethod
+    def from_geopandas(
+        cls,
+        edges: Any,
+        nodes: Any = None,
+        *,
+        weight: Hashable | None = None,
+        directed: bool | None = None,
+        snap: float | None = None,
+        join_crossings: bool = False,
+        **options: Unpack[TableOptions],
+    ) -> Self:
+        """A GeoDataFrame of lines, read as a GIS file is; or OSMnx's edges and nodes.
+
+        If the lines name their ends, calls and results use those names and the frame's index.
+        Otherwise the lines are joined where they meet, and calls and results use ids.
+
+        Args:
+            edges: has a row for each line.
+            nodes: has a point for each vertex. The two frames may come in either order.
+            weight: a column, "unit" or "time". By default it is the length.
+            directed: by default a column such as `oneway` decides. False ignores direction.
+            snap: joins the ends of lines that miss by up to so many metres.
+            join_crossings: makes a junction wherever two lines cross on one level.
+            options: as for `read_graph`.
+
+        >>> import geopandas
+        >>> from oddpath_client import Graph
+        >>> texts = ["LINESTRING (0 0, 90 0)", "LINESTRING (30 0, 30 40)"]
+        >>> Graph.from_geopandas(geopandas.GeoSeries.from_wkt(texts)).weights.tolist()
+        [30.0, 60.0, 40.0]
+        """
+        frames, joining = (
+            _library("geopandas_frames"),
+            {"snap": snap, "join_crossings": join_crossings},
+        )
+        return cast(Self, frames.read(edges, nodes, weight, directed, joining, options))

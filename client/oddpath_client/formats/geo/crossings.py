@@ -20,7 +20,7 @@ _PAIRS_PER_QUERY = 2_000_000
 def with_crossings(lines: Lines, error: float, width: float | None) -> tuple[Lines, str]:
     """`lines` with a spot where they cross on one level and at one height, and words for that.
 
-    `error` is the map's `rounding_error`, and `width` its `world_width`.
+    Crossings within `error` of each other are one. `width` is the map's `world_width`.
     """
     points = unwrapped(lines.points, width)
     ones, others = _crossing_segments(lines, points)

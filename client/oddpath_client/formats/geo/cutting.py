@@ -10,6 +10,7 @@ from oddpath_client.formats.geo.geometry import Ruler
 from oddpath_client.formats.geo.lines import BLOCK, Indices, Lines, Positions
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes
+from oddpath_client.graph.opposites import opposite_arcs
 
 
 class Streets(NamedTuple):
@@ -48,6 +49,22 @@ def edge_entries(lines: Lines, copies: NDArray[np.bool_] | None = None) -> tuple
     return np.flatnonzero(junction & ~last), np.flatnonzero(junction & ~first)
 
 
+def reversed_copies(lines: Lines) -> NDArray[np.bool_] | None:
+    """Which lines run back along an earlier one, point for point. None if none does."""
+    starts, stops = map(np.flatnonzero, lines.ends())
+    tails, heads = lines.spot[starts], lines.spot[stops]
+    ends = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+    order = np.argsort(ends)
+    equal = np.flatnonzero(np.diff(ends[order]) == 0)
+    alike = np.union1d(order[equal], order[equal + 1])
+    shapes = shapes_between(lines, starts[alike], stops[alike])
+    opposite = opposite_arcs(tails[alike], heads[alike], np.zeros(len(alike)), shapes)
+    later = alike[(opposite >= 0) & (opposite < np.arange(len(alike)))]
+    copies = np.zeros(len(lines.levels), np.bool_)
+    copies[lines.line[starts[later]]] = True
+    return copies if len(later) else None
+
+
 def cut(lines: Lines, ruler: Ruler, copies: NDArray[np.bool_] | None = None) -> Streets:
     """The edges of `lines`, which have no repeats. `copies` is as for `edge_entries`."""
     starts, stops = edge_entries(lines, copies)
@@ -55,13 +72,14 @@ def cut(lines: Lines, ruler: Ruler, copies: NDArray[np.bool_] | None = None) -> 
     is_junction[lines.spot[starts]] = is_junction[lines.spot[stops]] = True
     junctions = np.flatnonzero(is_junction)
     tails, heads = (np.searchsorted(junctions, lines.spot[at]) for at in (starts, stops))
-    shapes = _shapes(lines, starts, stops)
+    shapes = shapes_between(lines, starts, stops)
     lengths = ruler.line_lengths(shapes)
     coordinates = lines.points[junctions]
     return Streets(junctions, coordinates, tails, heads, lines.line[starts], shapes, lengths)
 
 
-def _shapes(lines: Lines, starts: Indices, stops: Indices) -> Shapes:
+def shapes_between(lines: Lines, starts: Indices, stops: Indices) -> Shapes:
+    """The stretches from each of the entries `starts` to its entry in `stops`."""
     sizes = stops - starts + 1
     first_point = np.concatenate([[0], np.cumsum(sizes)])
     points = np.empty((first_point[-1], 2))

@@ -1,11 +1,11 @@
 """Lengths on the plane and on the globe, and lines in well-known text."""
 
 import math
-import re
 from typing import NamedTuple
 
 import numpy as np
 
+from oddpath_client.formats.geo import wkb
 from oddpath_client.formats.geo.crs import (
     Georeference,
     display_name,
@@ -15,12 +15,10 @@ from oddpath_client.formats.geo.crs import (
     unit_name,
 )
 from oddpath_client.formats.geo.lines import BLOCK
+from oddpath_client.formats.geo.multilines import merged_line
+from oddpath_client.formats.geo.wkt import parse_wkt
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.labels import Shapes
-
-_WKT = re.compile(
-    r"(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING\s*(?:ZM|Z|M)?\s*(\(.*\)|EMPTY)", re.I | re.S
-)
 
 
 def distances(starts: Reals, ends: Reals, geographic: bool) -> Reals:
@@ -117,18 +115,20 @@ def is_geographic(points: Reals, crs: str | None = None) -> bool:
 
 
 def line_from_wkt(text: str) -> Reals | None:
-    """The points of a LINESTRING, or of all parts of a MULTILINESTRING; None for other text."""
-    found = _WKT.fullmatch(text)
-    if not text or (found and found[1].upper() == "EMPTY"):
-        return np.empty((0, 2))
-    if not found:
-        return None
-    pairs = [pair.split()[:2] for pair in found[1].replace("(", " ").replace(")", " ").split(",")]
+    """The points of a LINESTRING, or of a MULTILINESTRING's parts in order; None for other text."""
+    found = line_and_gaps_from_wkt(text)
+    return None if found is None else found[0]
+
+
+def line_and_gaps_from_wkt(text: str) -> tuple[Reals, Reals] | None:
+    """The same, and a pair of points for each gap between parts, which is no part of the road."""
     try:
-        points = np.array([(float(x), float(y)) for x, y in pairs])
+        kind, parts = parse_wkt(text) if text else (wkb.LINE, [])
     except ValueError:
         return None
-    return points if len(points) > 1 and np.isfinite(points).all() else None
+    points, gaps = merged_line([part[:, :2] for part in parts])
+    is_line = kind in (wkb.LINE, wkb.LINES) and len(points) != 1 and np.isfinite(points).all()
+    return (points, gaps) if is_line else None
 
 
 def line_to_wkt(points: Reals) -> str:

@@ -14,7 +14,7 @@ _DECIMALS = 9
 
 
 def world_width(reference: Georeference, points: Reals) -> float | None:
-    """If the map lies across the antimeridian: the difference in x between that line's two sides."""
+    """For a map across the antimeridian: the difference in x between its two sides."""
     if not len(points) or not reference.on_earth:
         return None
     west, east = points[points[:, 0].argmin()], points[points[:, 0].argmax()]

@@ -1,20 +1,26 @@
 """Joining a line that ends on the middle of another, where that one has no point of its own."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from oddpath_client.formats.geo.components import lowest_connected
-from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.formats.geo.crs import EARTH_RADIUS, Georeference
 from oddpath_client.formats.geo.lines import BLOCK, Indices, Lines, at_one_height
 from oddpath_client.formats.geo.spots import unwrapped
 from oddpath_client.graph.checks import Reals
 
-# Rounding moves an end and its line by half a diagonal of the last decimal each. More decimals
-# than these are taken as noise from a reprojection.
+# Rounding moves an end and its line by half a diagonal of the last decimal each.
 _ROUNDING = 1.5
-_METRE_DECIMALS, _DEGREE_DECIMALS = 2, 7
+
+# From a decimetre or a centimetre to a tenth of a millimetre. If fewer decimals counted, a real gap
+# would pass for rounding. RFC 7946 suggests six, and ArcGIS keeps a tenth of a millimetre.
+_DEGREE_DECIMALS, _LENGTH_DECIMALS = (6, 7, 8, 9), (2, 3, 4)
+
+# In metres. A change of projection bends a straight segment by this much if it is a kilometre long.
+_MOST_BEND = 0.05
 
 # On a street map there is about one end beside each segment. The search gives up at this many, or
 # after about a second's work if that is later.
@@ -29,26 +35,50 @@ class _Touches(NamedTuple):
     shares: Reals
 
 
-def rounding_error(reference: Georeference, points: Reals) -> float:
+class Precision(NamedTuple):
     """How far from its line, in map units, a point that was drawn on it may have been stored."""
-    sample = points[:: len(points) // 1000 + 1]
-    if reference.geographic:
-        # RFC 7946 suggests six decimals. With fewer, a real gap would pass for rounding.
-        coarse = np.allclose(sample, sample.round(_DEGREE_DECIMALS - 1), rtol=0, atol=1e-10)
-        return _ROUNDING * 10.0 ** (coarse - _DEGREE_DECIMALS)
-    error = _ROUNDING * 10.0**-_METRE_DECIMALS
-    if reference.metres_per_unit is not None:
-        return error / reference.metres_per_unit
-    # The unit is not known, so the map is taken to be a kilometre across or more.
-    with np.errstate(over="ignore"):
-        return error * min(1.0, float(np.ptp(sample, axis=0).max()) / 1000)
+
+    rounding: float
+    metre: float
+    """The size of a metre, by which to allow for a change of projection; 0 for a mere drawing."""
+
+    @classmethod
+    def of(cls, reference: Georeference, points: Reals) -> "Precision":
+        """By the number of decimals that most of `points` have."""
+        sample = points[:: len(points) // 1000 + 1]
+        choices = _DEGREE_DECIMALS if reference.geographic else _LENGTH_DECIMALS
+        with np.errstate(all="ignore"):
+            for decimals in choices:
+                if np.mean(np.abs(sample - sample.round(decimals)) < 1e-3 / 10**decimals) > 0.5:
+                    break
+            extent = float(np.ptp(sample, axis=0).max())
+        rounding = _ROUNDING / 10**decimals
+        if reference.geographic:
+            return cls(rounding, math.degrees(1 / EARTH_RADIUS))
+        if reference.metres_per_unit is not None:
+            return cls(
+                min(rounding, _MOST_BEND / reference.metres_per_unit), 1 / reference.metres_per_unit
+            )
+        # The unit is not known, so the map is taken to be a kilometre across or more.
+        return cls(rounding * min(1.0, extent / 1000), 0.0)
+
+    @property
+    def most(self) -> float:
+        return self.rounding + _MOST_BEND * self.metre
+
+    def at(self, shares: Reals, squared_lengths: Reals) -> Reals | float:
+        """For points at these shares of the way along their segments."""
+        if not self.metre:
+            return self.rounding
+        bend = shares * (1 - shares) * squared_lengths / (EARTH_RADIUS * self.metre)
+        return np.minimum(self.rounding + bend, self.most)
 
 
-def with_t_junctions(lines: Lines, error: float, width: float | None) -> Lines | None:
+def with_t_junctions(lines: Lines, precision: Precision, width: float | None) -> Lines | None:
     """`lines` with each end put into the lines that it lies on, at its level and height.
 
     It gives `lines` themselves if there is no such end, and None if they overlap too much to tell.
-    `error` is the map's `rounding_error`, and `width` its `world_width`.
+    `width` is the map's `world_width`.
     """
     if not len(lines.line):
         return lines
@@ -56,26 +86,28 @@ def with_t_junctions(lines: Lines, error: float, width: float | None) -> Lines |
     found = []
     allowance = _FREE_PAIRS + _MOST_PAIRS_PER_SEGMENT * len(lines.line)
     with np.errstate(all="ignore"):
-        for ends, entries in _ends_near_segments(lines, points, error):
+        for ends, entries in _ends_near_segments(lines, points, precision.most):
             if (allowance := allowance - len(ends)) < 0:
                 return None
-            found.append(_touching(lines, points, ends, entries, error))
+            found.append(_touching(lines, points, ends, entries, precision))
     if not sum(len(each.ends) for each in found):
         return lines
-    return _joined(lines, points, _Touches(*map(np.concatenate, zip(*found, strict=True))), error)
+    return _joined(
+        lines, points, _Touches(*map(np.concatenate, zip(*found, strict=True))), precision.rounding
+    )
 
 
 def _touching(
-    lines: Lines, points: Reals, ends: Indices, entries: Indices, error: float
+    lines: Lines, points: Reals, ends: Indices, entries: Indices, precision: Precision
 ) -> _Touches:
     spot = lines.spot
     others = (spot[ends] != spot[entries]) & (spot[ends] != spot[entries + 1])
     ends, entries = ends[others], entries[others]
     start = points.take(spot[entries], 0)
     step, offset = points.take(spot[entries + 1], 0) - start, points.take(spot[ends], 0) - start
-    along = np.einsum("ij,ij->i", offset, step) / np.einsum("ij,ij->i", step, step)
-    shares = np.nan_to_num(along).clip(0, 1)
-    near = np.hypot(*(offset - shares[:, None] * step).T) <= error
+    squares = np.einsum("ij,ij->i", step, step)
+    shares = np.nan_to_num(np.einsum("ij,ij->i", offset, step) / squares).clip(0, 1)
+    near = np.hypot(*(offset - shares[:, None] * step).T) <= precision.at(shares, squares)
     ends, entries, shares = ends[near], entries[near], shares[near]
     meet = lines.levels[lines.line[ends]] == lines.levels[lines.line[entries]]
     meet &= at_one_height(lines.height_at(ends), lines.height_at(entries, shares))

@@ -1,125 +1,160 @@
-"""The features of a GeoJSON file, checked and taken apart."""
+"""The features of one layer, in the form that every GIS reader gives."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from oddpath_client.formats.geo import crs as systems
+from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.geo.geometry import fits_globe, is_geographic
-from oddpath_client.formats.io.json_text import json_values
+from oddpath_client.formats.geo.lines import Indices
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.tables.records import Record
+from oddpath_client.formats.options import Options
+from oddpath_client.formats.tables.table import Table
+from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
+from oddpath_client.graph.lookup import close_names
 
-_AREAS_AND_DOTS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
+KINDS = (
+    *("empty", "Point", "LineString", "Polygon"),
+    *("MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"),
+)
+"""The kinds of geometry, by their numbers in well-known binary."""
 
-
-class Feature(NamedTuple):
-    record: Record
-    """Its number, from 1, and its properties as text."""
-    lines: list[Reals]
-    kind: str | None
-    """The type of its geometry, if it has one."""
-    point: Reals | None
+NO_GEOMETRY = 0
 
 
-class Collection(NamedTuple):
-    features: list[Feature]
+class Geometries(NamedTuple):
+    """The geometry of some features, reduced to what a network can use."""
+
+    kinds: NDArray[np.int8]
+    """For each feature, its position in `KINDS`."""
+    lines: Shapes
+    """Each line, and each part of a multiple line. None is empty."""
+    feature_of_line: Indices
+    """Ascending."""
+    heights: Reals | None
+    """For each point of `lines`, NaN where it has none."""
+    points: Reals
+    """For each feature that is a Point, its position; NaN if it is empty."""
+
+    @property
+    def drawn(self) -> NDArray[np.bool_]:
+        """Which features have a line."""
+        drawn = np.zeros(len(self.kinds), np.bool_)
+        drawn[self.feature_of_line] = True
+        return drawn
+
+
+class Features(NamedTuple):
+    table: Table
+    """A row of attributes for each feature."""
+    geometries: Geometries
     crs: str | None
-    geographic: bool
+    """As the file states it, or as its format prescribes."""
+    row_names: Sequence[Hashable] | None = None
+    """A data frame's index, which then gives the edges their keys."""
 
 
-def read_features(source: Source) -> Collection:
-    values = json_values(source)
-    features = []
-    for number, feature in enumerate(_features(source, values), 1):
-        try:
-            features.append(_taken_apart(number, feature))
-        except ValueError as error:
-            raise source.error(str(error), number, "feature") from None
-    points = [line for each in features for line in each.lines]
-    points += [each.point for each in features if each.point is not None]
-    crs, geographic = _reference(source, values, np.concatenate([np.empty((0, 2)), *points]))
-    return Collection(features, crs, geographic)
-
-
-def _features(source: Source, values: list[Any]) -> Iterator[Any]:
-    for value in values:
-        match value:
-            case {"features": list(features)} | list(features):
-                yield from features
-            case {"geometry": _}:
-                yield value
-            case {"coordinates": _} | {"geometries": _}:
-                yield {"geometry": value}
-            case _:
-                raise source.error("is JSON, but has no GeoJSON features")
-
-
-def _taken_apart(number: int, feature: Any) -> Feature:
-    if not isinstance(feature, dict) or "geometry" not in feature:
-        raise ValueError("is not an object with a geometry")
-    properties, geometry = feature.get("properties") or {}, feature["geometry"]
-    if not isinstance(properties, dict):
-        raise ValueError("its properties are not an object")
-    record = (number, {name: _text(value) for name, value in properties.items()})
-    lines, point = [], None
-    waiting = [] if geometry is None else [geometry]
-    while waiting:
-        match waiting.pop():
-            case {"type": "LineString", "coordinates": list(line)}:
-                lines.append(_points(line))
-            case {"type": "MultiLineString", "coordinates": list(parts)}:
-                lines += map(_points, parts)
-            case {"type": "GeometryCollection", "geometries": list(members)}:
-                waiting += reversed(members)
-            case {"type": "Point", "coordinates": [_, *_] as position}:
-                point = _points([position])
-            case {"type": kind} if kind in _AREAS_AND_DOTS:
-                pass
-            case other:
-                raise ValueError(f"its geometry is not GeoJSON: {quoted(str(other))}")
-    return Feature(
-        record, [line for line in lines if len(line)], geometry and geometry["type"], point
+def concatenated(batches: list[Geometries]) -> Geometries:
+    """The batches as one. They are used up, so that their points are not held twice."""
+    sizes = np.concatenate([[0], *(each.lines.sizes for each in batches)]).astype(np.int64)
+    first_point = np.cumsum(sizes)
+    offsets = np.cumsum([0, *(len(each.kinds) for each in batches)])
+    owners = [each.feature_of_line + at for each, at in zip(batches, offsets, strict=False)]
+    has_heights = any(each.heights is not None for each in batches)
+    whole = Geometries(
+        np.concatenate([np.empty(0, np.int8), *(each.kinds for each in batches)]),
+        Shapes(first_point, np.empty((first_point[-1], 2))),
+        np.concatenate([np.empty(0, np.int64), *owners]).astype(np.int32),
+        np.full(first_point[-1], np.nan) if has_heights else None,
+        np.concatenate([np.empty((0, 2)), *(each.points for each in batches)]),
     )
+    stop = first_point[-1]
+    while batches:
+        batch = batches.pop()
+        start = stop - len(batch.lines.points)
+        whole.lines.points[start:stop] = batch.lines.points
+        if whole.heights is not None and batch.heights is not None:
+            whole.heights[start:stop] = batch.heights
+        stop = start
+    return whole
 
 
-def _text(value: Any) -> str:
-    if value is None:
-        return ""
-    # JSON can spell half of a surrogate pair, which can't be printed.
-    return str(value).strip().encode(errors="replace").decode()
+def chosen_layer(source: Source, wanted: str | None, has_lines: dict[str, bool]) -> str:
+    """The layer that was asked for, or else the only one that may hold lines."""
+
+    def listed(names: Any) -> str:
+        return ", ".join([*map(quoted, list(names)[:30]), *["..."] * (len(list(names)) > 30)])
+
+    if wanted is not None:
+        fitting = [name for name in has_lines if name.casefold() == wanted.casefold()]
+        if wanted in has_lines or len(fitting) == 1:
+            return wanted if wanted in has_lines else fitting[0]
+        close = close_names(wanted, list(has_lines))
+        hint = f"did you mean {quoted(close[0])}? " if close else ""
+        raise source.error(f"has no layer {quoted(wanted)}; {hint}it has {listed(has_lines)}")
+    fitting = [name for name in has_lines if has_lines[name]]
+    if len(fitting) > 1:
+        raise source.error(f"has several layers of lines: choose {listed(fitting)} with --layer")
+    if not fitting:
+        raise source.error(f"has no layer of lines (its layers: {listed(has_lines) or 'none'})")
+    return fitting[0]
 
 
-def _points(positions: Any) -> Reals:
+def known_crs(stated: str | None) -> str | None:
+    """The code of a system that a file spells out, if it has one."""
+    # GeoPackage has two systems that stand for none.
+    if not stated or '["Undefined' in stated[:30]:
+        return None
     try:
-        pairs = [
-            (x, y) for x, y, *_ in positions if type(x) in (int, float) and type(y) is not bool
-        ]
-        points = np.array(pairs, np.float64).reshape(-1, 2)
-        if len(points) == len(positions) and np.isfinite(points).all():
-            return points
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise ValueError(f"its coordinates are not pairs of finite numbers: {quoted(str(positions))}")
+        return systems.checked_crs(stated)
+    except ValueError:
+        return stated
 
 
-def _reference(source: Source, values: list[Any], points: Reals) -> tuple[str | None, bool]:
-    """The name of the coordinate system, by the `crs` member of GeoJSON's first edition."""
-    match values:
-        case [{"crs": {"properties": {"name": str(name)}}}]:
-            crs = re.sub(r"urn:ogc:def:crs:(\w+):[\d.]*:", r"\1:", _text(name))
-        case [{"crs": {"properties": {"code": int(code)}}}]:
-            crs = f"EPSG:{code}"
-        case [{"crs": None}]:
-            return None, is_geographic(points)
-        case _:
-            crs = "EPSG:4326"
-    if is_geographic(points[:0], crs) and not fits_globe(points):
-        swapped = " (is latitude first?)" if fits_globe(points[:, ::-1]) else ""
-        source.warn(
-            f"its coordinates are not longitude and latitude{swapped}, so lengths are in map units"
-        )
-        return None, False
-    return crs, is_geographic(points, crs)
+def georeference(features: Features, options: Options) -> Georeference:
+    """Where the features are: by `--crs`, or else by the file, or else by their looks.
+
+    Longitudes that run on beyond 180 degrees are wrapped in place.
+    """
+    source, geometries = features.table.source, features.geometries
+    points = geometries.lines.points if len(geometries.lines.points) else geometries.points
+    crs = features.crs if options.crs is None else systems.checked_crs(options.crs)
+    if crs is None:
+        return Georeference(None, is_geographic(points))
+    name = systems.display_name(crs)
+    if not systems.is_in_degrees(crs):
+        reference = Georeference(crs, False)
+        if not reference.on_earth:
+            advice = "so lengths are in map units; --crs names another"
+            source.warn(f"its coordinate system {quoted(name)} is not known, {advice}")
+        elif options.crs is None and reference.metres_per_unit and is_geographic(points):
+            advice = f"if they are, give --crs {systems.WGS84}"
+            source.warn(f"is in {name}, but its coordinates look like degrees; {advice}")
+        return reference
+    if not fits_globe(points) and _run_past_antimeridian(points):
+        for each in (geometries.lines.points, geometries.points):
+            each[:, 0] -= 360 * np.round(each[:, 0] / 360)
+    if fits_globe(points):
+        return Georeference(crs, True)
+    swapped = " (is latitude first?)" if fits_globe(points[:, ::-1]) else ""
+    cause = f"its coordinates are not longitude and latitude{swapped}"
+    if options.crs is not None:
+        raise source.error(f"--crs {name} is in degrees, but {cause}")
+    source.warn(f"{cause}, so lengths are in map units; --crs names their system")
+    return Georeference(None, False)
+
+
+def _run_past_antimeridian(points: Reals) -> bool:
+    """Whether these are a region's degrees, with longitudes from 0 to 360 or below -180."""
+    x, y = points.T
+    small = np.abs(x).max() <= 360 and np.abs(y).max() <= 90 and np.ptp(x) < 30
+    return bool(small and (points != points.round(2)).any())
+
+
+def rows_of(table: Table, rows: Indices) -> Table:
+    """The table of `rows`, which ascend."""
+    return table if len(rows) == len(table) else table.take(rows)

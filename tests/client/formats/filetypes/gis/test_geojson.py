@@ -10,23 +10,10 @@ import pytest
 from oddpath_client import read_graph
 from tests.support.files import SAMPLES, sample, warned
 from tests.support.graphs import seeds
+from tests.support.maps import collection, plan
 
 # A thousandth of a degree at 50° north, in metres.
 EAST, NORTH = 71.47, 111.195
-
-
-def collection(*lines, **members):
-    """Each line is a list of points, or a pair of that and its properties."""
-    pairs = [line if isinstance(line, tuple) else (line, None) for line in lines]
-    features = [
-        {"geometry": {"type": "LineString", "coordinates": points}, "properties": properties}
-        for points, properties in pairs
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features, **members})
-
-
-def plan(*lines):
-    return collection(*lines, crs={"type": "name", "properties": {"name": "EPSG:25832"}})
 
 
 @pytest.mark.parametrize("name", ["streets.geojson", "streets.osm"])

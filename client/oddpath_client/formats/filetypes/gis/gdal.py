@@ -1,0 +1,124 @@
+"""GeoPackage, shapefile, FlatGeobuf and File Geodatabase, read by GDAL through pyogrio."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from oddpath_client.errors import FormatError
+from oddpath_client.formats.filetypes.gis.datasets import Dataset, dataset_of
+from oddpath_client.formats.filetypes.gis.features import Features, chosen_layer, known_crs
+from oddpath_client.formats.filetypes.gis.geometries import geometries_of
+from oddpath_client.formats.filetypes.gis.networks import network_of
+from oddpath_client.formats.io import unpacking
+from oddpath_client.formats.io.source import Source, quoted
+from oddpath_client.formats.network import Network
+from oddpath_client.formats.options import Options
+from oddpath_client.formats.tables.arrow_table import table_from_arrow
+
+# Features. The limits are checked between batches, and larger ones are read no faster.
+_BATCH = 5000
+
+
+def read(source: Source, options: Options) -> Network:
+    with dataset_of(source, options.layer) as dataset, _reported(source, dataset.path):
+        features = _features(source, dataset.path, _layer(source, dataset))
+    return network_of(features, options)
+
+
+def read_tables(source: Source) -> list[Any]:
+    """The attributes of each layer, as a `Table`."""
+    with dataset_of(source, None) as dataset, _reported(source, dataset.path):
+        layers = [name for name, _ in pyogrio.list_layers(dataset.path)]
+        return [_features(source, dataset.path, layer).table for layer in layers]
+
+
+def _layer(source: Source, dataset: Dataset) -> str:
+    kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(dataset.path)}
+    if dataset.path.suffix == ".shp":
+        return next(iter(kinds))
+    # A layer that mixes single and multiple lines is of unknown kind.
+    words = ("Line", "Curve", "Circular", "Unknown", "Collection")
+    has_lines = {
+        name: "Polygon" not in kind and any(word in kind for word in words)
+        for name, kind in kinds.items()
+    }
+    return chosen_layer(source, dataset.layer, has_lines)
+
+
+def _features(source: Source, path: Path, layer: str) -> Features:
+    size = sum(each.stat().st_size for each in path.parent.rglob("*") if each.is_file())
+    is_shapefile = path.suffix == ".shp"
+    with pyogrio.raw.open_arrow(
+        path,
+        layer=layer,
+        encoding=source.encoding if is_shapefile else None,
+        return_fids=path.suffix in (".gpkg", ".gdb"),
+        batch_size=_BATCH,
+        use_pyarrow=True,
+    ) as (about, reader):
+        batches, total = [], 0
+        for batch in reader:
+            batches.append(batch)
+            # A view in a GeoPackage can have any number of rows.
+            total += batch.nbytes
+            unpacking.check_expansion(source.name, size, total)
+        arrow = pa.Table.from_batches(batches, reader.schema)
+    if path.suffix != ".gpkg":
+        declared = pyogrio.read_info(path, layer=layer)["features"]
+        # A shapefile's count includes its deleted rows.
+        if arrow.num_rows < declared and not is_shapefile:
+            cause = f"declares {declared:,} features, but has {arrow.num_rows:,}; is it cut short?"
+            raise source.error(cause)
+    cells: Any = [None] * arrow.num_rows
+    if about["geometry_type"] is not None:
+        # An attribute may share the geometry's name, but GDAL puts the geometry after it.
+        at = arrow.schema.get_all_field_indices(about["geometry_name"] or "wkb_geometry")[-1]
+        cells = (cell for chunk in arrow.column(at).chunks for cell in chunk.to_pylist())
+        arrow = arrow.remove_column(at)
+    table = table_from_arrow(source, _as_unicode(source, arrow))
+    return Features(table, geometries_of(cells, table.error), known_crs(about["crs"]))
+
+
+def _as_unicode(source: Source, arrow: Any) -> Any:
+    """GDAL passes on the bytes of a shapefile that does not name its code page."""
+    for at, column in enumerate(arrow.columns):
+        try:
+            column.validate(full=True)
+        except pa.ArrowInvalid:
+            raw = column.cast(pa.binary()).to_pylist()
+            texts = [cell if cell is None else cell.decode("cp1252", "replace") for cell in raw]
+            name, example = arrow.column_names[at], next(t for t in texts if t and not t.isascii())
+            source.warn(
+                f"{quoted(name)} is not UTF-8, so was read as Windows-1252 ({quoted(example)}); "
+                "if that looks wrong, give --encoding"
+            )
+            arrow = arrow.set_column(at, name, pa.array(texts, pa.string()))
+    return arrow
+
+
+@contextmanager
+def _reported(source: Source, path: Path) -> Iterator[None]:
+    """Turn GDAL's errors and warnings into the file's own, without the private folder's name."""
+
+    def words(problem: object) -> str:
+        text = str(problem).replace(str(path), source.name).replace(f"{path.parent}/", "")
+        return repr(text.partition("; It might help")[0][:200])[1:-1]
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield
+        except FormatError:
+            raise
+        except (DataSourceError, DataLayerError, pa.ArrowException, OSError, ValueError) as error:
+            raise source.error(f"is damaged, or can't be read: {words(error)}") from None
+    # GDAL's own are runtime warnings. pyogrio's say only that M values are left out.
+    remarks = (words(each.message) for each in caught if each.category is RuntimeWarning)
+    for remark in list(dict.fromkeys(remarks))[:3]:
+        source.warn(f"GDAL remarks: {remark}")

@@ -1,0 +1,78 @@
+"""The features of a GeoJSON file, which is read as a stream."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from oddpath_client.formats.filetypes.gis.features import Features
+from oddpath_client.formats.filetypes.gis.json_features import FeaturePacker
+from oddpath_client.formats.geo.crs import WGS84, short_name
+from oddpath_client.formats.io.json_stream import JsonStream, streamed
+from oddpath_client.formats.io.source import Source
+
+
+def read_features(source: Source) -> Features:
+    """From a collection, a list of features, or a sequence of them with one to a line."""
+
+    def read(stream: JsonStream) -> Features:
+        packer, members = FeaturePacker(source), dict[str, Any]()
+        pack(stream, _features(source, stream, members), packer)
+        return packer.features(stated_crs(members))
+
+    return streamed(source, read)
+
+
+def pack(stream: JsonStream, features: Iterable[Any], packer: FeaturePacker) -> None:
+    """Hand `features` to `packer` in batches, of about one read of `stream` each."""
+    batch, reads = [], stream.num_reads
+    for feature in features:
+        batch.append(feature)
+        if stream.num_reads != reads:
+            packer.add(batch)
+            batch, reads = [], stream.num_reads
+    packer.add(batch)
+
+
+def stated_crs(members: dict[str, Any]) -> str | None:
+    """By the `crs` member of GeoJSON's first edition, or by Esri's `spatialReference`."""
+    match members:
+        case {"crs": {"properties": {"name": str(name)}}} | {"crs": str(name)}:
+            return short_name(name.encode(errors="replace").decode())
+        case {"crs": {"properties": {"code": code}}} if str(code).strip().isdecimal():
+            return f"EPSG:{str(code).strip()}"
+        case {"spatialReference": {"latestWkid": int(code)} | {"wkid": int(code)}}:
+            return f"{'EPSG' if code < 32768 else 'ESRI'}:{code}"
+        case {"crs": None}:
+            return None
+    return WGS84
+
+
+def _features(source: Source, stream: JsonStream, members: dict[str, Any]) -> Iterator[Any]:
+    """`members` gets those of the outermost object, apart from its features."""
+    in_sequence = False
+    while mark := stream.peek():
+        if mark == "[":
+            yield from stream.elements()
+        elif mark == "{" and not in_sequence:
+            own, has_features = {}, False
+            for name in stream.members():
+                if name == "features" and stream.peek() == "[":
+                    has_features = True
+                    yield from stream.elements()
+                else:
+                    own[name] = stream.value()
+            members.update(own)
+            if in_sequence := not has_features:
+                yield from _whole(source, own)
+        else:
+            yield from _whole(source, stream.value())
+
+
+def _whole(source: Source, value: Any) -> list[Any]:
+    match value:
+        case {"features": list(features)}:
+            return features
+        case {"geometry": _}:
+            return [value]
+        case {"coordinates": _} | {"geometries": _}:
+            return [{"geometry": value}]
+    raise source.error("is JSON, but has no GeoJSON features")

@@ -1,0 +1,58 @@
+import gzip
+import json
+import random
+
+import pytest
+
+from oddpath_client.formats.io import json_stream
+from oddpath_client.formats.io.source import Source
+from tests.support.files import edges
+from tests.support.graphs import seeds
+from tests.support.maps import collection, plan
+
+TEXTS = ['a"b', "\\", '\\"[', "]}{", "é\n", "\U0001f6a7", ""]
+
+
+def random_value(rng, depth=3):
+    kind = rng.randrange(5 if depth else 3)
+    if kind < 3:
+        return rng.choice([TEXTS, [-12345.678e-20, 10**20, 0], [None, True, False]][kind])
+    items = [random_value(rng, depth - 1) for _ in range(rng.randrange(4))]
+    return items if kind == 3 else dict(zip(rng.sample(TEXTS, 4), items, strict=False))
+
+
+def test_a_chunk_may_end_anywhere(files, monkeypatch):
+    for seed in seeds(60):
+        rng = random.Random(seed)
+        monkeypatch.setattr(json_stream, "_CHUNK", rng.choice([1, 3, 17, 90]))
+        document = {name: [random_value(rng) for _ in range(rng.randrange(40))] for name in TEXTS}
+        path = files.write(json.dumps(document, indent=rng.choice([None, 1])), "a.json")
+
+        def read(stream):
+            return {name: list(stream.elements()) for name in stream.members()}
+
+        assert json_stream.streamed(Source(path), read) == document, seed
+
+
+def test_features_in_many_batches_and_an_error_far_down(files, monkeypatch):
+    lines = [([[x, 0], [x + 1, 0]], {"name": f"n{x}"} if x % 3 else {}) for x in range(50)]
+    text = plan(*lines).replace("}, {", "},\n{")
+    whole = files.read(text, "a.geojson")
+    monkeypatch.setattr(json_stream, "_CHUNK", 300)
+    graph = files.read(text, "a.geojson")
+    assert edges(graph) == edges(whole) == [(x, x + 1, 1) for x in range(50)]
+    assert graph.labels.edge_names == [f"n{x}" if x % 3 else "" for x in range(50)]
+    assert "line 41: is not valid JSON" in files.refusal(text.replace('"n40"', "n40"), "a.geojson")
+    assert "feature 41: its coord" in files.refusal(text.replace("[41, 0]", "[41]", 1), "a.geojson")
+    assert "line 41: is nested" in files.refusal(text.replace('"n40"', "[" * 200), "a.geojson")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_any_encoding(files, encoding):
+    text = collection(([[0, 0], [1, 1]], {"name": "@"})).replace("@", "Allée")
+    assert files.read(text.encode(encoding), "a.geojson").labels.edge_names == ["Allée"]
+
+
+def test_a_small_packed_file_cannot_hold_a_vast_value(files):
+    data = gzip.compress(b'{"features": [{"geometry": [' + b"[]," * 5_000_000, 1)
+    assert "one value has more than 500,000 items" in files.refusal(data, "a.geojson.gz")

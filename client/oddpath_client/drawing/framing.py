@@ -102,6 +102,8 @@ def _plan_detail(
     near = np.flatnonzero(apart[centre] < extent / 8)
     crowded = (apart[np.ix_(near, near)] < extent / 30).sum() > len(near)
     detail = _widened(_bounds([spots[near]]), plane)
+    # Room for the names beside the outermost symbols.
+    detail += np.array([[-1], [1]]) * 0.08 * _extent(detail)
     return detail if _extent(detail) < extent / (2.5 if crowded else 6) else None
 
 

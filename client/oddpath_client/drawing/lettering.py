@@ -42,6 +42,10 @@ class Lettering:
         reach = size / 2 * self._pixels_per_point
         self._taken += [Bbox([at - reach, at + reach]) for at in self._pixels(points)]
 
+    def reserve_corner(self, width: float, height: float) -> None:
+        """Keep clear these shares of the map, from its lower left corner."""
+        self._taken.append(Bbox(self._axes.transAxes.transform([(0, 0), (width, height)])))
+
     def avoid(self, points: Points) -> None:
         """Cover as few of these points as there is a choice to."""
         self._avoided = np.concatenate([self._avoided, self._pixels(points)])

@@ -23,11 +23,13 @@ from oddpath_client.graph import Access, Graph, Shapes
 # Each is the count at which, in a panel of 10 inches, the things began to hide each other.
 _MOST_NAMED_VERTICES = 80
 _MOST_EDGES_WITH_STREET_NAMES = 450
-_MOST_EDGES_WITH_ARROWS = 2500
+_MOST_EDGES_WITH_ARROWS = 1500
 _MOST_LARGE = 40
 _MOST_NAMED = 12
 _MOST_LONG_EDGES = 1000
 _RANKS_SHOWN = 5
+# The shares of the width and the height that the scale bar may take, in the lower left corner.
+_SCALE_BAR = (0.2, 0.07)
 _ZORDERS = {"protected": 3, "stranded": 3.5, "via": 4, "cut": 4.5, "route_back": 5.5, "leak": 5.8}
 _NO_ENTRY = Path([(-1, -0.24), (1, -0.24), (1, 0.24), (-1, 0.24), (-1, -0.24)], closed=True)
 
@@ -54,6 +56,7 @@ class Panel:
         self._axes, self._graph, self._plane, self._frame = axes, scene.graph, plane, frame
         self._detail = detail
         self._lettering = Lettering(axes)
+        self._lettering.reserve_corner(*_SCALE_BAR)
         self._names: list[_Name] = []
         self._lettered = {""}
         self._is_plan = any(layer.is_points for layer in scene.layers)
@@ -113,7 +116,8 @@ class Panel:
         shown = self._inside(self._plane.points)
         if len(shown) <= _MOST_NAMED_VERTICES * 3 and not self._is_plan:
             canvas.symbols(self._plane.points[shown], style.Symbol(colour, "o", 4.5), 2.5, mew=0)
-        if graph.directed and len(visible) <= _MOST_EDGES_WITH_ARROWS:
+        most = _MOST_EDGES_WITH_ARROWS if self._detail is None else _MOST_EDGES_WITH_STREET_NAMES
+        if graph.directed and len(visible) <= most:
             one_way, size = lines.take(legal[_is_one_way(graph, legal)]), 3 + 1.5 * width
             # An arrow that is longer than its edge would only blot the junction.
             lengths = np.hypot(*midpoints(one_way)[1].T) / canvas.point_size
@@ -273,7 +277,9 @@ class Panel:
         lines = self._plane.lines.take(visible)
         self._lettering.avoid(_samples(lines))
         middles, directions = midpoints(lines)
-        lengths = np.hypot(*directions.T) / self._canvas.point_size
+        # From end to end, as a name can't follow a winding street.
+        chords = lines.points[lines.first_point[1:] - 1] - lines.points[lines.first_point[:-1]]
+        lengths = np.hypot(*chords.T) / self._canvas.point_size
         named = {name.text for name in self._names} | self._lettered
         if scene.faces is None:
             for i in np.argsort(-lengths):

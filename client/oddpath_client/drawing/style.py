@@ -39,7 +39,7 @@ _STROKES: dict[EdgeRole, Stroke] = {
     "route": Stroke(BLUE, 3.2),
     "path": Stroke(BLUE, 3.0),
     "route_back": Stroke(REPEATED, 1.5, (2.2, 1.8)),
-    "leak": Stroke(DUAL, 3.0, (3.0, 1.2, 1.0, 1.2)),
+    "leak": Stroke(REPEATED, 2.8, (3.0, 0.8, 0.8, 0.8)),
     "via": Stroke(AMBER, 7.0),
     "checkpoint": Stroke(AMBER, 7.0),
     "site": Stroke(AMBER, 7.0),

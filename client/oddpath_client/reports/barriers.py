@@ -15,6 +15,7 @@ from oddpath_client.places.finding import Places
 
 # Seven decimals of a degree are about a centimetre, which is what OpenStreetMap keeps.
 _DECIMALS = 7
+_NOUNS = ("way", "track", "link", "street", "road", "path", "aisle", "ferry")
 _BACK = ":back"
 
 
@@ -51,22 +52,27 @@ class Spots:
     def titles(self) -> list[str]:
         """Each street's name, or else what kind of way it is, if that is known."""
         return [
-            street or (kind and f"unnamed {kind.replace('_', ' ')} way")
+            street or (kind and f"unnamed {_kind_of_way(kind)}")
             for street, kind in zip(self.streets, self.classes, strict=True)
         ]
 
     @property
+    def names(self) -> list[str]:
+        """The titles, with an id where there is none."""
+        return [title or f"street {key}" for title, key in zip(self.titles, self.ids, strict=True)]
+
+    @property
     def between(self) -> list[str]:
-        return [" and ".join(dict.fromkeys(filter(None, pair))) for pair in self.cross_streets]
+        return [" and ".join(_crossing(pair)) for pair in self.cross_streets]
 
     @property
     def descriptions(self) -> list[str]:
         """Such as "High Street between Mill Lane and Church Road"."""
         described = []
-        for title, key, pair in zip(self.titles, self.ids, self.cross_streets, strict=True):
-            others = list(dict.fromkeys(filter(None, pair)))
+        for name, pair in zip(self.names, self.cross_streets, strict=True):
+            others = _crossing(pair)
             where = ("", " at ", " between ")[len(others)] + " and ".join(others)
-            described.append((title or f"street {key}") + where)
+            described.append(name + where)
         return described
 
     @cached_property
@@ -127,6 +133,17 @@ class Spots:
         known = {name: cells for name, cells in self.columns().items() if "cross" in name}
         edges = np.array(self.edges, int)
         return Layer(role, label, edges, columns=columns | known, positions=self.points)
+
+
+def _kind_of_way(road_class: str) -> str:
+    words = road_class.replace("_", " ")
+    return words if words.endswith(_NOUNS) else f"{words} road"
+
+
+def _crossing(pair: tuple[str, str]) -> list[str]:
+    """The cross streets for a sentence, in which a bare number would be a riddle."""
+    names = dict.fromkeys(filter(None, pair))
+    return [f"junction {name}" if name.lstrip("-").isdigit() else name for name in names]
 
 
 def work_order(graph: Graph, barriers: Spots) -> dict[str, list[Any]]:

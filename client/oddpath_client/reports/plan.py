@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.scene import Area, Layer, Mark, Scene
+from oddpath_client.drawing.scene import Area, EdgeRole, Layer, Mark, Scene
 from oddpath_client.graph import Access, Graph
 from oddpath_client.places.trips import Trip
 from oddpath_client.plans import Plan, Rule, Violation
@@ -94,7 +94,7 @@ class PlanReport:
             text.say()
             text.table(barrier_table(trip.graph, self.barriers), parts.NUMBERS)
         self._say_checkpoints(text)
-        if plan.impact is not None:
+        if plan.impact is not None and plan.leak is None:
             impact.say_impact(text, trip.graph, plan.impact, plan.stranded)
         if not self.checked:
             parts.say_outcome(text, trip.graph, plan)
@@ -112,8 +112,9 @@ class PlanReport:
             )
         else:
             text.say("The checkpoint:" if count == 1 else "The checkpoints:")
-        for place, key in zip(self.checkpoints.descriptions, self.checkpoints.ids, strict=True):
-            text.say(f"  {place} (ID {key})")
+        spots = self.checkpoints
+        for place, title, key in zip(spots.descriptions, spots.titles, spots.ids, strict=True):
+            text.say(f"  {place}" + (f" (ID {key})" if title else ""))
 
     def _say_violation(self, text: Text, violation: Violation) -> None:
         explanation = violation.explanation.rstrip(".")
@@ -154,12 +155,8 @@ class PlanReport:
         text.listing(impact.steps_of(graph, leak))
         for what, edges in _offences(graph, leak).items():
             if edges:
-                spots = self._spots(edges[:_MOST_NAMED])
-                names = (
-                    title or f"street {key}"
-                    for title, key in zip(spots.titles, spots.ids, strict=True)
-                )
-                text.say(f"It {what}: {', '.join(dict.fromkeys(names))}.")
+                names = dict.fromkeys(self._spots(edges[:_MOST_NAMED]).names)
+                text.say(f"It {what}: {', '.join(names)}.")
 
     def json(self) -> dict[str, Any]:
         graph, plan = self.trip.graph, self.plan
@@ -194,17 +191,17 @@ class PlanReport:
         graph, plan, barriers = self.trip.graph, self.plan, self.barriers
         layers = [parts.edge_layer("protected", "Protected", self.trip.protected)]
         details = [self.summary]
-        if plan.impact is not None:
+        # With a leak there are no two sides, and the other routes would only hide it.
+        if plan.impact is not None and plan.leak is None:
             stranded = impact.stranded_edges(graph, plan.impact)
             layers.append(parts.edge_layer("stranded", "Street that loses access", stranded))
             layers.append(_route("The way there", graph, plan.impact.there_after))
-            layers.append(
-                replace(_route("The way back", graph, plan.impact.back_after), role="route_back")
-            )
+            layers.append(_route("The way back", graph, plan.impact.back_after, "route_back"))
             cut_off = counted(len(plan.stranded), "junction") if plan.stranded else "nobody"
             details.append(f"It cuts off {cut_off}")
         if plan.leak is not None:
-            layers.append(parts.route_layer("The way round", plan.leak, "leak"))
+            layers.append(_route("The way round", graph, plan.leak, "leak"))
+            details.append("Traffic can get round the checkpoints")
         layers.append(self.checkpoints.layer("checkpoint", "Checkpoint"))
         numbers = list(range(1, len(barriers) + 1))
         layers.append(barriers.layer("barrier", "Barrier", barrier=numbers, cost=barriers.costs))
@@ -214,10 +211,7 @@ class PlanReport:
 
     @property
     def _title(self) -> str:
-        spots = self.checkpoints
-        streets = [
-            street or f"street {key}" for street, key in zip(spots.titles, spots.ids, strict=True)
-        ]
+        streets = self.checkpoints.names
         if not streets:
             return "Closure plan"
         kind = "a checkpoint" if len(streets) == 1 else "checkpoints"
@@ -243,8 +237,8 @@ def trip_scene(
     return Scene(trip.graph, title, subtitle, layers, marks, areas=areas)
 
 
-def _route(label: str, graph: Graph, route: Route) -> Layer:
-    return parts.route_layer(f"{label} ({impact.amount(graph, route.cost or 0)})", route)
+def _route(label: str, graph: Graph, route: Route, role: EdgeRole = "route") -> Layer:
+    return parts.route_layer(f"{label} ({impact.amount(graph, route.cost or 0)})", route, role)
 
 
 def _offences(graph: Graph, leak: Route) -> dict[str, list[int]]:

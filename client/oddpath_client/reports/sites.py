@@ -18,6 +18,7 @@ from oddpath_client.wording import counted, number
 
 DEFAULT_MARGIN = 0.2
 """The server's: the share of the trip, at each end, in which no site is ranked."""
+_RIGHT = [name for name in parts.NUMBERS if name != "ID"]
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class SitesReport:
         text.headline(self.summary + (":" if self.found else "."), self.found)
         if self.found:
             text.say()
-            text.table(self._table(), parts.NUMBERS, most=None)
+            text.table(self._table(), _RIGHT, most=None)
             text.say()
         if caps := [plan.time_limit_cap for plan in self.plans if plan.time_limit_cap is not None]:
             text.say(parts.capped(caps[0]))
@@ -84,8 +85,6 @@ class SitesReport:
         impacts = [plan.impact for plan in plans]
         return {
             "Rank": range(1, len(plans) + 1),
-            "Site": self._sites.descriptions,
-            "ID": [" + ".join(map(str, PlanReport(self.trip, p).checkpoints.ids)) for p in plans],
             "Barriers": [len(plan.edges) for plan in plans],
             "Cost": [number(plan.cost or 0) if priced else "" for plan in plans],
             "Bound": [
@@ -101,6 +100,8 @@ class SitesReport:
                 for each in impacts
             ],
             "Cut off": [len(plan.stranded) or "" for plan in plans],
+            "Site": self._sites.descriptions,
+            "ID": [" + ".join(map(str, PlanReport(self.trip, p).checkpoints.ids)) for p in plans],
         }
 
     def json(self) -> dict[str, Any]:

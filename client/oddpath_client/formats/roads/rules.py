@@ -96,7 +96,7 @@ def rules_of_tags(ways: Sequence[Tags], vehicle: Vehicle) -> RoadRules:
     return RoadRules(
         access,
         speeds[:, :, 0],
-        ((speeds[:, :, 1] > 0) & (access < PASSABLE)).any(axis=1),
+        np.asarray(((speeds[:, :, 1] > 0) & (access < PASSABLE)).any(axis=1)),
         np.array([is_conditional(tags, vehicle) for tags in ways], np.bool_),
         np.array([class_of(tags) for tags in ways], np.object_),
     )

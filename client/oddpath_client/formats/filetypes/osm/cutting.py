@@ -186,4 +186,4 @@ def _places_in_runs(values: Positions) -> Positions:
 
 
 def _joined(first: Edges, second: Edges) -> Edges:
-    return Edges(*(np.concatenate(columns) for columns in zip(first, second, strict=True)))
+    return Edges(*(np.r_[one, other] for one, other in zip(first, second, strict=True)))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client.formats.geo.lines import Positions
+from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS
 from oddpath_client.formats.roads.profiles import Tags
 from oddpath_client.formats.roads.rules import is_rule_key
 from oddpath_client.graph.checks import Reals
@@ -24,7 +25,7 @@ LANDMARK_KEYS = (
 """The first of these that a named element has says what kind of place it is."""
 
 _PLACE_KEYS = frozenset(LANDMARK_KEYS)
-_OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, "duration"))
+_OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, *UNAPPLIED_LIMITS, "duration"))
 
 UNWANTED, UNTAGGED = -1, 0
 """In place of a way's tag set."""

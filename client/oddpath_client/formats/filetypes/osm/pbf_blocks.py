@@ -21,6 +21,9 @@ _MAX_BLOCK_BYTES = 32 << 20
 _FREE_BYTES = 2 << 20
 """What a file of any size may unpack to. It is less than for text, as two bytes can be a way."""
 
+_FREE_ELEMENTS, _ELEMENTS_PER_BYTE = 100_000, 2
+"""The elements that are decoded one by one: all but dense nodes. Real ones take over 10 bytes."""
+
 _FEATURES = (b"OsmSchema-V0.6", b"DenseNodes", b"HistoricalInformation", b"LocationsOnWays")
 
 
@@ -30,12 +33,19 @@ def damaged(source: Source, at: int) -> FormatError:
 
 def data_blocks(source: Source) -> Iterator[tuple[int, Any]]:
     """The offset and the message of each block of elements."""
-    for at, blob in _blobs(source):
+    blobs = _blobs(source)
+    allowed = _FREE_ELEMENTS + _ELEMENTS_PER_BYTE * sum(len(blob) for _, blob in blobs)
+    for at, blob in blobs:
         try:
             block = parse("Block" if at else "HeaderBlock", _unpacked(parse("Blob", blob)))
         except DAMAGE:
             raise damaged(source, at) from None
         if at:
+            for group in block.groups:
+                allowed -= 1 + len(group.nodes) + len(group.ways) + len(group.relations)
+            if allowed < 0:
+                cause = f"has more than the limit of {_ELEMENTS_PER_BYTE} elements for each byte"
+                raise source.error(cause, at, "byte")
             yield at, block
         elif unknown := [each for each in block.required_features if each not in _FEATURES]:
             feature = quoted(unknown[0].decode(errors="replace"))

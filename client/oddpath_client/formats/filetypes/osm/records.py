@@ -96,7 +96,8 @@ class Records:
 
 def checked_id(value: object) -> int:
     """Raises `ValueError` for what is not a whole number of at most 18 characters."""
-    text = str(value)
+    # A data frame that had a missing id writes the others as 101.0.
+    text = str(value).removesuffix(".0")
     if len(text) > 18 or not text.removeprefix("-").isdecimal():
         raise ValueError(f"{text!r} is no id")
     return int(text)

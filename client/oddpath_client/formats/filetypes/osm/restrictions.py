@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client.formats.filetypes.osm.elements import Extract, Relation, is_among
-from oddpath_client.formats.geo.lines import Positions
+from oddpath_client.formats.geo.lines import Indices, Positions
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.roads.turns import Turn, binding_turn
 from oddpath_client.graph.labels import Shapes
@@ -57,7 +57,7 @@ class TurnBans(NamedTuple):
     """The relations whose ways are all in the graph, but do not join up as they say."""
 
 
-def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Positions) -> list[Restriction]:
+def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> list[Restriction]:
     """Those that bind the vehicle. `moved_to` gives the spot that snapping merged each into."""
 
     def members(relation: Relation, kind: str, role: str) -> list[int]:

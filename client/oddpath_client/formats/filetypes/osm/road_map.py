@@ -1,5 +1,6 @@
 """An extract as one vehicle meets it: its ways as lines, their rules, and the barriers on them."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,14 @@ from oddpath_client.formats.filetypes.osm.restrictions import Restriction, restr
 from oddpath_client.formats.filetypes.osm.stable_keys import numbers_edges
 from oddpath_client.formats.geo.crs import WGS84, Georeference
 from oddpath_client.formats.geo.geometry import distances
-from oddpath_client.formats.geo.lines import Lines, Positions, level_of
-from oddpath_client.formats.io.source import Source
+from oddpath_client.formats.geo.lines import Indices, Lines, Positions, level_of
+from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.roads import quantities
 from oddpath_client.formats.roads.access import IMPASSABLE
 from oddpath_client.formats.roads.barriers import barrier_access
-from oddpath_client.formats.roads.profiles import Tags, Vehicle, class_of
+from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
+from oddpath_client.formats.roads.profiles import Vehicle, class_of
 from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_tags
 
 Flags = NDArray[np.bool_]
@@ -50,7 +52,7 @@ class RoadMap:
 
 
 def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Vehicle) -> RoadMap:
-    rules, numbering = _rules_of_tag_sets(extract.tag_sets, options, vehicle)
+    rules, numbering = _rules_of_tag_sets(source, extract, options, vehicle)
     ways = np.flatnonzero((rules.legal | rules.passable | numbering)[extract.way_tags])
     tag_sets = extract.way_tags[ways]
     rules, numbering = rules.take(tag_sets), numbering[tag_sets]
@@ -92,19 +94,39 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
 
 
 def _rules_of_tag_sets(
-    tag_sets: list[Tags], options: Options, vehicle: Vehicle
+    source: Source, extract: Extract, options: Options, vehicle: Vehicle
 ) -> tuple[RoadRules, Flags]:
     """Most tag sets differ only in their names, so the rules are worked out once for all those."""
-    keys = set(filter(is_rule_key, {key for tags in tag_sets for key in tags}))
+    tag_sets = extract.tag_sets
+    keys = {*filter(is_rule_key, {key for tags in tag_sets for key in tags}), *UNAPPLIED_LIMITS}
     distinct: dict[tuple[tuple[str, str], ...], int] = {}
     signs = (tuple([tag for tag in tags.items() if tag[0] in keys]) for tags in tag_sets)
     codes = np.array([distinct.setdefault(each, len(distinct)) for each in signs])
     listed = [dict(each) for each in distinct]
-    rules = rules_of_tags(listed, vehicle).take(codes)
+    tidied = [{key: value.strip().lower() for key, value in tags.items()} for tags in listed]
+    rules = rules_of_tags(tidied, vehicle)
+    doubts = [list(doubtful_tags(*each, vehicle)) for each in zip(tidied, rules.legal, strict=True)]
+    rules = rules.take(codes)
+    heeded = np.ones(len(tag_sets), np.bool_)
     for condition in options.where:
-        fails = [not condition.holds(tags.get(condition.column, "")) for tags in tag_sets]
-        rules.access[fails] = IMPASSABLE
+        heeded &= [condition.holds(tags.get(condition.column, "")) for tags in tag_sets]
+    rules.access[~heeded] = IMPASSABLE
+    uses = np.bincount(codes[extract.way_tags[heeded[extract.way_tags]]], minlength=len(listed))
+    _warn_of_doubts(source, doubts, uses.tolist())
     return rules, np.array([numbers_edges(tags, vehicle.profile) for tags in listed])[codes]
+
+
+def _warn_of_doubts(source: Source, doubts: list[list[str]], uses: list[int]) -> None:
+    counts: Counter[str] = Counter()
+    for tags, count in zip(doubts, uses, strict=True):
+        counts.update(dict.fromkeys(tags, count))
+    if counts := +counts:
+        listed = ", ".join(f"{quoted(tag)} ({count:,})" for tag, count in counts.most_common(5))
+        source.warn(
+            f"some tags of its ways were not understood: {listed}{', ...' * (len(counts) > 5)}. "
+            "A way with such a 'highway' was left out, and any other such tag was ignored; "
+            "--where 'KEY!=VALUE' leaves those ways out"
+        )
 
 
 def _lines(extract: Extract, ways: Positions) -> tuple[Lines, Positions, Flags]:
@@ -135,9 +157,7 @@ def _time_ferries(extract: Extract, ways: Positions, rules: RoadRules, whole: Fl
             rules.speeds[row], rules.default_speed[row] = 3.6 * metres / seconds, False
 
 
-def _snapped(
-    source: Source, lines: Lines, chosen: Flags, reach: float, moved_to: Positions
-) -> Lines:
+def _snapped(source: Source, lines: Lines, chosen: Flags, reach: float, moved_to: Indices) -> Lines:
     """Snap the `chosen` entries' lines to each other, and note in `moved_to` which spots merge."""
     # Shapely takes longer to import than a town takes to read.
     import shapely

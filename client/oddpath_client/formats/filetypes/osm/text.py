@@ -1,5 +1,6 @@
 """OpenStreetMap's text encodings: XML, and the JSON of Overpass and of the editing API."""
 
+from itertools import zip_longest
 from typing import Any
 
 from oddpath_client.errors import FormatError
@@ -24,10 +25,10 @@ _TOO_LARGE = f"has more nodes, members or tags than the limit of {MAX_PARTS:,}"
 def collect_xml(source: Source, records: Records) -> None:
     """With expat, since editors and Overpass write what libosmium's stricter parser refuses."""
     record: Record | None = None
-    num_parts = 0
+    num_parts = num_strays = 0
 
     def start(tag: str, attributes: dict[str, str], line: int) -> None:
-        nonlocal record, num_parts
+        nonlocal record, num_parts, num_strays
         try:
             if tag in _KINDS:
                 record, num_parts = _xml_record(tag, attributes), 0
@@ -37,6 +38,11 @@ def collect_xml(source: Source, records: Records) -> None:
                 if num_parts > MAX_PARTS:
                     raise source.error(f"{record.kind} {record.id} {_TOO_LARGE}", line)
                 _add_xml_part(records, record, tag, attributes)
+            elif (num_strays := num_strays + 1) > MAX_PARTS:
+                cause = (
+                    f"has more than {MAX_PARTS:,} elements outside its nodes, ways and relations"
+                )
+                raise source.error(cause, line)
         except FormatError:
             raise
         except KeyError as error:
@@ -85,6 +91,8 @@ def collect_json(source: Source, records: Records) -> None:
             try:
                 if element["type"] in _KINDS:
                     records.add(_json_record(records, element))
+                elif "lat" in element or "nodes" in element or "members" in element:
+                    raise ValueError(f"its type is {element['type']!r}, not node, way or relation")
             except KeyError as error:
                 raise source.error(f"has no {error}", number, "element") from None
             except (ValueError, OverflowError) as error:
@@ -118,7 +126,7 @@ def _json_record(records: Records, element: dict[str, Any]) -> Record:
         if nodes and len(nodes) != len(geometry):
             raise ValueError(f"has {len(nodes)} nodes, but {len(geometry)} points")
         # A point outside the query's box is null.
-        pairs = zip(record.nodes or [None] * len(geometry), geometry, strict=True)
+        pairs = zip_longest(record.nodes, geometry)
         record.nodes = [records.node_of_way(node, _place(point or {})) for node, point in pairs]
     return record
 

@@ -171,10 +171,15 @@ def test_a_pbf_bomb_is_refused(files, pbf):
             [value & 127 | 128, value >> 7 & 127 | 128, value >> 14 & 127 | 128, value >> 21]
         )
 
-    packed = zlib.compress(bytes(1 << 22))
-    block = b"\x10" + varint(1 << 22) + b"\x1a" + varint(len(packed)) + packed
-    header = b"\n\x07OSMData\x18" + varint(len(block))
-    bomb = pbf.read_bytes() + (len(header).to_bytes(4) + header + block) * 50
+    def framed(data):
+        packed = zlib.compress(data)
+        block = b"\x10" + varint(len(data)) + b"\x1a" + varint(len(packed)) + packed
+        header = b"\n\x07OSMData\x18" + varint(len(block))
+        return len(header).to_bytes(4) + header + block
+
+    empty_ways = framed(b"\x12" + varint(400_000) + b"\x1a\x00" * 200_000)
+    assert "elements for each byte" in files.refusal(pbf.read_bytes() + empty_ways, "bomb.pbf")
+    bomb = pbf.read_bytes() + framed(bytes(1 << 22)) * 50
     assert "more than the limit of 200 times" in files.refusal(bomb, "bomb.pbf")
 
 
@@ -209,6 +214,8 @@ def test_an_extract_may_lack_nodes_and_list_ways_first(files):
             "than the limit of 100,000",
         ),
         ("a.osm", "<osm>" + "<a/>" * 300_000, "nothing in it is tagged 'highway'"),
+        ("a.osm", "<osm>" + "<a/>" * 100_001, "more than 100,000 elements outside"),
+        ("a.json", '{"elements": [{"type": "Way", "id": 1, "nodes": []}]}', "its type is 'Way'"),
         ("a.json", '{"elements": [], "remark": "runtime error: out of memory"}', "gave up"),
         (
             "a.json",

@@ -171,6 +171,14 @@ def test_conditional_tags_are_counted_if_they_concern_the_vehicle(read):
     assert read(ways, profile="hgv").labels.counts == {"ways with conditional tags": 1}
 
 
+def test_tags_that_are_not_understood_are_named(read, trip):
+    ways = [*block("residential & oneway=yes;no & maxwidth=2"), (5, [140, 150], "residental")]
+    assert warned(read(ways), "'oneway=yes;no' (1), 'highway=residental' (1).")
+    assert warned(read(ways, profile="hgv"), "'maxwidth=2'")
+    assert not read(ways, where=["oneway!=yes;no", "highway!=residental"]).labels.warnings
+    assert trip(read(block("Residential & oneway=Yes")), 140, 100) == 800
+
+
 def test_named_places_and_other_names(read):
     ways = [
         *block("primary & name=High Street & ref=A1 & bridge=yes & bridge:name=Old Bridge"),

@@ -34,6 +34,8 @@ class Graph(LibraryConstructors, PlaceMethods):
     <Graph: 3 vertices, 3 edges, undirected>
     """
 
+    _derived: dict[Callable[..., Any], Any]
+
     def __init__(
         self,
         tails: ArrayLike,
@@ -87,7 +89,6 @@ class Graph(LibraryConstructors, PlaceMethods):
     def labels(self, labels: Labels) -> None:
         checks.check_labels(labels, self.num_vertices, self.num_edges)
         self._labels = labels
-        self._derived: dict[Callable[..., Any], Any] = {}
         self._vertices = _lookups(labels.vertex_names, self.num_vertices, labels.vertex_aliases)
         self._edges = _lookups(labels.edge_keys, self.num_edges, labels.opposite_keys)
 
@@ -166,10 +167,14 @@ class Graph(LibraryConstructors, PlaceMethods):
         return list(map(self.edge_key if self.labels.by_name else int, ids))
 
     def derived(self, build: Callable[["Graph"], Built]) -> Built:
-        """`build(self)`, which is kept until the labels are replaced."""
+        """`build(self)`, which is kept until any of the graph's arrays or labels is replaced."""
         if build not in self._derived:
             self._derived[build] = build(self)
         return self._derived[build]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        self.__dict__["_derived"] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy builds its own indexes, since they refer to their graph.

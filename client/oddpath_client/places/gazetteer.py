@@ -65,6 +65,11 @@ class Gazetteer:
     def vertices(self, name: str) -> list[int]:
         return self.vertex_names.get(folded(name), [])
 
+    def vertex_label(self, vertex: int) -> str:
+        """A vertex's alias, or else its name."""
+        aliases = self._graph.labels.vertex_aliases
+        return (aliases is not None and aliases[vertex]) or str(self._graph.vertex_name(vertex))
+
     def landmarks(self, name: str) -> list[int]:
         """Positions in `labels.landmarks`. A kind in brackets, as in "Mill (pub)", narrows them."""
         if found := self.landmark_names.get(folded(name)):
@@ -82,8 +87,12 @@ class Gazetteer:
         if landmarks and (listed := self._graph.labels.landmarks):
             spelled |= {key: listed.names[at[0]] for key, at in self.landmark_names.items()}
         if vertices:
-            spelled |= {key: key for key in self.vertex_names}
-        close = close_names(folded(name), [*spelled, *self.street_labels])
+            spelled |= {key: self.vertex_label(at[0]) for key, at in self.vertex_names.items()}
+        wanted, keys = folded(name), [*spelled, *self.street_labels]
+        if not (close := close_names(wanted, keys)):
+            # A misspelt word may be only a small part of a long name.
+            words = close_names(wanted, {word for key in keys for word in key.split()})
+            close = [key for word in words[:1] for key in keys if word in key.split()][:3]
         return [spelled.get(key) or self.street_name(key) for key in close]
 
     @cached_property

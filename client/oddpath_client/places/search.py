@@ -31,16 +31,15 @@ class Match(NamedTuple):
     """A junction's name in the file, or the key of a stretch's edge."""
 
 
-def search(graph: Graph, text: str, limit: int | None = None) -> list[Match]:
-    """The best matches first. If no name holds all the words, the nearest spellings."""
+def search(graph: Graph, text: str, limit: int | None = None, guess: bool = False) -> list[Match]:
+    """The best matches first. With `guess`, the nearest spellings if nothing matches."""
     atlas, wanted = atlas_of(graph), folded(text)
     if not wanted:
         raise InvalidInputError("give some text to search for")
     exact = list(_as_written(atlas, text))
     keys = _keys_with(atlas, wanted.split(), limit)
-    if not keys and not exact:
-        close = atlas.names.close_to(text, vertices=True)
-        keys = [folded(name) for name in close]
+    if not keys and not exact and guess:
+        keys = [folded(name) for name in atlas.names.close_to(text, vertices=True)]
     found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(atlas, key))]))
     if wanted in atlas.names.street_labels:
         found += _stretches(atlas, atlas.names.street(text, loosely=True), limit)
@@ -108,8 +107,7 @@ def _stretches(atlas: Atlas, edges: Ids, limit: int | None) -> Iterator[Match]:
 
 
 def _junction(atlas: Atlas, vertex: int, name: str | None = None) -> Match:
-    graph, aliases = atlas.graph, atlas.graph.labels.vertex_aliases
-    name = name or (aliases is not None and aliases[vertex]) or str(graph.vertex_name(vertex))
+    graph, name = atlas.graph, name or atlas.names.vertex_label(vertex)
     streets = atlas.streets.names_at(vertex)
     point = atlas.ground.points[vertex] if atlas.ground.has_positions else None
     detail = f"on {', '.join(streets[:3])}" if streets else ""

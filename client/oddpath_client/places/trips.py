@@ -123,20 +123,20 @@ def resolve_trip(
     """
     origin = _End("--from", None if source is None else as_text(source), source_area, source_radius)
     goal = _End("--to", None if target is None else as_text(target), target_area, target_radius)
-    trip = _with_ends(_with_streets(graph.for_planning()), origin, goal, target_outside)
+    trip = _with_ends(with_streets(graph.for_planning()), origin, goal, target_outside)
     places, streets = trip.places, trip.places.streets
     for words in _each(protect):
-        with _option("--protect", places, trip.notes):
+        with naming_option("--protect", places, trip.notes):
             trip.protected.extend(places.stretch(*words, for_plan=True).edges.tolist())
-    with _option("--protect-edge", places, trip.notes):
+    with naming_option("--protect-edge", places, trip.notes):
         trip.protected.extend(_all_pieces(trip.graph, [_keyed(places, k) for k in protect_edges]))
     for words in _each(close):
-        with _option("--close", places, trip.notes):
+        with naming_option("--close", places, trip.notes):
             stretch = places.stretch(*words, for_plan=True)
             trip.closed.extend(sites.barriers(places.atlas, stretch, " ".join(words), places.notes))
-    with _option("--close-edge", places, trip.notes):
+    with naming_option("--close-edge", places, trip.notes):
         trip.closed.extend(_keyed(places, key) for key in close_edges)
-    with _option("--via-edge", places, trip.notes):
+    with naming_option("--via-edge", places, trip.notes):
         trip.checkpoints.extend(_keyed(places, key) for key in via_edges)
     _add_checkpoints(trip, _each(via), not trip.closed if choose is None else choose)
     return replace(
@@ -168,7 +168,7 @@ def _each(given: Iterable[Words] | str | None) -> list[tuple[str, ...]]:
     return [as_words(each) for each in ([given] if isinstance(given, str) else given or ())]
 
 
-def _with_streets(graph: Graph) -> Graph:
+def with_streets(graph: Graph) -> Graph:
     """A directed file that says nothing of streets still has two-way ones."""
     if not graph.directed or len(graph.roads.streets):
         return graph
@@ -180,7 +180,7 @@ def _paired(graph: Graph) -> Graph:
 
 
 @contextmanager
-def _option(option: str, places: Places, notes: list[str]) -> Iterator[None]:
+def naming_option(option: str, places: Places, notes: list[str]) -> Iterator[None]:
     """Name the option in its errors, and in the notes of its look-ups."""
     snaps, noted = len(places.snaps), len(places.notes)
     try:
@@ -222,7 +222,7 @@ def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) ->
     wishes: dict[str, tuple[Wish, str]] = {}
     for end in (origin, goal):
         if end.place is not None:
-            with _option(end.option, whole, notes):
+            with naming_option(end.option, whole, notes):
                 wishes[end.option] = whole.wish(end.place)
     names = [name for _, name in wishes.values()]
     refined, found = whole.split_at([wish for wish, _ in wishes.values()], names, round_trip=True)
@@ -237,7 +237,7 @@ def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) ->
         from oddpath_client.places import areas
 
         ground = places.ground
-        with _option(f"{end.option}-{'radius' if end.area is None else 'area'}", places, notes):
+        with naming_option(f"{end.option}-{'radius' if end.area is None else 'area'}", places, notes):
             if end.radius is None:
                 outline = areas.read_area(end.area, ground)
                 if not len(inside := areas.vertices_in(ground, outline)):
@@ -259,7 +259,7 @@ def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) ->
     if outside is None:
         targets, target_name, target_area = extent(goal)
     else:
-        with _option("--to-outside", places, notes):
+        with naming_option("--to-outside", places, notes):
             targets, target_name, target_area = _beyond(places, sources, source_area, outside)
     if shared := set(sources) & set(targets):
         if len(sources) == len(targets) == 1:
@@ -328,7 +328,7 @@ def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> No
             trip.notes.append(f"--via {text}: {road} is divided, so both carriageways are taken")
 
     for words in via:
-        with _option("--via", places, trip.notes):
+        with naming_option("--via", places, trip.notes):
             stretch = places.stretch(*words, legal=True, for_plan=True)
             found = sites.sites_of(atlas, stretch)
         if len(found) == 1:
@@ -346,7 +346,7 @@ def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> No
         chosen = sites.separating(atlas, choices, shut, (trip.sources, trip.targets))
         for at, (text, stretch, found) in enumerate(undecided):
             if chosen is None and not stretch.is_spot:
-                with _option("--via", places, trip.notes):
+                with naming_option("--via", places, trip.notes):
                     raise sites.ambiguous(atlas, found, text)
             site = sites.shortest(atlas, found) if chosen is None else chosen[at]
             trip.notes.append(f"--via {text} is taken as {atlas.streets.describe(site[0])}")

@@ -1,0 +1,127 @@
+"""A scene as the page draws it over the streets: lines, markers and areas."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from oddpath_client import wording
+from oddpath_client.drawing import style
+from oddpath_client.drawing.faces import face_shapes, without_parallels
+from oddpath_client.drawing.heat import heat_of
+from oddpath_client.drawing.scene import Area, Faces, Layer, Scene
+from oddpath_client.graph import Shapes
+from oddpath_client.web.frame import Frame
+
+Json = dict[str, Any]
+
+# Matplotlib's widths are in points of a page, which look like this many pixels on a screen.
+_PIXELS_PER_POINT = 1.45
+_HEAT_WIDTH = 5
+
+# Each marker is an element of the page. With more than this many of a kind, panning stutters.
+_MOST_MARKERS = 500
+
+
+def overlay_of(scene: Scene, frame: Frame) -> Json:
+    """Everything in the order to draw it. All texts are plain, and the page keeps them so."""
+    lines = [] if scene.faces is None else [_dual(scene, scene.faces, frame)]
+    markers: list[Json] = []
+    for layer in scene.layers:
+        if len(layer.edges):
+            lines += _lines(scene, layer, frame)
+            markers += _layer_markers(scene, layer, frame) if layer.is_points else []
+    for mark in scene.marks:
+        vertices = list(mark.vertices[:_MOST_MARKERS])
+        names = mark.names or [wording.vertex_name(scene.graph, vertex) for vertex in vertices]
+        positions = frame.positions(scene.geometry.points[vertices])
+        markers += [
+            _marker(mark.role, mark.label, position, "", f"{mark.label}: {name}")
+            for position, name in zip(positions, names, strict=False)
+        ]
+    return {"lines": lines, "markers": markers, "areas": [_area(a, frame) for a in scene.areas]}
+
+
+def _lines(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
+    lines = layer.lines(scene.graph, scene.geometry.lines)
+    if (heat := heat_of(layer)) is not None:
+        # The best class is drawn last and widest, so that colour is not the only sign of it.
+        for at in reversed(range(len(heat.colours))):
+            width = _HEAT_WIDTH * (1.8 - 1.1 * at / max(len(heat.colours) - 1, 1))
+            stroke = style.Stroke(heat.colours[at], width / _PIXELS_PER_POINT)
+            parts = frame.lines(lines.take(np.flatnonzero(heat.classes == at)))
+            label = heat.labels[at].replace("\n", " ")
+            yield _line(layer.role, label, stroke, parts) | {"scale": layer.label}
+        return
+    parts = frame.lines(lines)
+    is_route = layer.starts is not None
+    line = _line(layer.role, layer.label, style.stroke_of(layer), _joined(parts) if is_route else parts)
+    yield line | {"arrows": is_route}
+
+
+def _line(role: str, label: str, stroke: style.Stroke, parts: list[Any]) -> Json:
+    width = stroke.width * _PIXELS_PER_POINT
+    return {
+        "role": role,
+        "label": wording.printable(label),
+        "colour": stroke.colour,
+        "width": round(width, 1),
+        "dashes": [round(dash * width, 1) for dash in stroke.dashes],
+        "parts": parts,
+    }
+
+
+def _joined(parts: list[Any]) -> list[Any]:
+    """Consecutive lines that meet as one, so that dashes and arrows run on evenly."""
+    joined: list[Any] = []
+    for part in parts:
+        if joined and joined[-1][-1] == part[0]:
+            joined[-1] += part[1:]
+        else:
+            joined.append(part)
+    return joined
+
+
+def _layer_markers(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
+    columns = layer.columns
+    numbers = columns.get("barrier") or columns.get("rank")
+    positions = frame.positions(layer.points(scene.geometry.lines))
+    for at, edge in enumerate(layer.edges[:_MOST_MARKERS].tolist()):
+        street = wording.street_name(scene.graph, edge) or f"street {scene.graph.edge_key(edge)}"
+        crossing = dict.fromkeys(cells[at] for name, cells in columns.items() if "cross" in name)
+        if names := list(filter(None, crossing)):
+            street += f" {'between' if len(names) > 1 else 'at'} {' and '.join(names)}"
+        number = "" if numbers is None else str(numbers[at])
+        title = f"{layer.role.capitalize()} {number}".strip()
+        yield _marker(layer.role, layer.label, positions[at], number, f"{title}: {street}")
+
+
+def _marker(role: str, label: str, position: Any, text: str, title: str) -> Json:
+    return {
+        "role": role,
+        "label": wording.printable(label),
+        "position": position,
+        "text": text,
+        "title": wording.printable(title),
+    }
+
+
+def _dual(scene: Scene, faces: Faces, frame: Frame) -> Json:
+    dual: Shapes = face_shapes(faces, scene.geometry.lines).dual.take(without_parallels(faces))
+    return _line("dual", "Dual edge", style.Stroke(style.DUAL, 0.8, (3, 3)), frame.lines(dual))
+
+
+def _area(area: Area, frame: Frame) -> Json:
+    import shapely
+
+    polygons = [
+        [frame.positions(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon)]
+        for polygon in shapely.get_parts(area.outline)
+    ]
+    return {
+        "role": area.role,
+        "label": wording.printable(area.label),
+        "colour": style.AREAS[area.role],
+        "outside": area.outside,
+        "polygons": polygons,
+    }

@@ -1,0 +1,51 @@
+"""Serving the map on this machine's loopback address."""
+
+import os
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.web import assets
+from oddpath_client.web.app import application
+from oddpath_client.web.desk import Desk
+
+_HOST = "127.0.0.1"
+
+
+def listen(port: int) -> socket.socket:
+    """A socket on loopback. Port 0 is any that is free."""
+    try:
+        return socket.create_server((_HOST, port))
+    except OSError as error:
+        cause = os.strerror(error.errno or 0).lower()
+        raise InvalidInputError(f"--port {port}: {cause}; leave it out for a free one") from None
+
+
+@contextmanager
+def serving(desk: Desk, listener: socket.socket) -> Iterator[str]:
+    """Serve on a thread until the block ends, and give the page's address."""
+    assets.catalogue()
+    port, secret = listener.getsockname()[1], secrets.token_urlsafe(18)
+    settings = uvicorn.Config(
+        application(desk, secret, port),
+        log_config=None,
+        log_level="error",
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        server_header=False,
+    )
+    server = uvicorn.Server(settings)
+    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    thread.start()
+    try:
+        yield f"http://{_HOST}:{port}/{secret}/"
+    finally:
+        server.should_exit = server.force_exit = True
+        thread.join()

@@ -13,6 +13,7 @@ from oddpath_client.cli.command import SERVER_FAILED, Command, with_option_group
 _MODULES = {
     "plan": ["plan"],
     "check": ["check"],
+    "map": ["map"],
     "divert": ["divert"],
     "scan": ["scan"],
     "paths": ["path", "walk"],
@@ -21,6 +22,7 @@ _MODULES = {
     "disjoint": ["disjoint"],
     "cover": ["cover"],
     "info": ["info"],
+    "find": ["find"],
     "embed": ["embed"],
     "files": ["convert"],
     "serve": ["serve"],

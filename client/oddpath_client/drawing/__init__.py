@@ -11,6 +11,7 @@ _WRITERS = {
     ".png": "picture",
     ".svg": "picture",
     ".gpkg": "geopackage",
+    ".html": "page",
 }
 SUFFIXES = tuple(_WRITERS)
 

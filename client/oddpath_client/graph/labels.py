@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 Names = Sequence[Hashable] | NDArray[Any]
 Item = TypeVar("Item")
 
+# Lines are copied this many at a time. The positions of all their points at once would take more
+# memory than the points do, and smaller blocks only add steps in Python.
+_BLOCK = 8192
+
 
 class Pairs(Sequence[tuple[int, int]]):
     """Keys that are just each edge's two ends, made only when they are read."""
@@ -52,11 +56,15 @@ class Shapes:
         """The lines of `edges`, some or all of them turned round."""
         sizes = self.sizes[edges]
         first_point = np.concatenate([[0], np.cumsum(sizes)])
-        place = np.arange(first_point[-1]) - np.repeat(first_point[:-1], sizes)
         start = np.where(backwards, self.first_point[edges + 1] - 1, self.first_point[edges])
-        step = np.broadcast_to(np.where(backwards, -1, 1), sizes.shape)
-        chosen = np.repeat(start, sizes) + np.repeat(step, sizes) * place
-        return Shapes(first_point, self.points[chosen])
+        step = np.broadcast_to(np.where(backwards, np.int8(-1), np.int8(1)), sizes.shape)
+        points = np.empty((first_point[-1], 2))
+        for at in range(0, len(sizes), _BLOCK):
+            block, bounds = slice(at, at + _BLOCK), first_point[at : at + _BLOCK + 1]
+            place = np.arange(bounds[0], bounds[-1]) - np.repeat(bounds[:-1], sizes[block])
+            first, direction = (np.repeat(each[block], sizes[block]) for each in (start, step))
+            points[bounds[0] : bounds[-1]] = self.points.take(first + direction * place, axis=0)
+        return Shapes(first_point, points)
 
 
 class Landmarks(NamedTuple):

@@ -18,7 +18,7 @@ from oddpath_client.cli.session import read
 from oddpath_client.errors import InvalidInputError
 
 
-def map_(
+def map(
     input: Input,
     costs: ClosureCosts,
     server: options.Server,

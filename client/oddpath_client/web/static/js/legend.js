@@ -1,0 +1,33 @@
+// The key to what is on the map.
+
+import { element, fill, svgElement } from "./dom.js";
+import { symbol } from "./markers.js";
+
+export class Legend {
+  constructor(map) {
+    this.box = element("div", { className: "legend", hidden: true, "aria-label": "Legend" });
+    L.DomEvent.disableClickPropagation(this.box).disableScrollPropagation(this.box);
+    const control = L.control({ position: "bottomright" });
+    control.onAdd = () => this.box;
+    control.addTo(map);
+  }
+
+  show({ lines, markers, areas }) {
+    const rows = new Map();
+    const add = (label, swatch) => rows.has(label) || rows.set(label, element("div", {}, swatch, label));
+    for (const { label, role, text } of markers) add(label, symbol(role, text && "1"));
+    for (const line of lines.toReversed()) {
+      if (line.scale) add(line.scale, null);
+      add(line.label, lineSwatch(line));
+    }
+    for (const area of areas) add(area.label, lineSwatch({ ...area, width: 2, dashes: [6, 4] }));
+    fill(this.box, [...rows.values()]);
+    this.box.hidden = !rows.size;
+  }
+}
+
+function lineSwatch({ colour, width, dashes }) {
+  const look = { stroke: colour, "stroke-width": width, "stroke-dasharray": dashes.join(" ") };
+  const line = svgElement("line", { x1: 0, y1: 7, x2: 28, y2: 7, ...look });
+  return svgElement("svg", { width: 28, height: 14 }, line);
+}

@@ -1,0 +1,48 @@
+// The page's calls. Addresses are relative, so each carries the secret that the page's has.
+
+const GONE = "Error: the map's server does not answer. Is `oddpath map` still running?";
+
+async function call(address, options) {
+  let response;
+  try {
+    response = await fetch(address, options);
+  } catch (error) {
+    throw options?.signal?.aborted ? error : new Error(GONE);
+  }
+  if (response.ok) return response;
+  const isJson = response.headers.get("content-type") === "application/json";
+  throw new Error(isJson ? (await response.json()).error : `Error: ${await response.text()}`);
+}
+
+export async function about() {
+  return (await call("about")).json();
+}
+
+export async function linesInView({ min, max }, pixel, signal) {
+  const view = [min.x, min.y, max.x, max.y, pixel].join(",");
+  return (await call(`streets?${new URLSearchParams({ view })}`, { signal })).json();
+}
+
+export async function search(text, forStreet, signal) {
+  const query = new URLSearchParams(forStreet ? { text, street: "" } : { text });
+  return (await call(`search?${query}`, { signal })).json();
+}
+
+export async function download(number, name) {
+  return (await call(`answers/${number}/${name}`)).blob();
+}
+
+/** Yields each piece of news about a question. Aborting `signal` cancels it on the server. */
+export async function* ask(question, signal) {
+  const headers = { "Content-Type": "application/json" };
+  const response = await call("ask", { method: "POST", headers, body: JSON.stringify(question), signal });
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let unfinished = "";
+  for (;;) {
+    const { done, value } = await reader.read().catch(() => Promise.reject(new Error(GONE)));
+    if (done) return;
+    const lines = (unfinished + value).split("\n");
+    unfinished = lines.pop();
+    yield* lines.map((line) => JSON.parse(line));
+  }
+}

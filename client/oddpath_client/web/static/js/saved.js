@@ -1,0 +1,31 @@
+// The page that `--output FILE.html` writes. All its data is in the file.
+
+import { byId, element, fill, table } from "./dom.js";
+import { Overlay } from "./overlay.js";
+import { View } from "./view.js";
+
+const data = JSON.parse(byId("data").textContent);
+const barriers = data.overlay.markers.filter((each) => each.text);
+
+fill(
+  byId("summary"),
+  element("h1", {}, data.title),
+  data.subtitle && element("p", {}, data.subtitle),
+  data.network.caveat && element("p", { className: "faint" }, data.network.caveat),
+);
+
+function listItem({ title, position }) {
+  const onclick = () => view.show([position]);
+  return element("li", {}, element("button", { className: "row", onclick }, title));
+}
+
+fill(
+  byId("details"),
+  barriers.length && element("ol", { className: "rows" }, barriers.map(listItem)),
+  data.table.length && table(data.table),
+);
+
+const view = new View(byId("map"), data.network);
+const overlay = new Overlay(view);
+overlay.show(data.overlay);
+view.show(overlay.positions, false);

@@ -14,6 +14,7 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
 from oddpath_client.places.finding import Places, Snap
+from oddpath_client.places.ground import POSITION
 from oddpath_client.places.phrases import Stretch
 from oddpath_client.places.reach import Wish
 from oddpath_client.places.sites import Site
@@ -230,6 +231,10 @@ def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) ->
     notes += [f"{each} {whole.describe(s)}" for each, s in zip(moved, whole.snaps, strict=True)]
     places, vertex = Places(refined), dict(zip(wishes, found, strict=True))
 
+    for option, (wish, name) in wishes.items():
+        if wish.point is not None and POSITION.fullmatch(name):
+            wishes[option] = wish, _named_after_street(places, vertex[option], name, found)
+
     def extent(end: _End) -> tuple[list[int], str, Any]:
         """An end's vertices, its name and its outline."""
         if end.area is None and end.radius is None:
@@ -237,7 +242,9 @@ def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) ->
         from oddpath_client.places import areas
 
         ground = places.ground
-        with naming_option(f"{end.option}-{'radius' if end.area is None else 'area'}", places, notes):
+        with naming_option(
+            f"{end.option}-{'radius' if end.area is None else 'area'}", places, notes
+        ):
             if end.radius is None:
                 outline = areas.read_area(end.area, ground)
                 if not len(inside := areas.vertices_in(ground, outline)):
@@ -281,6 +288,13 @@ def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) ->
         notes=notes,
         snaps=whole.snaps,
     )
+
+
+def _named_after_street(places: Places, vertex: int, position: str, ends: list[int]) -> str:
+    """A position reads better as its street or junction, unless the other end is on that too."""
+    names = places.streets.names_at(vertex)[:2]
+    others = [places.streets.names_at(end)[:2] for end in ends if end != vertex]
+    return " & ".join(names) if names and names not in others else position
 
 
 def _beyond(

@@ -26,7 +26,7 @@ from oddpath_client.web import pins, solving
 from oddpath_client.web.frame import Frame
 from oddpath_client.web.network import NetworkDrawing
 from oddpath_client.web.overlay import overlay_of
-from oddpath_client.web.panel import panel_of
+from oddpath_client.web.panel import SITES_LISTED, panel_of
 from oddpath_client.web.question import KINDS, Question
 
 if TYPE_CHECKING:
@@ -43,9 +43,6 @@ _GRAPHS_KEPT = 4
 
 # A bound may rise hundreds of times a second. The page hears of it at this interval, in seconds.
 _BOUND_INTERVAL = 0.25
-
-# The heat map numbers this many of its best sites. More numbers would hide the colours.
-_NUMBERED_SITES = 5
 
 
 class MapFile(NamedTuple):
@@ -101,7 +98,7 @@ class Desk:
         return not (self._is_layout and field.endswith(("_area", "_radius", "_outside")))
 
     def ask(self, given: Any, send: Callable[[Json], None]) -> None:
-        """Send the question's pins, each better answer, and the final one. Raises `OddpathError`."""
+        """Send the question's pins, each better answer, and the final one."""
         asked = Question.from_json(given)
         send({"pins": pins.pins_of(asked, self.graph, self.frame)})
         if not asked.is_complete:
@@ -156,7 +153,9 @@ class Desk:
     def forget_graphs(self, kept: int = 0) -> None:
         """Take the split graphs of earlier questions off the server, which may be shared."""
         with self._lock:
-            stale = [self._uploaded.popitem(last=False)[0] for _ in range(len(self._uploaded) - kept)]
+            stale = [
+                self._uploaded.popitem(last=False)[0] for _ in range(len(self._uploaded) - kept)
+            ]
         with contextlib.suppress(OddpathError):
             for graph_id in stale:
                 self._client.delete(graph_id, timeout=2)
@@ -220,7 +219,7 @@ def _as_heat_map(scene: Scene, report: SitesReport) -> Scene:
     label = "Cost of the barriers" if priced else "Barriers needed"
     heat = Layer("candidate", label, np.array(list(costs), int), None, {"cost": [*costs.values()]})
     *others, sites = scene.layers
-    best = slice(_NUMBERED_SITES)
+    best = slice(SITES_LISTED)
     numbered = replace(
         sites,
         edges=sites.edges[best],

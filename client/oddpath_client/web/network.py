@@ -104,7 +104,7 @@ class NetworkDrawing:
         }
 
     def _labels(self) -> list[Any]:
-        """`[x, y, text, rank]` for landmarks, and for vertices whose names are more than numbers."""
+        """`[x, y, text, rank]` for landmarks, and for vertices with words for names."""
         graph, labels, found = self._graph, self._graph.labels, []
         if labels.landmarks is not None and len(labels.landmarks.names):
             ranks = [_LABEL_RANKS.get(kind, _OTHER_RANK) for kind in labels.landmarks.kinds]

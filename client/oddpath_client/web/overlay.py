@@ -1,6 +1,6 @@
 """A scene as the page draws it over the streets: lines, markers and areas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,11 @@ Json = dict[str, Any]
 
 # Matplotlib's widths are in points of a page, which look like this many pixels on a screen.
 _PIXELS_PER_POINT = 1.45
-_HEAT_WIDTH = 5
+
+# From the lowest values to the highest, a line gets lighter and narrower. None of these colours
+# can be taken for a barrier's red or a route's blue.
+_HEAT = ("#6b2a05", "#96400a", "#bd5a0c", "#dd7a16", "#ee9b30", "#f3b955", "#f0cd7d")
+_WIDEST_HEAT, _NARROWEST_HEAT = 9.0, 3.5
 
 # Each marker is an element of the page. With more than this many of a kind, panning stutters.
 _MOST_MARKERS = 500
@@ -27,9 +31,10 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
     """Everything in the order to draw it. All texts are plain, and the page keeps them so."""
     lines = [] if scene.faces is None else [_dual(scene, scene.faces, frame)]
     markers: list[Json] = []
+    has_heat = any(layer.role == "candidate" for layer in scene.layers)
     for layer in scene.layers:
         if len(layer.edges):
-            lines += _lines(scene, layer, frame)
+            lines += [] if has_heat and layer.role == "site" else _lines(scene, layer, frame)
             markers += _layer_markers(scene, layer, frame) if layer.is_points else []
     for mark in scene.marks:
         vertices = list(mark.vertices[:_MOST_MARKERS])
@@ -42,20 +47,28 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
     return {"lines": lines, "markers": markers, "areas": [_area(a, frame) for a in scene.areas]}
 
 
+def located(cross_streets: Iterable[str]) -> str:
+    """Such as "between Mill Lane and Kiln Road". Empty if there are no names."""
+    names = list(dict.fromkeys(filter(None, cross_streets)))
+    return ("", "at ", "between ")[len(names)] + " and ".join(names)
+
+
 def _lines(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
     lines = layer.lines(scene.graph, scene.geometry.lines)
     if (heat := heat_of(layer)) is not None:
-        # The best class is drawn last and widest, so that colour is not the only sign of it.
         for at in reversed(range(len(heat.colours))):
-            width = _HEAT_WIDTH * (1.8 - 1.1 * at / max(len(heat.colours) - 1, 1))
-            stroke = style.Stroke(heat.colours[at], width / _PIXELS_PER_POINT)
+            share = at / max(len(heat.colours) - 1, 1)
+            width = _WIDEST_HEAT - share * (_WIDEST_HEAT - _NARROWEST_HEAT)
+            stroke = style.Stroke(_HEAT[round(share * (len(_HEAT) - 1))], width / _PIXELS_PER_POINT)
             parts = frame.lines(lines.take(np.flatnonzero(heat.classes == at)))
             label = heat.labels[at].replace("\n", " ")
             yield _line(layer.role, label, stroke, parts) | {"scale": layer.label}
         return
     parts = frame.lines(lines)
     is_route = layer.starts is not None
-    line = _line(layer.role, layer.label, style.stroke_of(layer), _joined(parts) if is_route else parts)
+    line = _line(
+        layer.role, layer.label, style.stroke_of(layer), _joined(parts) if is_route else parts
+    )
     yield line | {"arrows": is_route}
 
 
@@ -88,12 +101,10 @@ def _layer_markers(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
     positions = frame.positions(layer.points(scene.geometry.lines))
     for at, edge in enumerate(layer.edges[:_MOST_MARKERS].tolist()):
         street = wording.street_name(scene.graph, edge) or f"street {scene.graph.edge_key(edge)}"
-        crossing = dict.fromkeys(cells[at] for name, cells in columns.items() if "cross" in name)
-        if names := list(filter(None, crossing)):
-            street += f" {'between' if len(names) > 1 else 'at'} {' and '.join(names)}"
+        street += " " + located(cells[at] for name, cells in columns.items() if "cross" in name)
         number = "" if numbers is None else str(numbers[at])
         title = f"{layer.role.capitalize()} {number}".strip()
-        yield _marker(layer.role, layer.label, positions[at], number, f"{title}: {street}")
+        yield _marker(layer.role, layer.label, positions[at], number, f"{title}: {street}".strip())
 
 
 def _marker(role: str, label: str, position: Any, text: str, title: str) -> Json:

@@ -5,14 +5,18 @@ from typing import Any
 
 from oddpath_client import wording
 from oddpath_client.graph import Graph
-from oddpath_client.plans import Impact
+from oddpath_client.plans import Impact, Plan
 from oddpath_client.reports import impact
 from oddpath_client.reports.parts import Report
 from oddpath_client.reports.plan import PlanReport
 from oddpath_client.reports.sites import SitesReport
 from oddpath_client.results import Result, Route
+from oddpath_client.web.overlay import located
 
 Json = dict[str, Any]
+
+SITES_LISTED = 5
+"""This many of the best sites are listed and numbered. More numbers would hide the heat map."""
 
 
 def panel_of(report: Report, result: Result | None) -> Json:
@@ -35,21 +39,22 @@ def panel_of(report: Report, result: Result | None) -> Json:
     if isinstance(report, PlanReport):
         panel |= _plan(report)
     if isinstance(report, SitesReport):
-        panel |= {"sites": [_site(report, plan) for plan in report.plans if plan.holds]}
+        best = [plan for plan in report.plans if plan.holds][:SITES_LISTED]
+        panel["sites"] = [_site(report, plan) for plan in best]
     return panel
 
 
 def _plan(report: PlanReport) -> Json:
     graph, plan, barriers = report.trip.graph, report.plan, report.barriers
-    rows = zip(barriers.ids, barriers.titles, barriers.between, strict=True)
+    rows = zip(barriers.ids, barriers.titles, barriers.cross_streets, strict=True)
     panel: Json = {
         "barriers": [
             {
                 "key": str(key),
                 "street": wording.printable(title or f"street {key}"),
-                "between": wording.printable(between),
+                "between": wording.printable(located(crossing)),
             }
-            for key, title, between in rows
+            for key, title, crossing in rows
         ],
         "strandingWouldDo": plan.with_stranding is not None,
     }
@@ -84,7 +89,7 @@ def _impact(graph: Graph, found: Impact) -> Json:
     }
 
 
-def _site(report: SitesReport, plan: Any) -> Json:
+def _site(report: SitesReport, plan: Plan) -> Json:
     one = PlanReport(report.trip, plan)
     graph, spots, found = report.trip.graph, one.checkpoints, plan.impact
     detour = impact.change(graph, found.there_before, found.there_after) if found else ""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from oddpath_client.errors import InvalidInputError
 
-HEAT_SITES = 30
+HEAT_SITES = 60
 """The number of sites on the heat map. More would leave each too little of the time limit."""
 
 
@@ -99,7 +99,11 @@ class Question:
             if given.get(each.name) is not None
         }
         question = cls(kind, **values)
-        return replace(question, kind="sites") if kind == "plan" and not question.has("via") else question
+        return (
+            replace(question, kind="sites")
+            if kind == "plan" and not question.has("via")
+            else question
+        )
 
     def has(self, name: str) -> bool:
         """Whether an end or a kind of street is given, in any of the ways."""

@@ -14,7 +14,7 @@ export class Hover {
       this.latest = event;
       this.frame ??= requestAnimationFrame(() => this.follow());
     });
-    map.on("mouseout movestart", () => this.hide());
+    map.on("mouseout movestart click", () => this.hide());
   }
 
   follow() {

@@ -3,9 +3,6 @@
 import { byId, element, fill, table } from "../dom.js";
 import { symbol } from "../markers.js";
 
-// The list of sites is this long. The heat map shows the rest.
-const SITES_LISTED = 5;
-
 const STEPS = [
   ["source", "Click where the trip starts."],
   ["target", "Click where it ends."],
@@ -63,7 +60,7 @@ export class Panel {
       const detail = detour ? `${needs} · detour: ${detour}` : needs;
       return listRow(symbol("site", `${at + 1}`), street, detail, () => this.actions.chooseSite(text));
     };
-    return element("ol", { className: "rows" }, sites.slice(0, SITES_LISTED).map(row));
+    return element("ol", { className: "rows" }, sites.map(row));
   }
 
   report(text, notes) {

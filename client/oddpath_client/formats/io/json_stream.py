@@ -1,11 +1,13 @@
-"""Reading a large JSON file a value at a time, so that only one feature is held as objects."""
+"""Reading a large JSON file in chunks, so that only a few of its values are objects at once."""
 
+import gc
 import io
 import json
 import re
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO, TypeVar
 
+import msgspec
 import numpy as np
 
 from oddpath_client.formats.io import limits
@@ -21,7 +23,9 @@ _CHUNK = 1 << 18
 _FREE_ITEMS = 500_000
 
 _GAP = re.compile(r"[\s\x1e\x1a\ufeff]*")
-_COMMA = re.compile(r"[ \t\n]*,[ \t\n]*(?=[{\[])")
+_NEXT = r"""(?:\{\s*"[^"]*"(?:\s*:\s*"Feature")?|\[\s*\[)"""
+_COMMA, _LINE_END = re.compile(rf"(\s*,\s*){_NEXT}"), re.compile(rf"(\n){_NEXT}")
+_DECODER = msgspec.json.Decoder()
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"\n'))
 _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
@@ -29,6 +33,17 @@ _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np
 def streamed(source: Source, read: Callable[["JsonStream"], Result]) -> Result:
     """What `read` makes of the file. Text that is not UTF-8 is decoded whole first."""
     source.check_is_text()
+    # Parsed JSON has no cycles, and looking for them would take as long as parsing it.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _streamed(source, read)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _streamed(source: Source, read: Callable[["JsonStream"], Result]) -> Result:
     if not source.encoding and b"\0" not in source.head and b"\r\r\n" not in source.head:
         try:
             with source.stream() as file, io.TextIOWrapper(file, "utf-8") as text:
@@ -48,8 +63,7 @@ class JsonStream:
         self._lines_dropped = self._columns_dropped = 0
         self._decode = json.JSONDecoder(strict=False).raw_decode
         self._depth, self._in_string, self._escape = 0, False, b""
-        self.num_reads = 0
-        """Goes up with every quarter of a megabyte, which is a good time to pack what was read."""
+        self._num_reads = 0
 
     def peek(self) -> str:
         """The next character that is not white space; empty at the end of the file."""
@@ -86,21 +100,46 @@ class JsonStream:
             self._expect(":")
             yield name
 
-    def elements(self) -> Iterator[Any]:
-        """The values in the array that comes next."""
+    def batches(self) -> Iterator[list[Any]]:
+        """The values in the array that comes next, in lists of about a chunk's worth."""
+        batch, reads = [], self._num_reads
         for _ in self._items("[", "]"):
-            yield self.value()
-            # The short way between elements, for as long as they lie well within the text.
-            text, decode, last = self._text, self._decode, len(self._text) - 8
-            while comma := _COMMA.match(text, self._at):
-                try:
-                    value, end = decode(text, comma.end())
-                except ValueError:
-                    break
-                if end >= last:
-                    break
-                self._at = end
-                yield value
+            batch.append(self.value())
+            if self._num_reads != reads:
+                yield batch + self._run(_COMMA)
+                batch, reads = [], self._num_reads
+        yield batch
+
+    def sequence(self) -> Iterator[list[Any]]:
+        """Likewise for the values that follow each other up to the end of the file."""
+        batch, reads = [], self._num_reads
+        while self.peek():
+            batch.append(self.value())
+            if self._num_reads != reads:
+                yield batch + self._run(_LINE_END)
+                batch, reads = [], self._num_reads
+        yield batch
+
+    def _run(self, separator: re.Pattern[str]) -> list[Any]:
+        """The next values in the text, all at once, if that can be done.
+
+        They are taken to end where the text last looks as it does here, between two values. If it
+        then parses, that guess was right. msgspec is three times as quick as Python's own parser,
+        which is left with what is doubtful: it is more lenient, and words the errors.
+        """
+        between = separator.match(self._text, self._at)
+        end = self._text.rfind(between[0]) if between else -1
+        if not between or end <= self._at:
+            return []
+        text = self._text[between.end(1) : end]
+        try:
+            values = (
+                _DECODER.decode(f"[{text}]") if separator is _COMMA else _DECODER.decode_lines(text)
+            )
+        except (msgspec.DecodeError, ValueError):
+            return []
+        self._at = end
+        return values
 
     def _items(self, opening: str, closing: str) -> Iterator[None]:
         self._expect(opening)
@@ -127,7 +166,7 @@ class JsonStream:
             self._lines_dropped, self._columns_dropped = self._lines_dropped + newlines, 0
         self._columns_dropped += len(used) - used.rfind("\n") - 1
         self._text, self._at = rest + chunk, 0
-        self.num_reads += 1
+        self._num_reads += 1
         return True
 
     def _check_nesting(self, chunk: str) -> None:

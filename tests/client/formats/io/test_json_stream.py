@@ -29,9 +29,30 @@ def test_a_chunk_may_end_anywhere(files, monkeypatch):
         path = files.write(json.dumps(document, indent=rng.choice([None, 1])), "a.json")
 
         def read(stream):
-            return {name: list(stream.elements()) for name in stream.members()}
+            return {
+                name: [v for batch in stream.batches() for v in batch] for name in stream.members()
+            }
 
         assert json_stream.streamed(Source(path), read) == document, seed
+
+
+@pytest.mark.parametrize("separator", [",", " ,\n  ", "\n"])
+def test_text_that_looks_like_the_start_of_a_feature_is_not_taken_for_one(
+    files, monkeypatch, separator
+):
+    monkeypatch.setattr(json_stream, "_CHUNK", 700)
+    rng, features = random.Random(0), []
+    for x in range(90):
+        decoys = [{"type": "Feature", "n": n} for n in range(rng.choice([0, 0, 3]))]
+        geometry = {"type": "LineString", "coordinates": [[x, 0], [x + 1, 0]]}
+        properties = {"name": x, "parts": decoys, "width": rng.choice([1, 2, 3, 4, float("nan")])}
+        feature = {"type": "Feature", "geometry": geometry, "properties": properties}
+        features.append(
+            json.dumps(feature, separators=(separator if "," in separator else ",", ":"))
+        )
+    text = separator.join(features)
+    graph = files.read(f"[{text}]" if "," in separator else text, "a.geojson")
+    assert graph.labels.edge_names == list(map(str, range(90)))
 
 
 def test_features_in_many_batches_and_an_error_far_down(files, monkeypatch):

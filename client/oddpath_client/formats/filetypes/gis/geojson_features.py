@@ -1,6 +1,6 @@
 """The features of a GeoJSON file, which is read as a stream."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from oddpath_client.formats.filetypes.gis.features import Features
@@ -15,21 +15,11 @@ def read_features(source: Source) -> Features:
 
     def read(stream: JsonStream) -> Features:
         packer, members = FeaturePacker(source), dict[str, Any]()
-        pack(stream, _features(source, stream, members), packer)
+        for batch in _batches(source, stream, members):
+            packer.add(batch)
         return packer.features(stated_crs(members))
 
     return streamed(source, read)
-
-
-def pack(stream: JsonStream, features: Iterable[Any], packer: FeaturePacker) -> None:
-    """Hand `features` to `packer` in batches, of about one read of `stream` each."""
-    batch, reads = [], stream.num_reads
-    for feature in features:
-        batch.append(feature)
-        if stream.num_reads != reads:
-            packer.add(batch)
-            batch, reads = [], stream.num_reads
-    packer.add(batch)
 
 
 def stated_crs(members: dict[str, Any]) -> str | None:
@@ -46,30 +36,31 @@ def stated_crs(members: dict[str, Any]) -> str | None:
     return WGS84
 
 
-def _features(source: Source, stream: JsonStream, members: dict[str, Any]) -> Iterator[Any]:
-    """`members` gets those of the outermost object, apart from its features."""
-    in_sequence = False
+def _batches(source: Source, stream: JsonStream, members: dict[str, Any]) -> Iterator[list[Any]]:
+    """Lists of features. `members` gets the other members of the outermost object."""
     while mark := stream.peek():
         if mark == "[":
-            yield from stream.elements()
-        elif mark == "{" and not in_sequence:
+            yield from stream.batches()
+            continue
+        if mark == "{":
             own, has_features = {}, False
             for name in stream.members():
                 if name == "features" and stream.peek() == "[":
                     has_features = True
-                    yield from stream.elements()
+                    yield from stream.batches()
                 else:
                     own[name] = stream.value()
             members.update(own)
-            if in_sequence := not has_features:
-                yield from _whole(source, own)
-        else:
-            yield from _whole(source, stream.value())
+            if has_features:
+                continue
+            yield _whole(source, own)
+        for values in stream.sequence():
+            yield [feature for value in values for feature in _whole(source, value)]
 
 
 def _whole(source: Source, value: Any) -> list[Any]:
     match value:
-        case {"features": list(features)}:
+        case {"features": list(features)} | list(features):
             return features
         case {"geometry": _}:
             return [value]

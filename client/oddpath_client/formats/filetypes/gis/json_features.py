@@ -1,12 +1,12 @@
 """Packing the features of a JSON file into arrays and columns, a batch at a time."""
 
-import marshal
 import math
-from bisect import bisect_right
-from collections import defaultdict
+import struct
 from collections.abc import Sequence
-from itertools import chain, count
-from typing import Any
+from functools import reduce
+from itertools import repeat
+from operator import iadd, itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,14 +17,25 @@ from oddpath_client.formats.filetypes.gis.features import (
     Geometries,
     concatenated,
 )
+from oddpath_client.formats.filetypes.gis.json_properties import PropertyPacker
 from oddpath_client.formats.geo.wkb import COLLECTION, LINE, LINES, POINT
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 
 _KIND_OF = {kind.lower(): number for number, kind in enumerate(KINDS) if number}
+
+
+class _Parts(NamedTuple):
+    """A batch of features, taken apart."""
+
+    kinds: list[int]
+    lines: list[Any]
+    owners: list[int]
+    """The row of each line's feature."""
+    dots: list[Any]
+    """The position of each Point."""
+    attributes: list[dict[str, Any]]
 
 
 class FeaturePacker:
@@ -34,46 +45,39 @@ class FeaturePacker:
         self._source, self._row_word = source, row_word
         self._count = 0
         self._batches: list[Geometries] = []
-        self._number_of: dict[str, int] = defaultdict(count().__next__)
-        self._columns: dict[int, _PackedColumn] = defaultdict(_PackedColumn)
+        self._properties = PropertyPacker(source)
 
     def add(self, features: Sequence[Any]) -> None:
-        kinds: list[int] = []
-        lines: list[Any] = []
-        owners: list[int] = []
-        dots: list[Any] = []
-        attributes = []
-        for row, feature in enumerate(features):
-            try:
-                geometry, properties = _members(feature)
-                before = len(lines)
-                kinds.append(_take_apart(geometry, lines, dots))
-            except ValueError as error:
-                raise self._error(row, str(error)) from None
-            owners += [row] * (len(lines) - before)
-            attributes.append(properties)
+        kinds, lines, owners, dots, attributes = _plain_lines(features) or self._parts(features)
         points = self._points(lines, owners)
         dot_rows = [row for row, kind in enumerate(kinds) if kind == POINT]
         placed = [at for at, dot in enumerate(dots) if dot]
         positions = np.full((len(dots), 2), np.nan)
         found = self._points([[dots[at]] for at in placed], [dot_rows[at] for at in placed])
         positions[placed] = found[:, :2]
-        shapes = Shapes(np.cumsum([0, *map(len, lines)]), np.ascontiguousarray(points[:, :2]))
+        shapes = Shapes(np.cumsum([0, *map(len, lines)]), points[:, :2].copy())
         heights = points[:, 2].copy() if points.shape[1] > 2 else None
         owner = np.array(owners, np.int32)
         self._batches.append(
             Geometries(np.array(kinds, np.int8), shapes, owner, heights, positions)
         )
-        self._add_attributes(attributes)
+        self._properties.add(attributes)
         self._count += len(features)
 
     def features(self, crs: str | None) -> Features:
-        header = [_text(name) for name in self._number_of]
-        columns = [self._columns[number] for number in range(len(header))]
-        for column in columns:
-            column.length = self._count
-        table = Table(self._source, header, columns, range(1, self._count + 1), row_word="feature")
-        return Features(table, concatenated(self._batches), crs)
+        return Features(self._properties.table(), concatenated(self._batches), crs)
+
+    def _parts(self, features: Sequence[Any]) -> _Parts:
+        parts = _Parts([], [], [], [], [])
+        for row, feature in enumerate(features):
+            try:
+                geometry, properties = _members(feature)
+                parts.kinds.append(_take_apart(geometry, parts.lines, parts.dots))
+            except ValueError as error:
+                raise self._error(row, str(error)) from None
+            parts.owners.extend([row] * (len(parts.lines) - len(parts.owners)))
+            parts.attributes.append(properties)
+        return parts
 
     def _error(self, row: int, cause: str) -> Exception:
         return self._source.error(cause, self._count + row + 1, self._row_word)
@@ -91,61 +95,21 @@ class FeaturePacker:
                 raise self._error(owner, cause) from None
         return np.array(rows, np.float64).reshape(-1, 3)
 
-    def _add_attributes(self, attributes: list[dict[str, Any]]) -> None:
-        """The work follows the number of cells, even if each feature has names of its own."""
-        names = np.fromiter(map(self._number_of.__getitem__, chain(*attributes)), np.int32)
-        if len(self._number_of) > limits.MAX_COLUMNS:
-            cause = f"has more than the limit of {limits.MAX_COLUMNS:,} attribute names"
-            raise self._source.error(cause)
-        values = np.fromiter(chain(*map(dict.values, attributes)), object, len(names))
-        rows = np.repeat(np.arange(len(attributes), dtype=np.int32), list(map(len, attributes)))
-        order = np.argsort(names.astype(np.int16), kind="stable")
-        for cells in np.split(order, np.flatnonzero(np.diff(names[order])) + 1):
-            if len(cells):
-                column = self._columns[int(names[cells[0]])]
-                column.add(self._count + rows[cells], values[cells].tolist())
 
-
-class _PackedColumn:
-    """One property of all features. It becomes text on demand, as most are never looked at."""
-
-    def __init__(self) -> None:
-        self.length = 0
-        self._stops: list[int] = []
-        self._pieces: list[tuple[Any, bytes]] = []
-
-    def add(self, rows: np.ndarray, values: list[Any]) -> None:
-        first, stop = int(rows[0]), int(rows[-1]) + 1
-        self._stops.append(stop)
-        dense = len(rows) == stop - first
-        self._pieces.append((range(first, stop) if dense else rows, marshal.dumps(values)))
-
-    def __getitem__(self, wanted: slice) -> list[str]:
-        start, stop, _ = wanted.indices(self.length)
-        cells = [""] * max(stop - start, 0)
-        distinct: dict[str, str] = {}
-        for rows, packed in self._pieces[bisect_right(self._stops, start) :]:
-            if rows[0] >= stop:
-                break
-            texts = _texts(marshal.loads(packed))
-            texts = list(map(distinct.setdefault, texts, texts))
-            if isinstance(rows, range) and start <= rows.start and rows.stop <= stop:
-                cells[rows.start - start : rows.stop - start] = texts
-                continue
-            for row, text in zip(np.asarray(rows).tolist(), texts, strict=True):
-                if start <= row < stop:
-                    cells[row - start] = text
-        return cells
-
-
-def _texts(values: list[Any]) -> list[str]:
-    texts = ["" if value is None else str(value).strip() for value in values]
-    return texts if "".join(texts).isascii() else list(map(_text, texts))
-
-
-def _text(text: str) -> str:
-    # JSON can spell half of a surrogate pair, which can't be printed.
-    return text.strip().encode(errors="replace").decode()
+def _plain_lines(features: Sequence[Any]) -> _Parts | None:
+    """The quick way, for features that are all a LineString with flat properties."""
+    try:
+        geometries, attributes = (
+            list(map(itemgetter(key), features)) for key in ("geometry", "properties")
+        )
+        lines = list(map(itemgetter("coordinates"), geometries))
+        if set(map(itemgetter("type"), geometries)) != {"LineString"} or not all(lines):
+            return None
+        if set(map(type, lines)) != {list} or any(map(dict.get, attributes, repeat("tags"))):
+            return None
+    except (TypeError, KeyError):
+        return None
+    return _Parts([LINE] * len(lines), lines, list(range(len(lines))), [], attributes)
 
 
 def _members(feature: Any) -> tuple[Any, dict[str, Any]]:
@@ -191,15 +155,14 @@ def _take_apart(geometry: Any, lines: list[Any], dots: list[Any] | None) -> int:
 def _regular_points(lines: list[Any]) -> Reals | None:
     """The quick way, for positions that are all as many finite numbers."""
     try:
-        positions = list(chain(*lines))
+        positions: list[Any] = reduce(iadd, lines, [])
         (size,) = set(map(len, positions)) or {2}
-        numbers = list(chain.from_iterable(positions))
-        if size < 2 or not {float, int}.issuperset(map(type, numbers)):
-            return None
-        points = np.fromiter(numbers, np.float64, len(numbers)).reshape(-1, size)
-    except (TypeError, ValueError, OverflowError):
+        numbers: list[Any] = reduce(iadd, positions, [])
+        points = np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers)).reshape(-1, size)
+    except (TypeError, ValueError, OverflowError, struct.error):
         return None
-    return points if np.isfinite(points).all() else None
+    has_bools = ((points == 0) | (points == 1)).any() and bool in set(map(type, numbers))
+    return points if size > 1 and np.isfinite(points).all() and not has_bools else None
 
 
 def _point(position: Any) -> tuple[float, float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from oddpath_client.formats.filetypes.gis.features import Features, chosen_layer
-from oddpath_client.formats.filetypes.gis.geojson_features import pack, stated_crs
+from oddpath_client.formats.filetypes.gis.geojson_features import stated_crs
 from oddpath_client.formats.filetypes.gis.json_features import FeaturePacker
 from oddpath_client.formats.filetypes.gis.networks import network_of
 from oddpath_client.formats.io.json_stream import JsonStream, streamed
@@ -47,8 +47,8 @@ def _topology(source: Source, stream: JsonStream) -> dict[str, Any]:
     for name in stream.members() if stream.peek() == "{" else ():
         if name == "arcs" and stream.peek() == "[":
             packer = FeaturePacker(source, "arc")
-            lines = ({"type": "LineString", "coordinates": arc} for arc in stream.elements())
-            pack(stream, ({"geometry": line} for line in lines), packer)
+            for arcs in stream.batches():
+                packer.add([{"geometry": {"type": "LineString", "coordinates": a}} for a in arcs])
             members[name] = packer.features(None)
         else:
             members[name] = stream.value()

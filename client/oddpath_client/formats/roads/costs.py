@@ -21,11 +21,13 @@ CLASS_COSTS = {
     "tertiary": 4.0,
     "unclassified": 2.0,
     "residential": 2.0,
+    "road": 2.0,
     "living_street": 1.0,
     "service": 1.0,
     "track": 1.0,
     "busway": 1.0,
     **dict.fromkeys(("pedestrian", "footway", "path", "cycleway", "bridleway", "steps"), 1.0),
+    "corridor": 1.0,
     OTHER: 2.0,
 }
 """Rough ratios of the disruption that a closure causes. A link costs what its road does."""

@@ -24,7 +24,7 @@ LANDMARK_KEYS = (
 )
 """The first of these that a named element has says what kind of place it is."""
 
-_PLACE_KEYS = frozenset(LANDMARK_KEYS)
+_PLACE_KEYS = frozenset((*LANDMARK_KEYS, "highway"))
 _OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, *UNAPPLIED_LIMITS, "duration"))
 
 UNWANTED, UNTAGGED = -1, 0

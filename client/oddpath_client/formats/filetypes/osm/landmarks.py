@@ -22,11 +22,12 @@ _CELL = 0.002
 """In degrees, about 200 m. A place that is mapped twice, as a node and as an outline or as two
 carriageways, falls in touching cells of this size. Two shops of one chain seldom do."""
 
-_POINTS_ON_ROADS = {"motorway_junction": "junction", "services": "services"}
+_PLACES_ON_ROADS = {"motorway_junction": "junction", "services": "services"}
+_AREAS = ("yes", "multipolygon")
 _STOPS = {"platform", "stop_position", "stop", "stop_area", "bus_stop"}
 """A stop is named after its street or its station, which it would only hide."""
 
-_RAILWAY_PLACES = {"station", "halt", "tram_stop", "level_crossing"}
+_STATIONS = {"station", "halt", "tram_stop", "level_crossing"}
 
 Named = tuple[list[str], str]
 """The names of a place, and its kind."""
@@ -40,7 +41,9 @@ def street_name(tags: Tags) -> str:
 def street_aliases(tags: Tags) -> str:
     """A street's other names and its road numbers, with ";" between them."""
     name = street_name(tags)
-    return ";".join([tags[key] for key in ALIAS_KEYS if key in tags and tags[key] != name])
+    others = [tags[key] for key in ALIAS_KEYS if key in tags]
+    # A name that lists several is found by each of them.
+    return ";".join([each for each in others if each != name or ";" in name])
 
 
 def landmarks_of(extract: Extract) -> Landmarks | None:
@@ -71,14 +74,15 @@ def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
     def line(way: int) -> Reals:
         return extract.points[extract.spots[extract.first_spot[way] : extract.first_spot[way + 1]]]
 
+    structures = [_structure(tags) for tags in extract.tag_sets]
     places = [
-        _structure(tags) if class_of(tags) else _named_place(tags) for tags in extract.tag_sets
+        each or _named_place(tags) for each, tags in zip(structures, extract.tag_sets, strict=True)
     ]
     is_place = np.array([named is not None for named in places])
     for way in np.flatnonzero(is_place[extract.way_tags]).tolist():
         tag_set = extract.way_tags[way]
         if named := places[tag_set]:
-            yield named, (_middle if class_of(extract.tag_sets[tag_set]) else _centre)(line(way))
+            yield named, (_middle if structures[tag_set] else _centre)(line(way))
 
     areas = [each for each in extract.relations if is_named(each.tags)]
     wanted = [member.id for area in areas for member in area.members if member.kind == "way"]
@@ -96,22 +100,27 @@ def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
 
 
 def _named_place(tags: Tags) -> Named | None:
-    if "name" not in tags:
-        return None
-    kind = _POINTS_ON_ROADS.get(tags.get("highway", ""))
+    kind = _kind(tags) if "name" in tags else None
+    names = _names(tags, NAME_KEYS) if kind else None
+    return (names, kind.replace("_", " ")) if kind and names else None
+
+
+def _kind(tags: Tags) -> str | None:
+    if road_class := class_of(tags):
+        is_square = road_class == "pedestrian" and tags.get("area", tags.get("type")) in _AREAS
+        return "square" if is_square else _PLACES_ON_ROADS.get(road_class)
     for key in filter(tags.__contains__, LANDMARK_KEYS):
         value = tags[key]
-        is_track = key == "railway" and value not in _RAILWAY_PLACES
-        if kind is None and value != "no" and value not in _STOPS and not is_track:
-            kind = key if value == "yes" or key in ("shop", "office") else value
-    names = _names(tags, NAME_KEYS)
-    return (names, kind.replace("_", " ")) if kind and names else None
+        is_line = key in ("railway", "aerialway") and value not in _STATIONS
+        if value != "no" and value not in _STOPS and not is_line:
+            return key if value == "yes" or key in ("shop", "office") else value
+    return None
 
 
 def _structure(tags: Tags) -> Named | None:
     """A bridge or a tunnel that has a name of its own, apart from its road's."""
     for key in STRUCTURE_KEYS:
-        if key in tags and (names := _names(tags, (key,))):
+        if key in tags and class_of(tags) and (names := _names(tags, (key,))):
             return names, "bridge" if key.startswith("bridge") else "tunnel"
     return None
 

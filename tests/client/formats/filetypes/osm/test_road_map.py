@@ -185,6 +185,7 @@ def test_named_places_and_other_names(read):
         (7, [103, 123, 125, 105, 103], "amenity=hospital & name=Infirmary & building=yes"),
         (8, [166, 168, 188, 186, 166], ""),
         (9, [100, 109], "railway=rail & name=Coast Line"),
+        (10, [180, 182, 192, 190, 180], "pedestrian & area=yes & name=Forum"),
     ]
     nodes = [
         (114, "amenity=hospital & name=Infirmary"),
@@ -198,6 +199,7 @@ def test_named_places_and_other_names(read):
         ("Gare", "station", [5, 0]),
         ("Central", "station", [5, 0]),
         ("Old Bridge", "bridge", [1.5, 0]),
+        ("Forum", "square", [8.5, 1]),
         ("Arena", "stadium", [7, 7]),
     ]
     assert graph.labels.edge_aliases[1] == "A1;Old Bridge"

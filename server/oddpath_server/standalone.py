@@ -113,7 +113,7 @@ def _become_ready(
         _log.info("warming up, which takes some minutes if the kernels have never been compiled")
         started = time.monotonic()
         try:
-            from oddpath_server.warm_up import warm_up
+            from oddpath_server.kernels.warm_up import warm_up
 
             warm_up()
         except Exception:

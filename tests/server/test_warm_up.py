@@ -14,7 +14,7 @@ def with_warm_up(statement):
     prelude = (
         "import os, sys, time, types\n"
         f"def warm_up():\n    {statement}\n"
-        "sys.modules['oddpath_server.warm_up'] = types.SimpleNamespace(warm_up=warm_up)"
+        "sys.modules['oddpath_server.kernels.warm_up'] = types.SimpleNamespace(warm_up=warm_up)"
     )
     return ServerProcess(warm=True, prelude=prelude)
 

@@ -11,13 +11,14 @@ import grpc
 from google.protobuf.message_factory import GetMessageClass
 
 from oddpath.v1 import service_pb2
-from oddpath_server.calls import compilation, time_cap
+from oddpath_server.calls import time_cap
 from oddpath_server.calls.admission import Admission
 from oddpath_server.calls.call import Call, Part
 from oddpath_server.calls.statuses import CODES
 from oddpath_server.calls.stream import Stream
 from oddpath_server.calls.watch import Watch
 from oddpath_server.errors import ClusterError, Reason, Refusal
+from oddpath_server.kernels import compilation
 from oddpath_server.store import Store
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_wire.columns import serialize

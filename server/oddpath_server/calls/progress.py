@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from oddpath_server.calls.compilation import is_compiling
+from oddpath_server.kernels.compilation import is_compiling
 
 _SLOW_SECONDS = 0.25
 """A quicker call sends no progress, and so costs no second thread."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from oddpath_server.calls.admission import Admission, Lane
-from oddpath_server.calls.compilation import is_compiling
+from oddpath_server.kernels.compilation import is_compiling
 from oddpath_solver.runtime.budget import Budget
 
 _WALL_FACTOR, _WALL_SECONDS = 10, 1.0

@@ -9,7 +9,7 @@ from importlib import import_module
 import numpy as np
 
 import oddpath_solver
-from oddpath_server.calls import compilation
+from oddpath_server.kernels import compilation
 from oddpath_solver.covering.solve import covering_walk
 from oddpath_solver.disjoint.solve import disjoint_paths
 from oddpath_solver.diversion.scan import scan

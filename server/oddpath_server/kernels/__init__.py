@@ -1,0 +1,1 @@
+"""Getting the kernels compiled and loaded before they are needed, and on every core."""

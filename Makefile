@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # An editable install leaves this out, and Python may be set never to do it.
 BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 
-.PHONY: demo test test-quick test-bounds lint docs protos release-contract bench
+.PHONY: wheel demo test test-quick test-bounds lint docs protos release-contract bench
 
 demo: $(VENV)/.installed
 	$(BIN)/oddpath plan examples/riverton.osm --from Station --to Hospital --via "Toll Bridge"
@@ -36,6 +36,10 @@ docs: $(VENV)/.installed-dev
 
 protos: $(VENV)/.installed-dev
 	$(BIN)/python scripts/generate_stubs.py
+
+# The release wheel, with every kernel compiled.
+wheel: $(VENV)/.installed
+	$(BIN)/python scripts/build_wheel.py dist
 
 # Run at each release: later changes to the contract must keep to this snapshot.
 release-contract: $(VENV)/.installed-dev

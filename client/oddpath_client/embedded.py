@@ -1,6 +1,6 @@
 """The one place where the client reaches the server's code, and only when asked to run one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -49,6 +49,14 @@ def serve(
         dask = _cluster_settings(cluster, cluster_tls_ca, cluster_tls_cert, cluster_tls_key)
         bounds = oddpath_server.Limits(**limits)
         oddpath_server.serve(oddpath_server.Settings(limits=bounds, cluster=dask, **settings))
+
+
+def warm(on_progress: Callable[[str, float], None]) -> Path | None:
+    """Compile every kernel, and return their folder, or None if they came with the wheel."""
+    import oddpath_server
+
+    with _as_client_errors():
+        return oddpath_server.warm(on_progress)
 
 
 def _cluster_settings(address: str | None, *tls_files: File) -> Any:

@@ -70,6 +70,8 @@ class Server:
         observers: Sequence[Observer] = (),
         shared: bool = False,
     ) -> None:
+        self.is_serving = False
+        """Whether it is warm and not stopping. Calls are answered before it is warm, too."""
         cores = available_cores()
         self.store = Store(limits, data_dir, strict=shared)
         self.admission = Admission(limits.workers or 2 * cores, limits.queue, cores)
@@ -95,7 +97,7 @@ class Server:
 
     def refuse_calls(self) -> None:
         """The port stays open, so that health can still say that the server is not serving."""
-        self._dispatcher.stopping = True
+        self._dispatcher.stopping, self.is_serving = True, False
 
     def drain(self, grace: float, hurry: threading.Event) -> None:
         """Let the running calls go on for `grace` seconds or until `hurry`, and then stop them."""

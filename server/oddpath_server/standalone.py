@@ -127,6 +127,7 @@ def _become_ready(
         _log.info("warm after %.1f s", time.monotonic() - started)
     server.guard_memory()
     if not stop.is_set():
+        server.is_serving = True
         health.set_serving(True)
         _log.info("serving")
 

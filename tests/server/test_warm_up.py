@@ -2,11 +2,15 @@
 
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import oddpath_solver
+from oddpath_server.kernels import compilation, warm_up
+from oddpath_server.telemetry import probe
 from tests.support.calls import SERVICE, SQUARE, Caller
-from tests.support.servers import ServerProcess
+from tests.support.servers import COMPILING, METRICS, ServerProcess, command, environment
 
 
 def with_warm_up(statement):
@@ -16,7 +20,7 @@ def with_warm_up(statement):
         f"def warm_up():\n    {statement}\n"
         "sys.modules['oddpath_server.kernels.warm_up'] = types.SimpleNamespace(warm_up=warm_up)"
     )
-    return ServerProcess(warm=True, prelude=prelude)
+    return ServerProcess(*METRICS, warm=True, prelude=prelude)
 
 
 def kernels_that_python_calls():
@@ -60,9 +64,12 @@ def test_health_waits_for_the_warm_up_while_calls_are_answered(tmp_path):
         caller = Caller(server.channel())
         assert caller.upload(SQUARE).num_edges == 5
         assert caller.health() == caller.health(SERVICE.full_name) == "NOT_SERVING"
+        metrics = server.wait_for_log(r"http://(\S+)/metrics")[1]
+        assert probe.fault(metrics) == "the server is warming up or stopping"
         gate.touch()
         server.wait_for_log("INFO serving")
         assert caller.health() == caller.health(SERVICE.full_name) == "SERVING"
+        assert probe.fault(metrics) is None
 
 
 def test_a_server_can_be_stopped_while_it_warms_up():
@@ -75,3 +82,46 @@ def test_a_failed_warm_up_ends_the_server():
     with with_warm_up("raise RuntimeError('no compiler')") as server:
         assert server.process.wait(60) == 3
         assert "no compiler" in server.log() and "INFO serving" not in server.log()
+
+
+def test_warm_leaves_nothing_to_compile(warm_server):
+    variables = environment(NUMBA_DEBUG_CACHE=1)
+    run = subprocess.run(command("warm"), env=variables, capture_output=True, text=True, check=True)
+    assert "All solvers are ready" in run.stdout
+    assert "loaded from" in run.stdout and "saved to" not in run.stdout
+
+
+def test_warm_says_so_if_it_can_keep_nothing(tmp_path):
+    (tmp_path / "file").touch()
+    variables = environment(NUMBA_CACHE_DIR=tmp_path / "file")
+    run = subprocess.run(
+        command("warm"), env=variables, capture_output=True, text=True, timeout=120
+    )
+    assert run.returncode == 3 and "set NUMBA_CACHE_DIR to a writable folder" in run.stderr
+
+
+def test_a_helper_compiles_the_very_kernels_that_its_stage_then_loads(tmp_path):
+    """With a stage of one small kernel, in place of the real ones."""
+    stage = (
+        "from oddpath_solver.planar.darts import group_starts; import numpy; "
+        "group_starts(numpy.zeros(2, numpy.int32), 1)"
+    )
+    helper = f"""
+import types
+from oddpath_server.kernels import helper
+helper._end_with_parent = lambda: None
+stages = types.SimpleNamespace(STAGES={{"small": lambda: exec({stage!r}, {{}})}})
+real, helper.import_module = helper.import_module, lambda n: stages if "warm" in n else real(n)
+helper.main(["small"])
+"""
+    variables = environment(NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1)
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", code], env=variables, timeout=COMPILING)
+        for code in (helper, stage)
+    )
+    assert b"saved to" in first and first.replace(b"saved to", b"loaded from") == second
+
+
+def test_each_method_is_helped_with_stages_that_exist():
+    for method, stages in compilation.STAGES_OF_METHOD.items():
+        assert method in SERVICE.methods_by_name and set(stages) <= set(warm_up.STAGES)

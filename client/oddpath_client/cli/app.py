@@ -26,6 +26,7 @@ _MODULES = {
     "embed": ["embed"],
     "files": ["convert"],
     "serve": ["serve"],
+    "warm": ["warm"],
 }
 _GROUPS = {
     "generate": ("files", "Write a random graph.", ["delaunay", "grid", "cactus"]),

@@ -141,8 +141,9 @@ class Dispatcher:
             else:
                 call.progress.report(rpc.stage)
                 call.progress.enable(response_type)
-                compilation.listen()
-                call.send_answer(call.solve(rpc.stage, lambda: rpc.answer(call, request)))
+                with compilation.Helped(compilation.STAGES_OF_METHOD.get(rpc.name, ())):
+                    parts = call.solve(rpc.stage, lambda: rpc.answer(call, request))
+                call.send_answer(parts)
         finally:
             self._admission.leave()
 

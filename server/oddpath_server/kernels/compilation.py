@@ -1,9 +1,75 @@
-"""Notices when Numba compiles a kernel, so that a slow first call can say why it is slow."""
+"""Notices when Numba compiles a kernel: to say why a call is slow, and to call for help.
+
+Numba compiles on one core. So at the first kernel that is not in the cache, helper processes start
+on those that will be needed later, and leave them in the cache.
+"""
 
 import functools
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from oddpath_solver.runtime.cores import available_cores
+
+_MOST_HELPERS = 3
+"""Each takes about 400 MB. With more, they mostly wait for the kernels that they share."""
+
+STAGES_OF_METHOD = {
+    "Divert": ("planar diversions", "diversions"),
+    "Scan": ("planar diversions", "diversions"),
+    "Plan": ("plans",),
+    "CheckPlan": ("plans",),
+    "RankSites": ("plans",),
+    "PrepareRouting": ("routes",),
+    "FindDisjointPaths": ("disjoint paths",),
+    "FindCoveringWalk": ("covering walks",),
+}
+"""The stages of the warm-up that hold a method's kernels. The other methods have so few that they
+would be done before a helper had started."""
+
 _under_way: list[object] = []
+_helped_before: set[tuple[str, ...]] = set()
+_this_thread = threading.local()
+
+
+class Helped:
+    """A block in which a missing kernel starts helpers on these stages of the warm-up."""
+
+    def __init__(self, stages: Iterable[str]) -> None:
+        self._stages = tuple(stages)
+        self._helpers: list[subprocess.Popen[bytes]] = []
+
+    def __enter__(self) -> None:
+        _listen()
+        _this_thread.block = self
+
+    def __exit__(self, *error: object) -> None:
+        _this_thread.block = None
+        for helper in self._helpers:
+            with helper:
+                helper.kill()
+
+    def start(self) -> None:
+        from oddpath_solver.runtime.kernel_cache import writable_folder
+
+        # In a program that embeds Python, the executable is that program.
+        is_python = Path(sys.executable or "").name.lower().startswith("python")
+        if self._stages and self._stages not in _helped_before and is_python and writable_folder():
+            _helped_before.add(self._stages)
+            command = [sys.executable, "-P", "-m", "oddpath_server.kernels.helper", *self._stages]
+            variables = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            with suppress(OSError):  # without help, compiling only takes longer
+                for _ in range(min(available_cores() - 1, _MOST_HELPERS)):
+                    helper = subprocess.Popen(
+                        command, stdin=subprocess.PIPE, env=variables, **quiet
+                    )
+                    self._helpers.append(helper)
 
 
 def is_compiling() -> bool:
@@ -11,13 +77,15 @@ def is_compiling() -> bool:
 
 
 @functools.cache
-def listen() -> None:
-    """Start noticing. This imports Numba, so it waits for the first call that needs a kernel."""
+def _listen() -> None:
+    """This imports Numba, so it waits for the first call that needs a kernel."""
     import numba
 
     class Listener(numba.core.event.Listener):  # type: ignore[misc]
         def on_start(self, event: Any) -> None:
             _under_way.append(event)
+            if block := getattr(_this_thread, "block", None):
+                block.start()
 
         def on_end(self, event: Any) -> None:
             _under_way.pop()

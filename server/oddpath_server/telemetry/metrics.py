@@ -13,6 +13,7 @@ from oddpath_server.errors import StartError
 from oddpath_server.server import Server
 
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600)
+"""Seconds, from a small query to a long search. Each bucket is a series for each method."""
 
 
 class Metrics:
@@ -60,6 +61,7 @@ class _State(Collector):
         memory = store.memory
         memory.measure()
         for name, meaning, value in (
+            ("serving", "1 while health says SERVING.", self._server.is_serving),
             ("calls_admitted", "Solves and uploads that are under way.", admission.admitted),
             ("calls_running", "Calls that have a worker.", admission.running),
             ("calls_waiting", "Calls that wait for a worker.", admission.waiting),

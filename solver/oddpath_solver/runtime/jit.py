@@ -21,6 +21,7 @@ def kernel(function: Function) -> Function:
     dispatcher = compile_kernel(function)
     name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
     dispatcher._cache = KernelCache(name, dispatcher, _widen_literals)
+    dispatcher.compile = dispatcher._cache.wrap(dispatcher.compile)
     _widen_literals(dispatcher)
     return cast(Function, dispatcher)
 

@@ -8,6 +8,7 @@ from tests.support.commands import spawned
 COMMANDS = [
     *"plan check divert scan path walk matrix prepare disjoint cover info embed convert serve".split(),
     *("find", "map"),
+    "warm",
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),
     *(f"graphs {action}" for action in ("list", "describe", "delete")),
 ]

@@ -1,12 +1,14 @@
 """The kernel cache: what makes a kernel compile again, and what does not."""
 
 import importlib
+import os
+import subprocess
 import sys
 
 import numba
 import pytest
 
-from oddpath_solver.runtime import kernel_cache
+from oddpath_solver.runtime import cache_locks, kernel_cache
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -87,7 +89,7 @@ def test_the_order_of_an_arguments_fields_is_seen(load):
 )
 def test_a_damaged_file_is_compiled_again_and_replaced(load, cache, damage):
     run(load(PLAIN, INNER))
-    (file,) = cache.iterdir()
+    (file,) = cache.glob("*.kernel")
     file.write_bytes(damage(file.read_bytes()))
     assert run(load(PLAIN, INNER)) == (1, "compiled")
     assert run(load(PLAIN, INNER)) == (1, "loaded")
@@ -103,3 +105,29 @@ def test_a_folder_that_cannot_be_written_is_passed_over(load, cache, monkeypatch
     cache.touch()
     monkeypatch.setattr(kernel_cache, "folders", lambda: [cache, cache.with_name("second")])
     assert [run(load(PLAIN, INNER))[1] for _ in range(2)] == ["compiled", "loaded"]
+
+
+def test_a_kernel_shipped_for_the_baseline_processor_is_loaded_if_it_fits(
+    load, tmp_path, monkeypatch
+):
+    module, shipped = load(PLAIN, INNER), tmp_path / "shipped"
+    settings = {"NUMBA_CPU_NAME": kernel_cache.BASELINE[0], "NUMBA_CACHE_DIR": str(shipped)}
+    build = [sys.executable, "-B", "-c", "from sample.outer import outer; outer()"]
+    subprocess.run(build, cwd=tmp_path, env=os.environ | settings, check=True)
+    monkeypatch.setattr(kernel_cache, "SHIPPED", shipped)
+    assert run(module) == (1, "loaded")
+    assert run(load(PLAIN, INNER.replace("ONE = 1", "ONE = 2"))) == (2, "compiled")
+
+
+def test_a_lock_on_a_kernel_keeps_other_processes_out_until_it_is_released(tmp_path):
+    def is_free_elsewhere(name):
+        program = (
+            "import pathlib, sys; from oddpath_solver.runtime.cache_locks import try_lock; "
+            f"sys.exit(not try_lock(pathlib.Path(), {name!r}))"
+        )
+        return subprocess.call([sys.executable, "-c", program], cwd=tmp_path) == 0
+
+    cache_locks.lock(tmp_path, "one")
+    assert not is_free_elsewhere("one") and is_free_elsewhere("other")
+    cache_locks.unlock(tmp_path, "one")
+    assert is_free_elsewhere("one")

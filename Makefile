@@ -7,7 +7,7 @@ BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 .PHONY: wheel demo test test-quick test-bounds lint docs protos release-contract bench
 
 demo: $(VENV)/.installed
-	$(BIN)/oddpath plan examples/riverton.osm --from Station --to Hospital --via "Toll Bridge"
+	$(BIN)/oddpath plan examples/riverton.osm --from Station --to Hospital --via "Mill Bridge"
 
 test: $(VENV)/.installed-dev $(if $(shell command -v npm),examples/node/node_modules)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile

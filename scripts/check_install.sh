@@ -10,7 +10,7 @@ cp "$checkout"/examples/riverton.osm .
 "${PYTHON:-python3}" -m venv venv
 
 demo() {
-    venv/bin/oddpath plan riverton.osm --from Station --to Hospital --via "Toll Bridge" \
+    venv/bin/oddpath plan riverton.osm --from Station --to Hospital --via "Mill Bridge" \
         --output plan.png | grep "4 barriers: proven optimal"
 }
 

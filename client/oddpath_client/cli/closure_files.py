@@ -86,12 +86,12 @@ def _is_file(given: Words) -> bool:
 def _understood(entry: _Entry, source: Source, graph: Graph, places: Places) -> str | Words:
     """The entry's key if that is sound, and else its position or its words."""
     position = None if graph.coordinates is None else entry.position
-    choices = [entry.words] if position is None else [(f"{position[0]!r},{position[1]!r}",)]
+    named = entry.words if position is None else (f"{position[0]!r},{position[1]!r}",)
     if entry.key:
         try:
             edge = places.edge_by_key(entry.key)
         except InvalidInputError:
-            if not choices[0]:
+            if not named:
                 raise
         else:
             if edge is None or position is None or _is_near(graph, edge, position):
@@ -99,13 +99,13 @@ def _understood(entry: _Entry, source: Source, graph: Graph, places: Places) -> 
             # A spreadsheet saves the key 4227273.10 as 4227273.1, which is another edge.
             remark = f"edge {entry.key} is not at the position beside it, so the position is used"
             source.warn(remark, entry.at, entry.unit)
-    if not choices[0]:
+    if not named:
         raise InvalidInputError("names no edge, street or position")
-    ends = tuple(choices[0][0].replace(",", " ").split())
-    if len(choices[0]) == 1 and position is None and len(ends) == 2:
-        choices = [ends] if all(map(places.is_vertex, ends)) else choices
-    places.barriers(*choices[0])
-    return choices[0]
+    if len(named) == 1 and position is None:
+        ends = tuple(named[0].replace(",", " ").split())
+        named = ends if len(ends) == 2 and all(map(places.is_vertex, ends)) else named
+    places.barriers(*named)
+    return named
 
 
 def _is_near(graph: Graph, edge: int, position: tuple[float, float]) -> bool:

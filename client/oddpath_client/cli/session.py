@@ -1,5 +1,6 @@
 """The steps that every question goes through: read, find the places, connect, and answer."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
@@ -83,7 +84,7 @@ class Session:
             self.progress = Progress(output.quiet)
             stack.callback(self.progress.close)
             self.graph = self.as_read = graph = read(input, self.progress, costs)
-            inputs = [*graph.labels.files, *other_inputs, costs and costs.cost_table]
+            inputs = [*graph.labels.files, *other_inputs, costs.cost_table if costs else None]
             for path in self.files:
                 outputs.check_not_an_input(path, filter(None, inputs))
             if whole_streets and graph.labels.street_map and input.directed is None:
@@ -109,7 +110,7 @@ class Session:
     @property
     def dropped_rules(self) -> bool:
         """Whether the map's turn bans or limits on access were lost in making it undirected."""
-        warned = any("turn ban" in warning for warning in self.graph.labels.warnings)
+        warned = any("turn ban" in warning for warning in self.as_read.labels.warnings)
         return not self.graph.directed and (has_rules(self.as_read) or warned)
 
     def marked(self, result: AnyResult) -> AnyResult:
@@ -239,6 +240,7 @@ class Session:
                 terminal.say_json({"warnings": list(warnings)} | report.json() | self.about())
             else:
                 terminal.show(report.text())
+            sys.stdout.flush()
             for warning in warnings:
                 terminal.warning(warning)
         finally:

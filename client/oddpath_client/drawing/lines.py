@@ -74,6 +74,8 @@ def shifted_left(route: Shapes, distance: float) -> Shapes:
         return route
     steps /= np.hypot(*steps.T)[:, None]
     headings = (np.r_[steps[:1], steps] + np.r_[steps, steps[-1:]]) / 2
+    # A corner moves further than a straight stretch, but a hairpin must not fly off.
+    headings /= np.maximum((headings**2).sum(axis=1), 0.5)[:, None]
     return Shapes(
         route.first_point, route.points + distance * left_of(headings)[moves.cumsum() - 1]
     )

@@ -163,7 +163,8 @@ class Panel:
             width = min(width, 0.6 + 1.6 * self._width)
         stroke = style.Stroke(colour, width * (2 if layer.role == "cut" else 1), dashes)
         handles = [self._canvas.stroke(lines, stroke, _ZORDERS.get(layer.role, 5))]
-        self._lettering.avoid(_samples(lines))
+        # Threefold, as a name had better cover a plain street than the answer.
+        self._lettering.avoid(np.repeat(_samples(lines), 3, axis=0))
         if layer.starts is not None:
             self._draw_travel(layer, lines, colour, width)
         middles, _ = midpoints(lines)

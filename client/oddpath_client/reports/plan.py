@@ -98,6 +98,8 @@ class PlanReport:
             impact.say_impact(text, trip.graph, plan.impact, plan.stranded)
         if not self.checked:
             parts.say_outcome(text, trip.graph, plan)
+        elif plan.ignored_rules:
+            text.say(parts.IGNORED_RULES)
         return text
 
     def _say_checkpoints(self, text: Text) -> None:

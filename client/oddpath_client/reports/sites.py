@@ -65,6 +65,8 @@ class SitesReport:
             text.say()
         if caps := [plan.time_limit_cap for plan in self.plans if plan.time_limit_cap is not None]:
             text.say(parts.capped(caps[0]))
+        if any(plan.ignored_rules for plan in self.plans):
+            text.say(parts.IGNORED_RULES)
         if self.margin:
             text.say(f"The first and last {self.margin:.0%} of the trip are left out (--margin).")
         if self.found:

@@ -56,4 +56,4 @@ def check(
             trip.closed,
             allow_stranding=allow_stranding,
         )
-        session.answer(PlanReport(trip, found, checked=True))
+        session.answer(PlanReport(trip, session.marked(found), checked=True))

@@ -90,6 +90,7 @@ def plan(
                 time_limit=time_limit,
                 seed=seed,
             )
+            plans = [session.marked(each) for each in plans]
             session.answer(SitesReport(trip, plans, DEFAULT_MARGIN if margin is None else margin))
             return
         improvements = Improvements[Plan](session.progress, _STAGE, _QUIET_SECONDS)
@@ -107,6 +108,6 @@ def plan(
             )
         except KeyboardInterrupt:
             if improvements.best is not None:
-                session.answer(PlanReport(trip, improvements.best))
+                session.answer(PlanReport(trip, session.marked(improvements.best)))
             raise
-        session.answer(PlanReport(trip, found))
+        session.answer(PlanReport(trip, session.marked(found)))

@@ -56,6 +56,19 @@ def town_case(seed, size, bridges, directed=False, protect=False):
     return Case(Plain(n, edges, directed), *question)
 
 
+def bridged_town(size, directed=False, diagonals=False):
+    """A town with real weights and its ends far apart. Crossing diagonals make a proof hard."""
+    streets = [edge[:2] for edge in town_case(3, size, size * size // 5, directed).graph.edges]
+    if diagonals:
+        cells = [v for v in range(size * size - size) if (v + 1) % size]
+        crossing = [pair for v in cells for pair in ((v, v + size + 1), (v + 1, v + size))]
+        streets += crossing + [(b, a) for a, b in crossing if directed]
+    rng, quarter = random.Random(0), size // 4
+    plain = Plain(size * size, [(*street, 1 + rng.random()) for street in streets], directed)
+    via = next(e for e, (tail, _) in enumerate(streets) if tail == size * 3 * quarter + 2 * quarter)
+    return Case(plain, size * quarter + quarter, size * quarter + 3 * quarter, via, [])
+
+
 def town_points(size):
     return [divmod(vertex, size) for vertex in range(size * size)]
 

@@ -30,6 +30,11 @@ class Incumbent:
         return self.cost - self.unit / 2 if self.unit else self.cost * (1 - ROUNDING)
 
     @property
+    def enough(self) -> float:
+        """A bound this high proves the best answer, once it is rounded up to a whole unit."""
+        return self.cost - 0.999 * self.unit if self.unit else self.ceiling
+
+    @property
     def proven(self) -> bool:
         return self.bound >= self.ceiling
 

@@ -119,17 +119,22 @@ def reduce(graph: Graph, source: int, target: int, vias: Ids, protected: Ids) ->
     return Reduction(graph, source, target, core, group, survivors, bypassed)
 
 
-def closures(reduction: Reduction, via: int, core_side: Flags) -> Ids:
-    """The original edges that a choice of sides closes, ascending, less any that need not be."""
-    graph = reduction.original
+def original_sides(reduction: Reduction, core_side: Flags) -> Flags:
+    """A side for each original vertex, at the same cost as those of the core."""
     side = np.zeros(len(reduction.group), np.uint8)
     side[reduction.survivors] = core_side
     _restore_sides(reduction.bypassed, side)
+    return side[reduction.group]
+
+
+def closures(reduction: Reduction, via: int, core_side: Flags) -> Ids:
+    """The original edges that a choice of sides closes, ascending, less any that need not be."""
+    graph = reduction.original
     passable = np.ones(2 * graph.num_edges, np.uint8)
     if graph.directed:
         passable[1::2] = 0
     arcs = undirected(graph)
-    near = reach(arcs, passable, [reduction.source], side=side[reduction.group])
+    near = reach(arcs, passable, [reduction.source], side=original_sides(reduction, core_side))
     far = reach(arcs, passable, [reduction.target], side=near, backwards=1)
     closed = near.take(graph.tails) & far.take(graph.heads)
     if not graph.directed:

@@ -2,6 +2,7 @@ import itertools
 import math
 import random
 import threading
+from contextlib import closing, nullcontext
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from oddpath_solver.diversion import portfolio
 from oddpath_solver.diversion.exact import branches, integer_program
 from oddpath_solver.diversion.solve import divert, divert_each, split_scan
-from oddpath_solver.errors import InvalidInput
+from oddpath_solver.errors import Cancelled, InvalidInput
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
@@ -17,20 +18,23 @@ from oddpath_solver.runtime.clock import Clock
 from tests.solver import solver_graph
 from tests.solver.diversion import instance_of
 from tests.support.checkers import check_diversion, check_optimum
-from tests.support.diversions import Case, random_case, town_case, town_points, untidy_points
+from tests.support.diversions import (
+    Case,
+    bridged_town,
+    random_case,
+    town_case,
+    town_points,
+    untidy_points,
+)
 from tests.support.graphs import Plain, random_multigraph, seeds
 from tests.support.oracles import best_diversion
 
 K5 = [(u, v, 1.0) for u, v in itertools.combinations(range(5), 2)]
 
 
-def hard_case(directed=False):
+def hard_case():
     """Far too large to prove, so only a limit or a budget ends its search."""
-    plain = town_case(3, 40, 300, directed).graph
-    rng = random.Random(0)
-    edges = [(tail, head, 1 + rng.random()) for tail, head, _ in plain.edges]
-    via = next(edge for edge, (tail, _, _) in enumerate(edges) if tail == 40 * 30 + 20)
-    return plain._replace(edges=edges), 40 * 10 + 10, 40 * 10 + 30, via
+    return bridged_town(40, diagonals=True)[:4]
 
 
 @pytest.mark.parametrize("protect", [False, True])
@@ -102,7 +106,7 @@ def test_halves_that_need_the_same_vertex_are_proven_impossible_at_once():
 
 def reports(directed, seed, count):
     """The first few different costs, from a search that is stopped when it has reported them."""
-    plain, *question = hard_case(directed)
+    plain, *question, _ = bridged_town(40, directed)
     budget, heard = Budget(), []
 
     def listen(answer):
@@ -111,13 +115,13 @@ def reports(directed, seed, count):
             budget.cancel()
 
     graph = solver_graph(plain, coordinates=town_points(40))
-    last = divert(graph, *question, time_limit=600, seed=seed, on_improvement=listen, budget=budget)
+    last = divert(graph, *question, time_limit=60, seed=seed, on_improvement=listen, budget=budget)
     return heard, last
 
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_improvements_are_valid_and_a_stopped_search_returns_the_last(directed):
-    plain, *question = hard_case(directed)
+    plain, *question, _ = bridged_town(40, directed)
     heard, last = reports(directed, 0, 2)
     for answer in heard:
         assert answer.status == Status.FEASIBLE
@@ -136,14 +140,38 @@ def test_the_limit_ends_a_search_that_has_no_proof():
     check_diversion(plain, answer, *question)
 
 
-def test_a_seed_fixes_the_answers_and_their_order():
-    def costs(seed):
-        run = portfolio.Portfolio(instance_of(Case(*hard_case(), [])), seed)
-        run.start(Budget())
-        turns = run.turns(Clock(math.inf), Budget())
-        return [run.incumbent.cost for _ in itertools.islice(turns, 28)]
+def test_a_seed_fixes_the_answers_and_bounds_on_one_core_or_two():
+    def progress(seed, has_spare_worker):
+        budget = Budget(lender=lambda: nullcontext(has_spare_worker))
+        run = portfolio.Portfolio(instance_of(bridged_town(20, diagonals=True)), seed)
+        run.start(budget)
+        with closing(run.turns(Clock(math.inf), budget)) as turns:
+            return [(run.incumbent.cost, run.incumbent.bound) for _ in itertools.islice(turns, 24)]
 
-    assert costs(1) == costs(1) != costs(2)
+    assert progress(1, False) == progress(1, True) != progress(2, True)
+
+
+def test_a_cancelled_search_leaves_no_work_on_the_second_core():
+    budget = Budget(lender=lambda: nullcontext(True))
+    run = portfolio.Portfolio(instance_of(Case(*hard_case(), [])), 0)
+    run.start(budget)
+    turns = run.turns(Clock(math.inf), budget)
+
+    def is_helped():
+        return any(thread.name == "oddpath-background" for thread in threading.enumerate())
+
+    assert any(is_helped() for _ in itertools.islice(turns, 10))
+    budget.cancel()
+    with pytest.raises(Cancelled):
+        list(turns)
+    assert not is_helped()
+
+
+def test_the_ring_bound_proves_real_weights_on_a_town_with_many_bridges():
+    plain, *question, _ = bridged_town(24)
+    answer = divert(solver_graph(plain), *question, time_limit=60)
+    assert (answer.status, answer.method) == (Status.OPTIMAL, "ring bound")
+    check_diversion(plain, answer, *question)
 
 
 def test_the_integer_program_takes_over_when_the_branches_fill_their_memory(monkeypatch):
@@ -152,6 +180,7 @@ def test_the_integer_program_takes_over_when_the_branches_fill_their_memory(monk
     expected = [divert(graph, source, target, via, time_limit=60).cost for via in range(14, 22)]
     monkeypatch.setattr(branches, "MAX_BRANCHES", 0)
     monkeypatch.setattr(portfolio, "_TURN", 1)
+    monkeypatch.setattr(portfolio, "_RING_SECONDS_PER_LINK", math.inf)
     answers = [divert(graph, source, target, via, time_limit=60) for via in range(14, 22)]
     for answer, cost in zip(answers, expected, strict=True):
         check_optimum(answer, cost)

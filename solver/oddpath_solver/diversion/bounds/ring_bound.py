@@ -1,0 +1,225 @@
+"""The ring bound, which needs no drawing, so that bridges and tunnels do not weaken it.
+
+Let a set of vertices separate the via link's ends (the *inner* vertices) from the source and the
+target (the *outer* ones). Both halves of the route meet that set, so it has a vertex on each side.
+A *ring* is a connected subgraph that spans such a set. A diversion closes one of its bridges, or at
+least two of its other links. So with the bridges counted twice, each ring is closed at least twice.
+Paths between the terminals, and trees, are rings that have nothing but bridges.
+
+The bound is the linear program over all rings, solved by column generation: `ring_search` finds
+rings, and `packing` shares the weights among them. On road networks it usually equals the optimum.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
+from oddpath_solver.diversion.bounds.packing import balance, drop_unused, new_packing, reprice
+from oddpath_solver.diversion.bounds.ring_search import (
+    ANYWHERE,
+    AT_A_TERMINAL,
+    ON_A_RING,
+    PATHS,
+    RingGraph,
+    RingSearch,
+    add_rings,
+)
+from oddpath_solver.diversion.bounds.separators import INNER, OUTER, new_path_tree, new_strip
+from oddpath_solver.diversion.instance import Instance, Solution
+from oddpath_solver.graph import Graph
+from oddpath_solver.graph.adjacency import undirected
+from oddpath_solver.planar.darts import dart_origins
+from oddpath_solver.runtime.budget import Budget
+
+METHOD = "ring bound"
+
+_SEARCHES = 10
+_PASSES = 10
+_FIRST_ROUNDS = 1.0
+_HOT, _COLD, _COLDEST = 0.15, 0.04, 0.004
+_REHEAT, _COOLING, _LONGER = 2.0, 0.7, 1.3
+_WIDTHS = {1: 0.3, 2: 0.3, 3: 0.3, ANYWHERE: 0.035, ON_A_RING: 0.035, AT_A_TERMINAL: 0.03}
+_PATH_SHARE = 0.2
+_POLISH_ROUNDS = 8
+_SPARED_RINGS = 50
+_MOST_RINGS, _MOST_MEMBERS = 20_000, 8_000_000
+_MEMBERS_PER_VISIT = 40
+
+
+class RingBound:
+    """A lower bound that rises with the work that it is given.
+
+    Args:
+        graph: The links, undirected. All the terminals are connected. Its weights are not read.
+        weights: What closing each link costs, or infinity. In a directed graph, each dart.
+        inner: Each side joins one of these vertices to an outer one. If `directed`, the first is
+            on the source's side and the second on the target's.
+        outer: Likewise.
+        closures: The weights that a good cut closes, which set the scale and the pace.
+        rng: Chooses where to search.
+        directed: Whether only the darts from the source's side to the target's are paid for.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        weights: Reals,
+        inner: Ids,
+        outer: Ids,
+        closures: Reals,
+        rng: np.random.Generator,
+        directed: bool = False,
+    ) -> None:
+        self.bound = 0.0
+        self.slack = np.zeros(len(weights))
+        """A cut costs at least `bound` plus the slack of what it closes."""
+        self.prices = np.zeros(len(weights))
+        """The fractional cut at the end of the last cooling."""
+        self.coolings = 0
+        """How many have ended."""
+        n, role = graph.num_vertices, np.zeros(graph.num_vertices, np.uint8)
+        role[inner] |= INNER
+        role[outer] |= OUTER
+        known = np.column_stack((inner, outer)) if directed else (no_ids(), no_ids())
+        origin = dart_origins(graph.tails, graph.heads)
+        terminals = np.flatnonzero(role).astype(np.int32)
+        self._graph = RingGraph(undirected(graph), origin, role, terminals, directed, *known)
+        strip, tree = new_strip(n, len(origin)), new_path_tree(n, len(origin))
+        self._search = RingSearch(strip, tree, np.zeros(len(origin), np.uint8))
+        paid = closures[closures > 0]
+        self.scale = typical_weight(closures)
+        with np.errstate(over="ignore"):
+            scaled = weights / self.scale
+        worth, room = 1.0 if directed else 2.0, _MOST_MEMBERS + 4 * n
+        self._packing = new_packing(scaled, worth, _MOST_RINGS, room)
+        self._rng = rng
+        self._steps = self._cool_again_and_again(_FIRST_ROUNDS * (len(paid) + 2) * (1 + directed))
+
+    @classmethod
+    def of(cls, instance: Instance, answer: Solution, rng: np.random.Generator) -> "RingBound":
+        """The bound for an instance, at the scale of any of its answers."""
+        core, closures = instance.core, instance.cost[instance.darts_cut(answer.side)]
+        weights = instance.cost if core.directed else instance.cost[0::2]
+        inner = instance.origin[2 * instance.via : 2 * instance.via + 2]
+        outer = np.array([core.source, core.target], np.int32)
+        return cls(core.graph, weights, inner, outer, closures, rng, core.directed)
+
+    def advance(self, work: float, budget: Budget, enough: float = math.inf) -> None:
+        """Go on for so much work, or until a cooling ends or the bound is `enough`.
+
+        A unit of work is about the time in which Dijkstra's search visits a vertex.
+        """
+        self._search = self._search._replace(tree=self._search.tree._replace(flag=budget.flag))
+        before = self.coolings
+        while work > 0 and self.coolings == before and self.bound < enough:
+            work -= next(self._steps)
+            budget.check()
+
+    def _cool_again_and_again(self, rounds: float) -> Iterator[float]:
+        """Yields the work of each step. Each cooling is longer than the last, and ends colder."""
+        hot, cold = _HOT, _COLD
+        yield self._add_rings(hot, np.resize(np.int32([AT_A_TERMINAL, ANYWHERE]), 4))
+        while True:
+            for temperature in np.geomspace(hot, cold, math.ceil(rounds)).tolist():
+                yield self._add_rings(temperature, self._draw_widths())
+            yield from self._polish(cold)
+            hot, cold = _REHEAT * cold, max(_COOLING * cold, _COLDEST)
+            rounds *= _LONGER
+
+    def _draw_widths(self) -> Ids:
+        kinds, limits = np.int32(list(_WIDTHS)), np.cumsum(list(_WIDTHS.values()))
+        widths: Ids = kinds[np.searchsorted(limits[:-1], self._rng.random(_SEARCHES))]
+        if self._graph.directed:
+            widths[self._rng.random(_SEARCHES) < _PATH_SHARE] = PATHS
+        return widths
+
+    def _add_rings(self, temperature: float, widths: Ids) -> float:
+        packing, draws = self._packing, self._rng.random((len(widths), 2))
+        self._reprice(temperature, False)
+        work = add_rings(self._graph, packing, self._search, widths, draws, temperature)
+        work += self._balance(temperature)
+        drop_unused(packing, _SPARED_RINGS)
+        return work
+
+    def _polish(self, temperature: float) -> Iterator[float]:
+        """Find the best amounts for the rings at hand, then go back to smooth prices."""
+        packing = self._packing
+        self._reprice(temperature, False)
+        amounts, prices = packing.amount.copy(), packing.price.copy()
+        for _ in range(_POLISH_ROUNDS * (1 + self.coolings)):
+            self._reprice(temperature, True)
+            yield self._balance(temperature)
+        self._reprice(temperature, True)
+        self.prices = np.sqrt(prices * packing.price)
+        packing.amount[:], packing.log_prior[:] = amounts, 0
+        self.coolings += 1
+        yield 0
+
+    def _balance(self, temperature: float) -> float:
+        packing = self._packing
+        balance(packing, temperature, _PASSES)
+        members = _PASSES * int(packing.first[2 * packing.num_rings[0]]) + len(packing.load)
+        return members / _MEMBERS_PER_VISIT + 500
+
+    def _reprice(self, temperature: float, moves_priors: bool) -> None:
+        packing = self._packing
+        bound = reprice(packing, temperature, moves_priors) * self.scale
+        if bound > self.bound:
+            self.bound = bound
+            self.slack = np.maximum(packing.weight - packing.load, 0) * self.scale
+
+
+def typical_weight(closures: Reals) -> float:
+    """A power of two near the mean of the positive weights, so that dividing by it is exact."""
+    paid = closures[(closures > 0) & np.isfinite(closures)]
+    return 2.0 ** min(round(math.log2(paid.mean())), 1000) if len(paid) else 1.0
+
+
+def ring_bound(
+    num_vertices: int,
+    tails: ArrayLike,
+    heads: ArrayLike,
+    weights: ArrayLike,
+    inner: ArrayLike,
+    outer: ArrayLike,
+    *,
+    closures: ArrayLike | None = None,
+    seed: int = 0,
+) -> RingBound:
+    """The ring bound of an undirected graph, ready to `advance`.
+
+    It bounds the weight between the sides, for any choice of sides in which each side has a path
+    from an inner vertex to an outer one. The arguments are not checked.
+
+    Args:
+        num_vertices: The graph's vertices are numbered from 0 up to this.
+        tails: One end of each edge.
+        heads: The other end.
+        weights: What closing each edge costs: 0 for a via edge, and infinity if it is protected.
+        inner: The ends of the via edges. There is at least one.
+        outer: The sources and the targets. There is at least one.
+        closures: The weights that a good cut closes. By default, ten of the median weight.
+        seed: Seeds the search for rings.
+
+    A wheel with the hub 0 shields the edge 0-1 from the opposite rim:
+
+    >>> tails, heads = [0, 0, 0, 0, 0, 1, 2, 3, 4, 5], [1, 2, 3, 4, 5, 2, 3, 4, 5, 1]
+    >>> rings = ring_bound(6, tails, heads, [0] + [1] * 9, inner=[0, 1], outer=[3, 4])
+    >>> rings.advance(math.inf, Budget())
+    >>> math.ceil(rings.bound)
+    4
+    """
+    inner, outer = for_kernels(inner, np.int32), for_kernels(outer, np.int32)
+    costs = for_kernels(weights, np.float64)
+    # Free edges connect the terminals, which can only lower the bound.
+    ones = np.concatenate((tails, inner[1:], outer[1:]), dtype=np.int32, casting="unsafe")
+    others = np.concatenate((heads, inner[:-1], outer[:-1]), dtype=np.int32, casting="unsafe")
+    if closures is None:
+        paid = costs[(costs > 0) & np.isfinite(costs)]
+        closures = np.full(10, np.median(paid) if len(paid) else 1.0)
+    costs = np.append(costs, np.zeros(len(ones) - len(costs)))
+    graph, rng = Graph(num_vertices, ones, others, costs), np.random.default_rng(seed)
+    return RingBound(graph, costs, inner, outer, np.asarray(closures, float), rng)

@@ -1,0 +1,262 @@
+"""Finds rings whose prices add up to less than their worth, and adds them to a packing.
+
+Finding the cheapest is as hard as the travelling salesman's problem. So a search takes the strip
+around a ring of the packing, chooses a separator in it, and joins that as cheaply as it can. In a
+directed graph a ring is a strongly connected set of darts, and a diversion closes one of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oddpath_solver.arrays import NONE, Flags, Ids, Reals, as_index
+from oddpath_solver.diversion.bounds.ears import MOST_EARS, close_ring, main_cycle
+from oddpath_solver.diversion.bounds.packing import Packing, add_load, adjust
+from oddpath_solver.diversion.bounds.separators import (
+    PathTree,
+    Strip,
+    choose_separator,
+    cut_out_strip,
+    grow_tree,
+)
+from oddpath_solver.graph.adjacency import Adjacency
+from oddpath_solver.graph.heap import pop, push
+from oddpath_solver.runtime.jit import kernel, step, stopped
+
+ANYWHERE, ON_A_RING, AT_A_TERMINAL, PATHS = -1, -2, -3, -4
+"""In place of a strip's width: where a search of the whole graph has its root, or that it looks for
+paths from one side to the other."""
+
+_TOLL, _TOLL_SLACK = 0.002, 0.2
+"""A search adds the toll to the price of a full link, and half of it where so much weight is left.
+It keeps rings short and away from full links. A higher one hides rings that are a bit cheap."""
+_WIDTH_AFTER_WHOLE_SEARCH = 2
+
+
+class RingGraph(NamedTuple):
+    arcs: Adjacency
+    origin: Ids
+    """For each dart, the vertex that it leaves."""
+    role: Flags
+    terminals: Ids
+    """The vertices that have a role."""
+    directed: bool
+    sources: Ids
+    sinks: Ids
+    """The vertices that are known to be on the source's side, and on the target's."""
+
+
+class RingSearch(NamedTuple):
+    """Working arrays."""
+
+    strip: Strip
+    tree: PathTree
+    is_bought: Flags
+    """For each dart, whether the ring has it already, which makes it free. All 0 between uses."""
+
+
+@kernel
+def add_rings(
+    graph: RingGraph,
+    packing: Packing,
+    search: RingSearch,
+    widths: Ids,
+    draws: Reals,
+    temperature: float,
+) -> int:
+    """Search once for each width, with two random `draws`. Returns the vertices visited."""
+    strip, tree, _ = search
+    work = 0
+    for attempt in range(len(widths)):
+        ring, width, draw = packing.num_rings[0], widths[attempt], draws[attempt, 1]
+        start = packing.first[2 * ring]
+        room = len(packing.members) - start - 2 * len(graph.role) - MOST_EARS
+        if stopped(tree.flag) or ring == len(packing.amount) or room < 0:
+            break
+        members, middle = packing.members[start:], NONE
+        if width == PATHS:
+            stop = _cheapest_path(graph, packing, search, draw, members)
+            work += len(graph.role)
+        else:
+            size = _copy_ring(graph, packing, strip, draws[attempt, 0])
+            root = int(draw * size)
+            if width < 0 or size == 0:
+                if width == AT_A_TERMINAL:
+                    root = graph.terminals[int(draw * len(graph.terminals))]
+                elif width == ON_A_RING and size:
+                    root = strip.vertex[root]
+                else:
+                    root = int(draw * len(graph.role))
+                size = _search_whole_graph(graph, packing, search, root)
+                root, width = 0, _WIDTH_AFTER_WHOLE_SEARCH
+                work += len(graph.role) << graph.directed
+                if size == 0:
+                    continue
+            size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, size, width)
+            work += size * (8 if graph.directed else 3)
+            if not _separate(graph, packing, search, size, root):
+                continue
+            if graph.directed:
+                stop = _join_strongly(packing, search, size, root, members)
+            elif grow_tree(strip.arcs, tree, size, root):
+                middle, stop = close_ring(strip.arcs, tree, size, members)
+            else:
+                continue
+        packing.first[2 * ring + 1] = start + (stop if middle == NONE else middle)
+        packing.first[2 * ring + 2] = start + stop
+        packing.amount[ring], packing.is_separator[ring] = 0.0, width != PATHS
+        if stop:
+            adjust(packing, ring, temperature)
+            if packing.amount[ring] > 0:
+                add_load(packing, ring, packing.amount[ring])
+                packing.num_rings[0] += 1
+    return work
+
+
+@step
+def _copy_ring(graph: RingGraph, packing: Packing, strip: Strip, draw: float) -> int:
+    """List the vertices of a ring, drawn in proportion to its amount. Returns their number."""
+    total, ring, size = 0.0, NONE, 0
+    for each in range(packing.num_rings[0]):
+        total += packing.amount[each] * packing.is_separator[each]
+    total *= draw
+    for each in range(packing.num_rings[0]):
+        if total >= 0 and packing.is_separator[each]:
+            total, ring = total - packing.amount[each], each
+    if ring == NONE:
+        return 0
+    for slot in range(packing.first[2 * ring], packing.first[2 * ring + 2]):
+        for way in range(2):
+            vertex = graph.origin[(packing.members[slot] << (1 - graph.directed)) ^ way]
+            if strip.position[vertex] == NONE:
+                strip.position[vertex], strip.vertex[size] = size, vertex
+                size += 1
+    for local in range(size):
+        strip.position[strip.vertex[local]] = NONE
+    return size
+
+
+@step
+def _dart_price(packing: Packing, member: int) -> float:
+    slack = max(packing.weight[as_index(member)] - packing.load[as_index(member)], 0.0)
+    return packing.price[as_index(member)] + _TOLL * _TOLL_SLACK / (_TOLL_SLACK + slack)
+
+
+@kernel
+def _grow_directed(
+    packing: Packing, search: RingSearch, size: int, root: int, backwards: int
+) -> bool:
+    """Grow the tree of paths from the root, or with `backwards` 1 to it."""
+    arcs = search.strip.arcs
+    for arc in range(arcs.first_out[size]):
+        dart = as_index(arcs.dart[arc] ^ backwards)
+        arcs.weight[arc] = 0.0 if search.is_bought[dart] else _dart_price(packing, dart)
+    return grow_tree(arcs, search.tree, size, root)
+
+
+@kernel
+def _search_whole_graph(graph: RingGraph, packing: Packing, search: RingSearch, root: int) -> int:
+    """List a separator in `strip.vertex`, with the root first. Returns its size, or 0."""
+    strip, count = search.strip, 0
+    strip.vertex[0] = root
+    size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, 1, NONE)
+    if _separate(graph, packing, search, size, 0):
+        for vertex in range(size):
+            if search.tree.is_joined[vertex]:
+                strip.vertex[count] = strip.vertex[vertex]
+                count += 1
+    return count
+
+
+@kernel
+def _separate(graph: RingGraph, packing: Packing, search: RingSearch, size: int, root: int) -> bool:
+    """Make a separator of the strip the tree's terminals, if there is one."""
+    strip, tree, _ = search
+    for vertex in range(size):
+        tree.is_terminal[vertex] = 0
+    if not graph.directed:
+        for arc in range(strip.arcs.first_out[size]):
+            strip.arcs.weight[arc] = _dart_price(packing, strip.arcs.dart[arc] >> 1)
+        is_grown = grow_tree(strip.arcs, tree, size, root)
+        return is_grown and choose_separator(strip, tree, tree.parent, size) > 0
+    # In a directed graph, a vertex is as far as the round trip to it.
+    if not _grow_directed(packing, search, size, root, 1):
+        return False
+    way_back, distance_back = tree.parent[:size].copy(), tree.distance[:size].copy()
+    if not _grow_directed(packing, search, size, root, 0):
+        return False
+    for vertex in range(size):
+        push(tree.heap, vertex, tree.distance[vertex] + distance_back[vertex], vertex)
+    for rank in range(size):
+        tree.order[rank] = tree.heap.items[0]
+        pop(tree.heap, size - rank)
+    return choose_separator(strip, tree, way_back, size) > 0
+
+
+@kernel
+def _join_strongly(packing: Packing, search: RingSearch, size: int, root: int, darts: Ids) -> int:
+    """Write darts that lead from the root to each terminal and back. Returns their number, or 0.
+
+    Each of the two trees is grown while the other's darts are free. Left to themselves they would
+    go there and back along the same streets, so a cycle round the strip is free at first.
+    """
+    (arcs, _, _, _), tree, is_bought = search
+    for arc in range(arcs.first_out[size]):
+        there, back = arcs.dart[arc], arcs.dart[arc] ^ 1
+        there, back = there ^ (packing.weight[there] == 0), back ^ (packing.weight[back] == 0)
+        arcs.weight[arc] = _dart_price(packing, there) + _dart_price(packing, back)
+    if not grow_tree(arcs, tree, size, root):
+        return 0
+    cycle = np.empty(size + 1, np.int32)
+    length, lead = main_cycle(arcs, tree, size, cycle), 0.0
+    for dart in cycle[:length]:
+        if packing.weight[dart] > 0 and packing.weight[dart ^ 1] > 0:
+            lead += _dart_price(packing, dart) - _dart_price(packing, dart ^ 1)
+        else:
+            lead += _TOLL * ((packing.weight[dart] == 0) - 0.5) * 8
+    for dart in cycle[:length]:
+        is_bought[dart ^ (lead > 0)] = packing.weight[dart ^ (lead > 0)] > 0
+
+    count, is_grown = 0, True
+    for turn in range(3):
+        backwards = turn & 1
+        is_grown &= _grow_directed(packing, search, size, root, backwards)
+        if turn == 1:
+            for dart in cycle[:length]:
+                is_bought[dart] = is_bought[dart ^ 1] = 0
+            for dart in darts[:count]:
+                is_bought[dart] = 0
+            count = 0
+        for vertex in range(size if is_grown else 0):
+            if tree.is_joined[vertex] and vertex != root:
+                dart = arcs.dart[tree.arc[vertex]] ^ backwards
+                if not is_bought[dart]:
+                    is_bought[dart], darts[count] = 1, dart
+                    count += 1
+    for dart in darts[:count]:
+        is_bought[dart] = 0
+    return count if is_grown else 0
+
+
+@kernel
+def _cheapest_path(
+    graph: RingGraph, packing: Packing, search: RingSearch, draw: float, darts: Ids
+) -> int:
+    """Write the darts of the cheapest path from one of the sources to a sink, and count them."""
+    strip, tree, _ = search
+    strip.vertex[0] = graph.sources[int(draw * len(graph.sources))]
+    size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, 1, NONE)
+    for vertex in range(size):
+        tree.is_terminal[vertex] = 0
+    if not _grow_directed(packing, search, size, 0, 0):
+        return 0
+    goal, count = NONE, 0
+    for vertex in range(size):
+        for sink in graph.sinks:
+            if strip.vertex[vertex] == sink:
+                if goal == NONE or tree.distance[vertex] < tree.distance[goal]:
+                    goal = vertex
+    while goal > 0:
+        darts[count], goal = strip.arcs.dart[tree.arc[goal]], tree.parent[goal]
+        count += 1
+    return count

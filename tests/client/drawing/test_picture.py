@@ -3,8 +3,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from oddpath_client import Graph, generate
-from oddpath_client.drawing import framing, write_scene
+from oddpath_client.drawing import write_scene
 from oddpath_client.drawing.heat import heat_of
+from oddpath_client.drawing.picture import framing
 from oddpath_client.drawing.scene import Layer, Mark, Scene
 
 

@@ -11,12 +11,12 @@ from matplotlib.path import Path
 
 from oddpath_client import wording
 from oddpath_client.drawing import style
-from oddpath_client.drawing.canvas import MOST_VECTOR_POINTS, Canvas
 from oddpath_client.drawing.faces import face_shapes, without_parallels
-from oddpath_client.drawing.framing import Plane, reaching, within
 from oddpath_client.drawing.heat import Heat, heat_of
-from oddpath_client.drawing.lettering import Lettering, shortened
 from oddpath_client.drawing.lines import Ids, Points, midpoints, shifted_left, split
+from oddpath_client.drawing.picture.canvas import MOST_VECTOR_POINTS, Canvas
+from oddpath_client.drawing.picture.framing import Plane, reaching, within
+from oddpath_client.drawing.picture.lettering import Lettering, shortened
 from oddpath_client.drawing.scene import Area, Faces, Layer, Mark, Scene
 from oddpath_client.graph import Access, Graph, Shapes
 

@@ -16,17 +16,17 @@ from matplotlib.ticker import MaxNLocator
 
 from oddpath_client import wording
 from oddpath_client.drawing import style
-from oddpath_client.drawing.framing import (
+from oddpath_client.drawing.heat import Heat, heat_of
+from oddpath_client.drawing.lines import Points, in_metres
+from oddpath_client.drawing.picture.framing import (
     answer_bounds,
     detail_bounds,
     framed,
     is_extract,
     plane_of,
 )
-from oddpath_client.drawing.heat import Heat, heat_of
-from oddpath_client.drawing.lettering import shortened
-from oddpath_client.drawing.lines import Points, in_metres
-from oddpath_client.drawing.panel import Panel
+from oddpath_client.drawing.picture.lettering import shortened
+from oddpath_client.drawing.picture.panel import Panel
 from oddpath_client.drawing.scene import Distances, Scene
 from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.atomic import binary_file

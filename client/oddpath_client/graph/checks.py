@@ -181,7 +181,8 @@ def check_labels(labels: Labels, num_vertices: int, num_edges: int) -> None:
 
 
 def _array(field: str, values: ArrayLike) -> NDArray[Any]:
-    if np.ma.is_masked(values):
+    # A plain array has no mask, and importing `np.ma` takes longer than reading a small town.
+    if type(values) not in (np.ndarray, tuple, list) and np.ma.is_masked(values):
         raise InvalidInputError(f"{field} has masked entries", field)
     try:
         array = np.asarray(values)

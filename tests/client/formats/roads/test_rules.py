@@ -1,15 +1,18 @@
 """Access, direction, barriers, speeds and costs, from tags."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from oddpath_client import FormatError
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.roads.access import way_access
 from oddpath_client.formats.roads.barriers import barrier_access
-from oddpath_client.formats.roads.costs import class_costs
+from oddpath_client.formats.roads.costs import CLASS_COSTS, class_costs
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.roads.rules import rules_of_columns
-from oddpath_client.formats.roads.speeds import speed_limit, way_speed
+from oddpath_client.formats.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
 from tests.support.osm_maps import tags_of
 
 LETTERS = "odpx"
@@ -176,3 +179,19 @@ def test_costs_by_class_and_from_a_file(files):
 def test_a_bad_row_of_costs_is_refused(files, text):
     with pytest.raises(FormatError, match=r"costs\.csv, line 2"):
         class_costs(Source(files.write("", "map.osm")), ["a"], files.write(text, "costs.csv"))
+
+
+def test_the_manual_states_the_tables_of_speeds_and_costs():
+    manual = (Path(__file__).parents[4] / "docs" / "roads.md").read_text("utf-8")
+
+    def table(heading):
+        rows = manual.split(heading)[1].split("\n\n")[0].splitlines()[2:]
+        return {
+            name + suffix: float(cell)
+            for _, names, *cells in (row.split("|") for row in rows)
+            for name in re.findall(r"\w+", names)
+            for suffix, cell in zip(("", "_link"), cells, strict=False)
+            if cell.strip()
+        }
+
+    assert table("| Class | km/h") == DEFAULT_SPEEDS and table("| Class | Cost") == CLASS_COSTS

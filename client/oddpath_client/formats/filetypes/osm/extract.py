@@ -29,7 +29,7 @@ from oddpath_client.graph.checks import Reals
 _WEIGHT_NAMES = {LENGTH: length_name(True), TIME: "time in seconds", UNIT: UNIT}
 
 _PARSED_AT_ONCE = 1 << 20
-"""Longer text is first searched for any road at all, as parsing takes a second for 10 MB."""
+"""Longer XML is first searched for any road at all, as parsing takes a second for 5 MB."""
 
 
 def read(source: Source, options: Options) -> Network:
@@ -76,12 +76,12 @@ def _extract(source: Source, options: Options) -> Extract:
         from oddpath_client.formats.filetypes.osm import libosmium
 
         libosmium.collect(source, records, "o5m" if is_o5m else "opl")
+    elif source.opening().startswith("{"):
+        text.collect_json(source, records)
     elif len(source.utf8) > _PARSED_AT_ONCE and not any(
         key in source.utf8 for key in (b"highway", b"route")
     ):
         raise source.error("has no streets: nothing in it is tagged 'highway'")
-    elif source.opening().startswith("{"):
-        text.collect_json(source, records)
     else:
         text.collect_xml(source, records)
     records.close()

@@ -170,7 +170,9 @@ class _Neighbourhood:
 
     def is_broken(self, restriction: Restriction) -> bool:
         """For a relation with no route. One that only repeats a one-way sign is not broken."""
-        if not (restriction.from_ways and restriction.to_ways):
+        first, last = restriction.from_ways, restriction.to_ways
+        # A ban on turning round in mid-street has no vertex, and no route turns there anyway.
+        if not first or not last or first == last:
             return False
         ends = [
             {end[arc] for arc in self._of_way[way] for end in (self._tail, self._head)}
@@ -180,7 +182,7 @@ class _Neighbourhood:
             return False
         if restriction.via_nodes:
             return any(each.isdisjoint(restriction.via_nodes) for each in ends)
-        via = set().union(*ends[len(restriction.from_ways) : -len(restriction.to_ways)])
+        via = set().union(*ends[len(first) : -len(last)])
         return ends[0].isdisjoint(via or ends[-1]) or ends[-1].isdisjoint(via or ends[0])
 
 

@@ -1,6 +1,7 @@
 """OpenStreetMap's text encodings: XML, and the JSON of Overpass and of the editing API."""
 
-from itertools import zip_longest
+from collections.abc import Iterable
+from itertools import chain, zip_longest
 from typing import Any
 
 from oddpath_client.errors import FormatError
@@ -14,7 +15,7 @@ from oddpath_client.formats.filetypes.osm.records import (
     checked_place,
     checked_version,
 )
-from oddpath_client.formats.io.json_text import json_values
+from oddpath_client.formats.io.json_stream import JsonStream, streamed
 from oddpath_client.formats.io.markup import parse_xml
 from oddpath_client.formats.io.source import Source
 
@@ -82,24 +83,40 @@ def _add_xml_part(records: Records, record: Record, tag: str, attributes: dict[s
 
 
 def collect_json(source: Source, records: Records) -> None:
-    for answer in json_values(source):
-        elements = answer.get("elements") if isinstance(answer, dict) else None
-        if not isinstance(elements, list):
+    """One answer, or several one after another."""
+
+    # Text that is not UTF-8 is read a second time. The collector drops what is then repeated.
+    def read(stream: JsonStream) -> None:
+        has_elements = False
+        while stream.peek():
+            for name in stream.members():
+                if name == "elements":
+                    has_elements = True
+                    _add_json_elements(source, records, chain.from_iterable(stream.batches()))
+                elif name == "remark":
+                    _check_remark(source, str(stream.value()))
+                else:
+                    stream.value()
+        if not has_elements:
             raise source.error("is JSON, but has no list of OpenStreetMap 'elements'")
-        _check_remark(source, str(answer.get("remark", "")))
-        for number, element in enumerate(elements, 1):
-            try:
-                if element["type"] in _KINDS:
-                    records.add(_json_record(records, element))
-                elif "lat" in element or "nodes" in element or "members" in element:
-                    raise ValueError(f"its type is {element['type']!r}, not node, way or relation")
-            except KeyError as error:
-                raise source.error(f"has no {error}", number, "element") from None
-            except (ValueError, OverflowError) as error:
-                raise source.error(f"{error!s:.100}", number, "element") from None
-            except (TypeError, AttributeError):
-                cause = "is not laid out as a node, a way or a relation is"
-                raise source.error(cause, number, "element") from None
+
+    streamed(source, read)
+
+
+def _add_json_elements(source: Source, records: Records, elements: Iterable[Any]) -> None:
+    for number, element in enumerate(elements, 1):
+        try:
+            if element["type"] in _KINDS:
+                records.add(_json_record(records, element))
+            elif "lat" in element or "nodes" in element or "members" in element:
+                raise ValueError(f"its type is {element['type']!r}, not node, way or relation")
+        except KeyError as error:
+            raise source.error(f"has no {error}", number, "element") from None
+        except (ValueError, OverflowError) as error:
+            raise source.error(f"{error!s:.100}", number, "element") from None
+        except (TypeError, AttributeError):
+            cause = "is not laid out as a node, a way or a relation is"
+            raise source.error(cause, number, "element") from None
 
 
 def _json_record(records: Records, element: dict[str, Any]) -> Record:

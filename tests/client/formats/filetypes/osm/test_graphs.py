@@ -89,7 +89,7 @@ def test_a_street_runs_from_junction_to_junction_past_driveways(read):
         ("footway", "", False),
     ],
 )
-def test_ways_round(read, client, way, barrier, is_way_round):
+def test_ways_round(read, way, barrier, is_way_round):
     ways = [(1, [100, 110], ROAD), (2, [110, 130], ROAD), (3, [130, 140], ROAD)]
     graph = read([*ways, (4, [110, 111, 121, 131, 130], way)], [(121, barrier)])
     planning = graph.for_planning()

@@ -204,3 +204,19 @@ def test_named_places_and_other_names(read):
     ]
     assert graph.labels.edge_aliases[1] == "A1;Old Bridge"
     assert graph.labels.edge_classes == [ROAD, "primary", ROAD, ROAD]
+
+
+def test_a_plan_closes_the_car_park_but_no_driveway_and_trusts_the_bollard(read, client):
+    ways = [
+        (1, range(100, 170, 10), ROAD),
+        (2, [120, 121, 141, 140], "service & service=parking_aisle"),
+        (3, [130, 139], "service & service=driveway"),
+        (4, [110, 112, 132], ROAD),
+        (5, [132, 152, 150], ROAD),
+        (6, [100, 103, 133, 163, 160], ROAD),
+    ]
+    graph = read(ways, [(133, "barrier=bollard")])
+    checkpoint = graph.for_planning().edge("1.2+2")
+    plan = client.inline(graph).plan(graph.vertex(100), graph.vertex(160), checkpoint)
+    closed = [plan.graph.edge_key(edge) for edge in plan.edges]
+    assert plan.cost == 2 and "2.1" in closed and {"4.1", "5.1"} & set(closed)

@@ -55,16 +55,20 @@ class Records:
         if node is None:
             node = self._made_up.setdefault(place, _FIRST_MADE_UP_ID - len(self._made_up))
         if place:
-            self._nodes.extend((node, 0))
-            self._places.extend(place)
+            self.add_node(node, 0, place)
         return node
+
+    def add_node(self, node: int, own_revision: int, place: Place | None) -> None:
+        """Without its tags. Most nodes have none, and so need no record."""
+        self._nodes.append(node)
+        self._nodes.append(own_revision)
+        self._places.extend(place or _NOWHERE)
 
     def add(self, record: Record) -> None:
         collector, tags = self._collector, record.tags
         own = revision(record.version, record.deleted)
         if record.kind == "node":
-            self._nodes.extend((record.id, own))
-            self._places.extend(record.place or _NOWHERE)
+            self.add_node(record.id, own, record.place)
             if tags:
                 collector.tag_node(record.id, own, tags)
         elif record.kind == "way":

@@ -5,7 +5,7 @@ from itertools import chain, zip_longest
 from typing import Any
 
 from oddpath_client.errors import FormatError
-from oddpath_client.formats.filetypes.osm.elements import Member
+from oddpath_client.formats.filetypes.osm.elements import Member, revision
 from oddpath_client.formats.filetypes.osm.records import (
     MAX_PARTS,
     Place,
@@ -26,14 +26,21 @@ _TOO_LARGE = f"has more nodes, members or tags than the limit of {MAX_PARTS:,}"
 def collect_xml(source: Source, records: Records) -> None:
     """With expat, since editors and Overpass write what libosmium's stricter parser refuses."""
     record: Record | None = None
+    node: dict[str, str] | None = None
     num_parts = num_strays = 0
 
     def start(tag: str, attributes: dict[str, str], line: int) -> None:
-        nonlocal record, num_parts, num_strays
+        nonlocal record, node, num_parts, num_strays
         try:
-            if tag in _KINDS:
+            if tag == "node":
+                version, deleted = _xml_version(attributes)
+                place = None if deleted else _place(attributes)
+                records.add_node(checked_id(attributes["id"]), revision(version, deleted), place)
+                record, node, num_parts = None, attributes, 0
+            elif tag in _KINDS:
                 record, num_parts = _xml_record(tag, attributes), 0
-            elif record:
+            elif record or node:
+                record = record or _xml_record("node", node or {})
                 # Overpass can give each member of a relation its geometry, which is not needed.
                 num_parts += tag != "nd" or record.kind == "way"
                 if num_parts > MAX_PARTS:
@@ -52,10 +59,11 @@ def collect_xml(source: Source, records: Records) -> None:
             raise source.error(f"<{tag}> has a bad value: {error!s:.100}", line) from None
 
     def end(tag: str, text: str) -> None:
-        nonlocal record
-        if record and tag == record.kind:
-            records.add(record)
-            record = None
+        nonlocal record, node
+        if tag in _KINDS:
+            if record:
+                records.add(record)
+            record = node = None
         elif tag == "remark":
             _check_remark(source, text)
 
@@ -63,10 +71,13 @@ def collect_xml(source: Source, records: Records) -> None:
 
 
 def _xml_record(tag: str, attributes: dict[str, str]) -> Record:
+    return Record(tag, checked_id(attributes["id"]), *_xml_version(attributes))
+
+
+def _xml_version(attributes: dict[str, str]) -> tuple[int, bool]:
+    """An element's version, and whether it is deleted."""
     deleted = attributes.get("action") == "delete" or attributes.get("visible") == "false"
-    version = checked_version(attributes.get("version"))
-    place = None if deleted else _place(attributes)
-    return Record(tag, checked_id(attributes["id"]), version, deleted, place)
+    return checked_version(attributes.get("version", "")), deleted
 
 
 def _add_xml_part(records: Records, record: Record, tag: str, attributes: dict[str, str]) -> None:

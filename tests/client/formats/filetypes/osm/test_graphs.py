@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import zlib
 from itertools import pairwise
 
 import networkx as nx
@@ -60,6 +61,26 @@ def test_keys_do_not_shift_when_ways_are_split_opened_or_dropped(read):
         "3.1": (120, 121),
         "5.1": (150, 141),
     }
+
+
+@pytest.mark.parametrize(
+    ("name", "profile", "count", "checksum"),
+    [
+        ("andorra.osm.pbf", "drive", 3197, 1803242469),
+        ("andorra.osm.pbf", "bike", 4643, 301632208),
+        ("andorra.osm.pbf", "walk", 2572, 2728836969),
+        ("West-Oakland.osm.bz2", "drive", 63, 373783153),
+        ("West-Oakland.osm.bz2", "bike", 79, 562443165),
+        ("West-Oakland.osm.bz2", "walk", 63, 237054091),
+    ],
+)
+def test_keys_name_what_they_did_in_version_0_1(data, name, profile, count, checksum):
+    graph = read_graph(data / "osm" / name, profile=profile)
+    pairs = zip(graph.labels.edge_keys, edges(graph), strict=True)
+    # That version kept cars off one path in Andorra which is tagged as open to them.
+    opened = "75746410." if profile == "drive" else "-"
+    rows = [(key, *ends, round(w)) for key, (*ends, w) in pairs if not key.startswith(opened)]
+    assert (len(rows), zlib.crc32(repr(sorted(rows)).encode())) == (count, checksum)
 
 
 def test_a_street_runs_from_junction_to_junction_past_driveways(read):

@@ -15,14 +15,16 @@ from oddpath_client.formats.io.source import Source
 
 Result = TypeVar("Result")
 
-# In characters. Python's objects take ten times their text, and smaller reads are no slower.
-_CHUNK = 1 << 18
+# In characters. A chunk's objects, at ten times its size, then stay in the processor's cache. Four
+# times as much was a fifth slower, and less makes a table of sparse properties larger.
+_CHUNK = 1 << 16
 
 # One value may have this many items, or else one for every two bytes of the packed file. No honest
 # file has more, and a small packed file can't fill the memory with empty lists.
 _FREE_ITEMS = 500_000
 
-_GAP = re.compile(r"[\s\x1e\x1a\ufeff]*")
+# White space, and what else may surround pasted JSON: comment lines and Markdown's fences.
+_GAP = re.compile(r"(?:[\s\x1e\x1a\ufeff]++|(?://|#).*\n|```[a-z]*)*+")
 _NEXT = r"""(?:\{\s*"[^"]*"(?:\s*:\s*"Feature")?|\[\s*\[)"""
 _COMMA, _LINE_END = re.compile(rf"(\s*,\s*){_NEXT}"), re.compile(rf"(\n){_NEXT}")
 _DECODER = msgspec.json.Decoder()
@@ -86,6 +88,8 @@ class JsonStream:
                 unfinished = error.pos + 16 > len(self._text) or "Unterminated" in error.msg
                 if self._ended or not unfinished:
                     raise self._invalid(error.msg.lower(), error.pos) from None
+            except RecursionError:
+                raise self._source.too_deep(self._line(self._at)) from None
             except ValueError:
                 raise self._source.error("holds a number with thousands of digits") from None
             self._check_size()
@@ -93,7 +97,10 @@ class JsonStream:
 
     def members(self) -> Iterator[str]:
         """The names in the object that comes next. The caller reads a value after each."""
-        for _ in self._items("{", "}"):
+        for count, _ in enumerate(self._items("{", "}")):
+            if count == limits.MAX_COLUMNS:
+                cause = f"an object has more than the limit of {count:,} members"
+                raise self._source.error(cause, self._line(self._at))
             if self.peek() != '"':
                 raise self._invalid("expecting a name in double quotes", self._at)
             name = self.value()
@@ -136,7 +143,7 @@ class JsonStream:
             values = (
                 _DECODER.decode(f"[{text}]") if separator is _COMMA else _DECODER.decode_lines(text)
             )
-        except (msgspec.DecodeError, ValueError):
+        except (msgspec.DecodeError, ValueError, RecursionError):
             return []
         self._at = end
         return values

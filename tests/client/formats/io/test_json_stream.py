@@ -74,6 +74,12 @@ def test_any_encoding(files, encoding):
     assert files.read(text.encode(encoding), "a.geojson").labels.edge_names == ["Allée"]
 
 
+def test_pasted_text_with_a_fence_a_comment_and_odd_letters(files):
+    text = collection(([[0, 0], [1, 1]], {"name ": "Alle\u0301e\u00a0Nord"}))
+    graph = files.read(f"```json\n// Saved by hand\n{text}\n```", "a.geojson")
+    assert graph.labels.edge_names == ["Allée Nord"]
+
+
 def test_a_small_packed_file_cannot_hold_a_vast_value(files):
     data = gzip.compress(b'{"features": [{"geometry": [' + b"[]," * 5_000_000, 1)
     assert "one value has more than 500,000 items" in files.refusal(data, "a.geojson.gz")

@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, NamedTuple
 
+from oddpath_client.errors import FormatError
 from oddpath_client.formats.filetypes.gis.features import chosen_layer
 from oddpath_client.formats.io import unpacking
 from oddpath_client.formats.io.source import Source, quoted
@@ -64,7 +65,9 @@ def _laid_out(source: Source, layer: str | None, folder: Path) -> Dataset:
         try:
             with zipfile.ZipFile(_on_disk(source, folder / "data.zip")) as archive:
                 return _found(source, _archive(source, archive), layer, folder)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
+        except FormatError:
+            raise
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
             cause = f"is a zip archive that is damaged or locked ({quoted(str(error))})"
             raise source.error(cause) from None
     suffix = next((key for key in SIGNATURES if source.head.startswith(SIGNATURES[key])), None)
@@ -122,6 +125,9 @@ def _archive(source: Source, archive: zipfile.ZipFile) -> _Shelf:
     packed, unpacked = Path(str(archive.filename)).stat().st_size, 0
 
     def opened(name: PurePosixPath) -> BinaryIO:
+        # zipfile unpacks the other methods in steps of any size, which a bomb could use.
+        if members[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise source.error("is a zip archive with an unusual packing: unpack it first")
         return archive.open(members[name])  # type: ignore[return-value]
 
     def place(name: PurePosixPath, target: Path) -> None:

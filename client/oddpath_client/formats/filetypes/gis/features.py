@@ -58,29 +58,39 @@ class Features(NamedTuple):
     """A data frame's index, which then gives the edges their keys."""
 
 
-def concatenated(batches: list[Geometries]) -> Geometries:
-    """The batches as one. They are used up, so that their points are not held twice."""
-    sizes = np.concatenate([[0], *(each.lines.sizes for each in batches)]).astype(np.int64)
-    first_point = np.cumsum(sizes)
-    offsets = np.cumsum([0, *(len(each.kinds) for each in batches)])
-    owners = [each.feature_of_line + at for each, at in zip(batches, offsets, strict=False)]
-    has_heights = any(each.heights is not None for each in batches)
-    whole = Geometries(
-        np.concatenate([np.empty(0, np.int8), *(each.kinds for each in batches)]),
-        Shapes(first_point, np.empty((first_point[-1], 2))),
-        np.concatenate([np.empty(0, np.int64), *owners]).astype(np.int32),
-        np.full(first_point[-1], np.nan) if has_heights else None,
-        np.concatenate([np.empty((0, 2)), *(each.points for each in batches)]),
-    )
-    stop = first_point[-1]
-    while batches:
-        batch = batches.pop()
-        start = stop - len(batch.lines.points)
-        whole.lines.points[start:stop] = batch.lines.points
-        if whole.heights is not None and batch.heights is not None:
-            whole.heights[start:stop] = batch.heights
-        stop = start
-    return whole
+class GeometryBuffer:
+    """Gathers batches of geometries in buffers that grow in place, so that none is held twice."""
+
+    def __init__(self) -> None:
+        self._kinds, self._sizes, self._owners = bytearray(), bytearray(), bytearray()
+        self._line_points, self._heights, self._points = bytearray(), bytearray(), bytearray()
+
+    def add(self, batch: Geometries) -> None:
+        self._owners += (batch.feature_of_line + len(self._kinds)).astype(np.int32).tobytes()
+        self._kinds += batch.kinds.tobytes()
+        self._sizes += batch.lines.sizes.astype(np.int32).tobytes()
+        if batch.heights is not None:
+            self._fill_heights()
+            self._heights += batch.heights.tobytes()
+        self._line_points += batch.lines.points.tobytes()
+        self._points += batch.points.tobytes()
+
+    def _fill_heights(self) -> None:
+        """For the points so far that have none."""
+        missing = len(self._line_points) // 16 - len(self._heights) // 8
+        self._heights += np.full(missing, np.nan).tobytes()
+
+    def geometries(self) -> Geometries:
+        if self._heights:
+            self._fill_heights()
+        first_point = np.concatenate([[0], np.frombuffer(self._sizes, np.int32).cumsum()])
+        return Geometries(
+            np.frombuffer(self._kinds, np.int8),
+            Shapes(first_point, np.frombuffer(self._line_points).reshape(-1, 2)),
+            np.frombuffer(self._owners, np.int32),
+            np.frombuffer(self._heights) if self._heights else None,
+            np.frombuffer(self._points).reshape(-1, 2),
+        )
 
 
 def chosen_layer(source: Source, wanted: str | None, has_lines: dict[str, bool]) -> str:

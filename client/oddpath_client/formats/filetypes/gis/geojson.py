@@ -8,6 +8,7 @@ import numpy as np
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.filetypes.gis.geojson_features import read_features
 from oddpath_client.formats.filetypes.gis.networks import network_of
+from oddpath_client.formats.geo.crs import WGS84, is_like_wgs84
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
@@ -41,7 +42,7 @@ def write(graph: Graph, file: TextIO) -> None:
         position = graph.coordinates[vertex].tolist() if placed[vertex] else None
         features.append(_feature(present(attributes, vertex), "Point", position))
     file.write('{"type": "FeatureCollection", ')
-    if not graph.labels.geographic:
+    if not graph.labels.geographic or not is_like_wgs84(graph.labels.crs or WGS84):
         crs = graph.labels.crs and {"type": "name", "properties": {"name": graph.labels.crs}}
         file.write(f'"crs": {json.dumps(crs or None)}, ')
     file.write('"features": [\n' + ",\n".join(features) + "\n]}\n")

@@ -38,24 +38,18 @@ def stated_crs(members: dict[str, Any]) -> str | None:
 
 def _batches(source: Source, stream: JsonStream, members: dict[str, Any]) -> Iterator[list[Any]]:
     """Lists of features. `members` gets the other members of the outermost object."""
-    while mark := stream.peek():
-        if mark == "[":
-            yield from stream.batches()
-            continue
-        if mark == "{":
-            own, has_features = {}, False
-            for name in stream.members():
-                if name == "features" and stream.peek() == "[":
-                    has_features = True
-                    yield from stream.batches()
-                else:
-                    own[name] = stream.value()
-            members.update(own)
-            if has_features:
-                continue
-            yield _whole(source, own)
-        for values in stream.sequence():
-            yield [feature for value in values for feature in _whole(source, value)]
+    if stream.peek() == "[":
+        yield from stream.batches()
+    elif stream.peek() == "{":
+        for name in stream.members():
+            if name == "features" and stream.peek() == "[":
+                members[name] = []
+                yield from stream.batches()
+            else:
+                members[name] = stream.value()
+        yield _whole(source, members)
+    for values in stream.sequence():
+        yield [feature for value in values for feature in _whole(source, value)]
 
 
 def _whole(source: Source, value: Any) -> list[Any]:

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from oddpath_client.formats.filetypes.gis.features import NO_GEOMETRY, Geometries, concatenated
+from oddpath_client.formats.filetypes.gis.features import NO_GEOMETRY, Geometries, GeometryBuffer
 from oddpath_client.formats.geo import wkb
 from oddpath_client.formats.geo.wkt import parse_wkt
 from oddpath_client.formats.tables.table import ABSENT
@@ -20,11 +20,10 @@ _BATCH = 10_000
 
 
 def geometries_of(cells: Iterable[bytes | str | None], error: RowError) -> Geometries:
-    rows = enumerate(cells)
-    batches = []
+    rows, buffer = enumerate(cells), GeometryBuffer()
     while batch := list(islice(rows, _BATCH)):
-        batches.append(_batch(batch, error))
-    return concatenated(batches)
+        buffer.add(_batch(batch, error))
+    return buffer.geometries()
 
 
 def _batch(cells: list[tuple[int, bytes | str | None]], error: RowError) -> Geometries:
@@ -55,7 +54,7 @@ def _batch(cells: list[tuple[int, bytes | str | None]], error: RowError) -> Geom
     heights = np.where(np.isfinite(points[:, 2]), points[:, 2], np.nan) if width > 2 else None
     positions = np.concatenate(dots)
     positions[~np.isfinite(positions).all(axis=1)] = np.nan
-    shapes = Shapes(first_point, np.ascontiguousarray(points[:, :2]))
+    shapes = Shapes(first_point, points[:, :2])
     feature_of_line = np.array(owners, np.int32) - cells[0][0]
     return Geometries(np.array(kinds, np.int8), shapes, feature_of_line, heights, positions)
 

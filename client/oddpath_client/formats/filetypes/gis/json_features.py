@@ -15,7 +15,7 @@ from oddpath_client.formats.filetypes.gis.features import (
     NO_GEOMETRY,
     Features,
     Geometries,
-    concatenated,
+    GeometryBuffer,
 )
 from oddpath_client.formats.filetypes.gis.json_properties import PropertyPacker
 from oddpath_client.formats.geo.wkb import COLLECTION, LINE, LINES, POINT
@@ -44,7 +44,7 @@ class FeaturePacker:
     def __init__(self, source: Source, row_word: str = "feature") -> None:
         self._source, self._row_word = source, row_word
         self._count = 0
-        self._batches: list[Geometries] = []
+        self._geometries = GeometryBuffer()
         self._properties = PropertyPacker(source)
 
     def add(self, features: Sequence[Any]) -> None:
@@ -55,17 +55,17 @@ class FeaturePacker:
         positions = np.full((len(dots), 2), np.nan)
         found = self._points([[dots[at]] for at in placed], [dot_rows[at] for at in placed])
         positions[placed] = found[:, :2]
-        shapes = Shapes(np.cumsum([0, *map(len, lines)]), points[:, :2].copy())
-        heights = points[:, 2].copy() if points.shape[1] > 2 else None
+        shapes = Shapes(np.cumsum([0, *map(len, lines)]), points[:, :2])
+        heights = points[:, 2] if points.shape[1] > 2 else None
         owner = np.array(owners, np.int32)
-        self._batches.append(
+        self._geometries.add(
             Geometries(np.array(kinds, np.int8), shapes, owner, heights, positions)
         )
         self._properties.add(attributes)
         self._count += len(features)
 
     def features(self, crs: str | None) -> Features:
-        return Features(self._properties.table(), concatenated(self._batches), crs)
+        return Features(self._properties.table(), self._geometries.geometries(), crs)
 
     def _parts(self, features: Sequence[Any]) -> _Parts:
         parts = _Parts([], [], [], [], [])

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source
+from oddpath_client.formats.tables.cells import tidied
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph.checks import Ids
 
@@ -42,8 +43,8 @@ class PropertyPacker:
     def table(self) -> Table:
         # Names that differ only in the spaces around them are one.
         columns: dict[str, list[_Piece]] = defaultdict(list)
-        for name, pieces in self._columns.items():
-            columns[_text(name)] += pieces
+        for name, pieces in zip(_cells(list(self._columns)), self._columns.values(), strict=True):
+            columns[name] += pieces
         return _PackedTable(self._source, columns, self._count)
 
     def _split(self, batch: list[dict[str, Any]]) -> Iterator[tuple[str, slice | Ids, list[Any]]]:
@@ -105,7 +106,7 @@ def _unpacked(pieces: list[_Piece], length: int) -> tuple[NDArray[np.object_], I
         if not {str, type(None)}.issuperset(map(type, values)):
             values = [value if value is None else str(value) for value in values]
         distinct, own = _factorized(values)
-        codes[rows] = np.array([position[_text(text or "")] for text in distinct])[own]
+        codes[rows] = np.array([position[text] for text in _cells(distinct)])[own]
     return np.fromiter(position, object, len(position)), codes
 
 
@@ -115,6 +116,10 @@ def _factorized(values: list[Any]) -> tuple[list[Any], Ids]:
     return list(position), codes
 
 
-def _text(text: str) -> str:
-    # JSON can spell half of a surrogate pair, which can't be printed.
-    return (text if text.isascii() else text.encode(errors="replace").decode()).strip()
+def _cells(texts: list[Any]) -> Sequence[str]:
+    """As any other table would hold them. None is an empty cell."""
+    texts = [text or "" for text in texts]
+    if not "".join(texts).isascii():
+        # JSON can spell half of a surrogate pair, which can't be printed.
+        texts = [text.encode(errors="replace").decode() for text in texts]
+    return tidied(texts)

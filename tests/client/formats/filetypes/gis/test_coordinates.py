@@ -29,6 +29,8 @@ def test_lengths_snapping_and_time_go_by_the_ground(files, crs, lon, lat, unit, 
     graph = files.read(text, "a.geojson")
     assert graph.weights * unit == pytest.approx([700, 197], rel=0.005)
     assert graph.labels.weight_name == name
+    (path,) = write_graph(graph, files.folder / "b.geojson")
+    assert read_graph(path).labels.crs == graph.labels.crs
     assert warned(graph, "measured on the ground") == name.endswith("ground")
     assert [files.read(text, "a.geojson", snap=snap).num_vertices for snap in (2.5, 3.5)] == [4, 3]
     assert files.read(text, "a.geojson", weight="time").weights[0] == pytest.approx(70, rel=0.005)

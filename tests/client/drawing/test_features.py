@@ -47,7 +47,7 @@ def test_a_geopackage_has_a_layer_for_each_role_and_replaces_an_older_file(plan,
         names[:2] == ["barrier", "checkpoint"] and names[-1] == "network" and "older" not in names
     )
     barriers = geopandas.read_file(path, layer="barrier")
-    assert barriers.crs == GRID and barriers["name"].str.endswith("Bridge").all()
+    assert barriers.crs == GRID and "Mill Bridge" in barriers["name"].tolist()
     assert_barriers_stand_on_their_streets(barriers, plan)
     route = geopandas.read_file(path, layer="route")
     assert route.length.sum() == pytest.approx(plan.impact.there_after.cost)

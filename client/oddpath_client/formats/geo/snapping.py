@@ -58,7 +58,11 @@ def snapped(lines: Lines, reference: Georeference, reach: float) -> tuple[Lines,
     remark = (
         f"snapping joined {len(set(moved)):,} ends, and moved none more than {farthest:.3g} {unit}"
     )
-    return Lines(joined.line, cluster[joined.spot], placed, lines.levels).without_repeats(), remark
+    heights = lines.heights
+    if heights is not None:
+        heights = np.r_[heights, lines.height_at(entries[between], shares[between])]
+    joined = joined._replace(spot=cluster[joined.spot], points=placed, heights=heights)
+    return joined.without_repeats(), remark
 
 
 def _near_misses(lines: Lines, flat: Reals, reach: float) -> Iterator[_Join]:

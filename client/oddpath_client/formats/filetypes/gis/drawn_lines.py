@@ -127,15 +127,16 @@ class _LineCutter:
             self._counts["ends joined to the middle of a line"] = added
         lines = joined or lines
         # These two need Shapely, which takes longer to import than a town takes to read.
-        if options.join_crossings:
-            from oddpath_client.formats.geo.crossings import with_crossings
-
-            lines, remark = with_crossings(lines, precision.rounding, self._width)
-            source.warn(remark)
+        # Snapping comes first, so that an end that overshoots is drawn back and leaves no stub.
         if options.snap:
             from oddpath_client.formats.geo.snapping import snapped
 
             lines, remark = snapped(lines, reference, options.snap)
+            source.warn(remark)
+        if options.join_crossings:
+            from oddpath_client.formats.geo.crossings import with_crossings
+
+            lines, remark = with_crossings(lines, precision.rounding, self._width)
             source.warn(remark)
         return lines
 

@@ -109,6 +109,11 @@ def test_random_drawings_join_as_exact_geometry_says(read, crossings):
             assert found == pytest.approx(expected.get(line[-1], math.inf)), seed
 
 
+def test_with_snapping_too_an_end_that_overshoots_leaves_no_stub(read):
+    graph = read(ROAD, [[100, 50], [100, -1]], [[300, -50], [300, 50]], join_crossings=True, snap=2)
+    assert graph.weights.tolist() == [100, 200, 300, 50, 50, 50]
+
+
 def test_joining_crossings_spares_a_bridge(read):
     across, over = [[100, -50], [100, 50]], [[300, -50], [300, 50]]
     graph = read(ROAD, across, (over, {"bridge": "yes"}), join_crossings=True)

@@ -123,7 +123,10 @@ def recognise(source: Source) -> str:
 
 def _by_shape(source: Source) -> str:
     """Tell apart the formats that are only lines of numbers."""
-    rows = [line.text.partition("%")[0].split() for line in islice(source.lines(("%",)), 50)]
+    rows = [
+        line.text.partition("%")[0].split(None, 100)[:100]
+        for line in islice(source.lines(("%",)), 50)
+    ]
     if len(rows) < 2 or not all(re.fullmatch(r"-?\d[\d.eE+-]*", w) for row in rows for w in row):
         return "csv"
     if len(rows[0]) == 1:
@@ -135,11 +138,13 @@ def _by_shape(source: Source) -> str:
         size, num_edges = int(rows[0][0]), int(rows[0][1])
         if len({len(row) for row in rows}) == 1:
             return "csv"
-        lines = [line.text for line in source.lines(("%",), blank=True)]
+        # One line more than either format can have is enough to rule both out.
+        lines = [line.text for line in islice(source.lines(("%",), blank=True), size + 2)]
+        filled = islice(source.lines(("%",)), size + num_edges + 2)
         if (
             len(rows[0]) == 2
             and len(rows[1]) == 3
-            and sum(map(bool, lines)) == 1 + size + num_edges
+            and sum(1 for _ in filled) == 1 + size + num_edges
         ):
             return "thesis"
         if len(lines) == 1 + size:

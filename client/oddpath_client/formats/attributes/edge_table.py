@@ -119,12 +119,12 @@ def graph_of_rows(
 ) -> Graph:
     """The vertices, and an edge for each of the rows, for `attributes.network` to complete."""
     edges, chosen = attributes.table, attributes.chosen
-    vertices = number_vertices(edges, ends, nodes)
-    tails, heads = np.ascontiguousarray(vertices.ends.T)
     if shapes is None:
         shapes = shapes_of(edges)
     elif chosen is not None:
         shapes = shapes.take(chosen)
+    vertices = number_vertices(edges, ends, nodes, shapes)
+    tails, heads = np.ascontiguousarray(vertices.ends.T)
     keys = _keys(edges, ends)
     labels = Labels(
         vertex_names=None if _are_positions(vertices.names) else vertices.names,

@@ -5,6 +5,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TextIO
 
+import numpy as np
+
 from oddpath_client.formats.attributes import read_attributes
 from oddpath_client.formats.attributes.edge_table import (
     graph_of_rows,
@@ -17,6 +19,7 @@ from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables import safe_csv
+from oddpath_client.formats.tables.annotations import starts_with_units, without_annotations
 from oddpath_client.formats.tables.columns_out import Columns, edge_columns, vertex_columns
 from oddpath_client.formats.tables.headings import Headings
 from oddpath_client.formats.tables.layout import find_layout
@@ -37,10 +40,20 @@ def read(source: Source, options: Options) -> Network:
             return True
         return bool(headings.end_pairs()) or headings.find(*known.GEOMETRY) is not None
 
+    def check_ends(first_rows: Table) -> None:
+        if len(first_rows.header) < 2 and first_rows.headings.find(*known.GEOMETRY) is None:
+            _ends_by_position(first_rows, has_header=False)
+        ends = named_ends(first_rows, options, drawn=False) if layout.header_line else (0, 1)
+        if ends and first_rows.headings.find(*known.GEOMETRY) is None:
+            first_rows.take(np.arange(int(starts_with_units(first_rows)), len(first_rows))).names(
+                *ends
+            )
+
     if (edges := attribute_table(source)) is not None:
         return _with_attributes(edges, options, nodes)
     layout = edge_comments.with_konect_columns(source, find_layout(source, is_header))
-    return network_of(read_table(source, layout), options, nodes, layout.header_line is not None)
+    edges = without_annotations(read_table(source, layout, None if options.where else check_ends))
+    return network_of(edges, options, nodes, layout.header_line is not None)
 
 
 def network_of(

@@ -13,9 +13,9 @@ from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import declared_nodes
-from oddpath_client.formats.tables.records import Record, table_of
+from oddpath_client.formats.tables.records import Record, RecordChecks, table_of
 
-_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+_TOKEN = re.compile(r'(?:\n\s*|#[^\n]*)++|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
@@ -54,9 +54,11 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
     }
     path: list[str] = []
     opened: list[Record] = [(1, {})]
-    tokens = _tokens(source)
+    tokens, checks = _tokens(source), RecordChecks(source)
     for line, key in tokens:
         if key == "]" and path:
+            if path in (["graph", "node"], ["graph", "edge"]):
+                (checks.node if path[1] == "node" else checks.edge)(opened[-1])
             path.pop()
             opened.pop()
             continue

@@ -12,7 +12,7 @@ from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
 from oddpath_client.formats.tables.columns_out import Columns, edge_columns, present, vertex_columns
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import ZONE, declared_nodes
-from oddpath_client.formats.tables.records import Record, table_of
+from oddpath_client.formats.tables.records import Record, RecordChecks, table_of
 from oddpath_client.graph import Graph
 
 _OWN = {"node": ("id",), "edge": ("source", "target", "id"), "graph": (), "graphml": ()}
@@ -55,7 +55,7 @@ class _Document:
         self.last_way = BOTH
         """The direction that the last graph gives its edges by default."""
         self._usual_ways = [BOTH]
-        self._source = source
+        self._source, self._checks = source, RecordChecks(source)
         self._names: dict[str, str] = {}
         self._open: list[tuple[str, dict[str, str]]] = []
         self._key = self._key_kind = ""
@@ -83,6 +83,8 @@ class _Document:
                 self._usual_ways.append(self._way(attributes, "edgedefault", line))
                 self.last_way = self._usual_ways[-1]
             record = {name: attributes[name] for name in _OWN[tag] if name in attributes}
+            if tag in ("node", "edge"):
+                (self._checks.node if tag == "node" else self._checks.edge)((line, record))
             self.found[tag].append((line, record))
             self._open.append((tag, record))
 

@@ -12,7 +12,7 @@ from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import FORWARD, Options
 from oddpath_client.formats.tables.node_table import declared_nodes
-from oddpath_client.formats.tables.records import Record, table_of
+from oddpath_client.formats.tables.records import Record, RecordChecks, table_of
 
 _BANS = "disallowedNextLinks"
 _MODES = {
@@ -54,7 +54,7 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
     """The network's own attributes, its nodes and its links."""
     found: dict[str, list[Record]] = {"network": [], "node": [], "link": []}
     opened: list[dict[str, str]] = []
-    name = ""
+    name, checks = "", RecordChecks(source)
 
     def start(tag: str, attributes: dict[str, str], line: int) -> None:
         nonlocal name
@@ -63,6 +63,10 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
             record = {key: value.strip() for key, value in attributes.items() if key != "oneway"}
             if record.get("freespeed") == "Infinity":
                 record["freespeed"] = "1e9"
+            if tag == "node":
+                checks.node((line, record))
+            elif tag == "link":
+                checks.edge((line, record), "from", "to")
             found[tag].append((line, record))
             opened.append(record)
         elif tag == "attribute":

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables.cells import split_line
 from oddpath_client.formats.tables.layout import COMMENTS
@@ -51,8 +52,10 @@ def _attributes(text: str) -> dict[str, str] | None:
     """The outermost keys and their values, as text. None if the brackets don't match."""
     attributes: dict[str, str] = {}
     key, part, depth = "", [], 0
-    for token in _TOKEN.findall(text[1:-1] + ","):
+    for token in (found[0] for found in _TOKEN.finditer(text[1:-1] + ",")):
         depth += (token in "([{<") - (token in ")]}>")
+        if not 0 <= depth <= limits.MAX_NESTING:
+            return None
         if depth or token not in ",:":
             part.append(token)
         elif token == ":":

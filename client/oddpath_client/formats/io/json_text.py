@@ -13,6 +13,9 @@ _GAP = re.compile(r"[\s\x1e]*")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"\n'))
 _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
+# The check takes 20 bytes of memory for each bracket of a block, and a call or two for each block.
+_BLOCK = 1 << 18
+
 
 def json_values(source: Source) -> list[Any]:
     """The values in the file: one, unless it is a sequence with one to a line."""
@@ -36,8 +39,17 @@ def _check_nesting(source: Source) -> None:
     """Beforehand, as the decoder recurses."""
     unescaped = source.utf8.replace(b"\\\\", b"").replace(b'\\"', b"")
     structure = unescaped.translate(None, _NOT_STRUCTURE)
-    marks = np.frombuffer(structure, np.uint8)
-    in_string = np.logical_xor.accumulate(marks == ord('"'))
-    too_deep = np.where(in_string, 0, _STEPS[marks]).cumsum(dtype=np.int32) > limits.MAX_NESTING
-    if too_deep.any():
-        raise source.too_deep(structure.count(b"\n", 0, int(too_deep.argmax())) + 1)
+    depth, in_string, containers = 0, False, 0
+    for start in range(0, len(structure), _BLOCK):
+        marks = np.frombuffer(structure[start : start + _BLOCK], np.uint8)
+        quoted = np.logical_xor.accumulate(marks == ord('"')) ^ in_string
+        steps = np.where(quoted, 0, _STEPS[marks])
+        depths = depth + steps.cumsum()
+        if depths.max() > limits.MAX_NESTING:
+            at = start + int(np.argmax(depths > limits.MAX_NESTING))
+            raise source.too_deep(structure.count(b"\n", 0, at) + 1)
+        depth, in_string = int(depths[-1]), bool(quoted[-1])
+        containers += int(np.count_nonzero(steps > 0))
+    size = limits.BYTES_PER_JSON_CONTAINER
+    if containers > limits.FREE_ELEMENTS + len(unescaped) // size:
+        raise source.error(f"has more than the limit of a list or object for each {size} bytes")

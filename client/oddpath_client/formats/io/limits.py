@@ -11,6 +11,9 @@ FREE_EXPANSION_BYTES = 32 << 20
 MAX_CELL = 16 << 20
 """The characters in one cell of a table, which may be a long line of WKT."""
 
+MAX_CELL_LINES = 100_000
+"""The lines that one quoted cell may run over. After these, its quote counts as never closed."""
+
 MAX_COLUMNS = 2000
 """Also of the attribute names in a GraphML, GML or GeoJSON file."""
 
@@ -18,6 +21,10 @@ MAX_OMITTED_CELLS = 50_000_000
 """How many more cells a table may have than bytes, by leaving out empty ones at row ends."""
 
 MAX_NESTING = 100
+
+FREE_ELEMENTS = 100_000
+BYTES_PER_XML_TAG, BYTES_PER_JSON_CONTAINER = 8, 5
+"""Beyond `FREE_ELEMENTS`, a file needs so many bytes for each. Only empty ones take fewer."""
 
 MAX_UNLISTED_VERTICES = 10_000_000
 """How many more vertices a file may declare than it has bytes."""

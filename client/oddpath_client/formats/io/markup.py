@@ -7,6 +7,7 @@ from xml.parsers import expat
 from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
 
+# Expat takes no more than 2 GiB at a time, and the size of a step makes no difference to its speed.
 _STEP = 1 << 24
 
 
@@ -19,6 +20,10 @@ def parse_xml(
     """Call `on_start(tag, attributes, line)` and `on_end(tag, text)`, tags without their prefix."""
     data = source.utf8.lstrip()
     skipped = source.utf8.count(b"\n", 0, len(source.utf8) - len(data))
+    if data.count(b"<") > limits.FREE_ELEMENTS + len(data) // limits.BYTES_PER_XML_TAG:
+        raise source.error(
+            f"has more than the limit of a tag for each {limits.BYTES_PER_XML_TAG} bytes"
+        )
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     text: list[str] = []

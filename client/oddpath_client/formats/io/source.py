@@ -26,7 +26,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_BLANK_LINES = re.compile(rb"[ \t\n]*\n")
+_STRAY_BYTE = re.compile("(?<![^\0-\x7f])[\udcc0-\udcff](?![^\0-\x7f])")
+# More than these are no slip, but a sign of another encoding.
+_MOST_STRAY_BYTES = 1000
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.:-]+)""")
 
 
@@ -157,15 +159,23 @@ class Source:
             raise self.error("holds a NUL byte, so is not text", data.count(b"\n", 0, at) + 1)
         return data.removesuffix(b"\x1a")
 
-    def lines(self, comments: tuple[str, ...] = (), blank: bool = False) -> Iterator[Line]:
-        """The lines, less those that start as a comment and, unless asked, blank ones."""
+    def lines(
+        self, comments: tuple[str, ...] = (), blank: bool = False, filler: str = ""
+    ) -> Iterator[Line]:
+        """The lines, less those that start as a comment and, unless asked, blank ones.
+
+        A line that has nothing but the characters of `filler` is blank too.
+        """
         data, start, number = self.utf8, 0, 1
+        skipped = [rf"[ \t]*+{re.escape(mark)}[^\n]*+\n" for mark in comments]
+        skipped += [] if blank else [rf"[ \t{re.escape(filler)}]*+\n"]
+        run = re.compile(f"(?:{'|'.join(skipped) or '(?!)'})++".encode())
         while start < len(data):
-            if not blank and (gap := _BLANK_LINES.match(data, start)):
-                start, number = gap.end(), number + gap[0].count(b"\n")
+            if gap := run.match(data, start):
+                start, number = gap.end(), number + data.count(b"\n", start, gap.end())
             stop = data.find(b"\n", start) + 1 or len(data)
             text = data[start:stop].decode().strip()
-            if (text or blank) and not text.startswith(comments):
+            if start < stop and (text.strip(filler) or blank) and not text.startswith(comments):
                 yield Line(number, text, start, stop)
             start, number = stop, number + 1
 
@@ -190,9 +200,11 @@ class Source:
         try:
             return self.data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
-            # Text that is partly UTF-8 is damaged, or in a multi-byte code page.
             if encoding is None and self.data.decode("utf-8", "ignore").isascii():
                 return self._decoded_as_western(error.start)
+            # Other text that is partly UTF-8 is damaged, or in a multi-byte code page.
+            if encoding in (None, "utf-8") and (text := self._with_stray_letters(error.start)):
+                return text
             raise self._undecodable(encoding or "UTF-8", error.start) from None
         except (LookupError, ValueError):
             raise self.error(f"{quoted(str(encoding))} is not a known text encoding") from None
@@ -222,6 +234,22 @@ class Source:
             f"is not UTF-8, so was read as Windows-1252 ({quoted(text[max(at - 8, 0) : at + 8])}); "
             "if that looks wrong, give --encoding",
             text.count("\n", 0, at) + 1,
+        )
+        return text
+
+    def _with_stray_letters(self, at: int) -> str | None:
+        """UTF-8 into which an older editor has put a few accented letters of Windows-1252."""
+        text, count = _STRAY_BYTE.subn(
+            lambda byte: chr(ord(byte[0]) - 0xDC00),
+            self.data.decode("utf-8", "surrogateescape"),
+            _MOST_STRAY_BYTES,
+        )
+        if re.search("[\udc80-\udcff]", text):
+            return None
+        self.warn(
+            f"the byte 0x{self.data[at]:02x} is not UTF-8, so was read as Windows-1252's "
+            f"{chr(self.data[at])!r} ({count:,} such in all); if that looks wrong, give --encoding",
+            self.data.count(b"\n", 0, at) + 1,
         )
         return text
 

@@ -9,6 +9,7 @@ import numpy as np
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.network import Ways
 from oddpath_client.formats.options import BACKWARD, BOTH, CLOSED, FORWARD, Options
+from oddpath_client.formats.tables.numerals import plain_sign
 from oddpath_client.formats.tables.table import ABSENT, NO, YES, Table
 
 NONE = "none"
@@ -82,7 +83,7 @@ def read_directions(table: Table, options: Options) -> Directions | None:
             raise table.headings.error("name the column of --direction-codes with --direction")
         return _required(table, columns[0], codes)
     for column in columns:
-        texts, cells = table.distinct(column)
+        texts, cells = _codes(table, column)
         meanings = _meanings(table, column, texts, certain=False)
         if all(text.lower() in meanings for text in texts):
             return _directions(table, column, [meanings[text.lower()] for text in texts], cells)
@@ -95,6 +96,11 @@ def read_directions(table: Table, options: Options) -> Directions | None:
             "or --direction none"
         )
     return None
+
+
+def _codes(table: Table, column: int) -> tuple[list[str], np.ndarray]:
+    texts, cells = table.distinct(column)
+    return list(map(plain_sign, texts)), cells
 
 
 def _certain_column(table: Table) -> int | None:
@@ -128,7 +134,7 @@ def _has_centreline_codes(table: Table, column: int) -> bool:
 
 
 def _required(table: Table, column: int, codes: Mapping[str, int] | None) -> Directions:
-    texts, cells = table.distinct(column)
+    texts, cells = _codes(table, column)
     meanings = _meanings(table, column, texts, certain=True)
     if codes:
         # A code that the caller left out is understood only if it has one meaning everywhere.

@@ -80,6 +80,9 @@ class ArrowTable(Table):
         try:
             _fill(values, array, lambda chunk: _parsed(chunk, np.float64))
         except ValueError:
+            lengths = np.concatenate([cell_lengths(chunk) for chunk in array.chunks])
+            if not optional and not lengths.all():
+                raise self.bad_cell(int(lengths.argmin()), column, "but must be a number") from None
             return super().numbers(column, optional=optional)
         self._check_dots(column)
         return values

@@ -4,12 +4,14 @@ import csv
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
+from oddpath_client.formats.io import limits
 from oddpath_client.formats.tables import safe_csv
 
 # A header or a sample row is judged by its start. No real one is longer, but a line of WKT may be.
-_SAMPLED = 100_000
+SAMPLED = 100_000
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _TIDY = bytes(range(ord("!"), ord("~") + 1)).replace(b"'", b"")
 
@@ -34,23 +36,26 @@ def tidied(cells: list[str]) -> list[str]:
     joined = "".join(cells)
     if not joined.encode().translate(None, _TIDY):
         return cells
-    if not joined.isascii():
-        cells = [
-            unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\u00a0", " ")
-            for cell in cells
-        ]
-    cells = list(map(str.strip, cells))
+    cells = list(map(str.strip, normalised(cells)))
     return [safe_csv.unescaped(cell).strip() for cell in cells] if "'" in joined else cells
+
+
+def normalised(cells: list[str]) -> list[str]:
+    """With accents composed, and without no-break and zero-width spaces."""
+    if all(map(str.isascii, cells)):
+        return cells
+    composed = (unicodedata.normalize("NFC", cell) for cell in cells)
+    return [cell.replace("\u200b", "").replace("\u00a0", " ") for cell in composed]
 
 
 def split_line(text: str, delimiter: str | None) -> list[str]:
     """The cells of one line taken by itself, less the empty ones at its end."""
     if delimiter is None:
-        return split_words(text[:_SAMPLED], ("#", "%"))
+        return split_words(text[:SAMPLED], ("#", "%"))
     try:
-        row = next(csv.reader([text[:_SAMPLED]], delimiter=delimiter, skipinitialspace=True))
+        row = next(csv.reader([text[:SAMPLED]], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        row = text[:_SAMPLED].split(delimiter)
+        row = text[:SAMPLED].split(delimiter)
     cells = tidied(row)
     while cells and not cells[-1]:
         cells.pop()
@@ -58,9 +63,12 @@ def split_line(text: str, delimiter: str | None) -> list[str]:
 
 
 def split_words(text: str, comments: tuple[str, ...]) -> list[str]:
-    words = (
-        [inside or bare for inside, bare in _WORD.findall(text)] if '"' in text else text.split()
-    )
+    """The words of a line, but only one more than a table may have columns."""
+    if '"' in text:
+        found = islice(_WORD.finditer(text), limits.MAX_COLUMNS + 1)
+        words = [word[1] or word[2] or "" for word in found]
+    else:
+        words = text.split(None, limits.MAX_COLUMNS)
     if "#" in text or "%" in text:
         # A mark that stands alone starts a remark. One inside a word, as in pump#2, doesn't.
         marks = [words.index(mark) for mark in comments if mark in words[1:] and mark in "#%"]

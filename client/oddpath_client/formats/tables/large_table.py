@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 from numpy.typing import NDArray
 
+from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.tables.arrow_table import ArrowTable, cell_lengths, first_bytes
 from oddpath_client.formats.tables.cells import TableLayout
@@ -18,6 +19,9 @@ from oddpath_client.formats.tables.table import Table
 
 # Arrow parses blocks on all cores. Smaller ones share the work better, but cost a call each.
 _BLOCK_BYTES = 2 << 20
+
+# A shorter line can't hold two cells.
+_LEAST_BYTES_PER_LINE = 4
 
 
 def read_large_table(source: Source, layout: TableLayout) -> Table | None:
@@ -51,6 +55,9 @@ def _straightened(data: bytes, layout: TableLayout) -> tuple[bytes, NDArray[np.i
             data = data.replace(b"  ", b" ")
         data = data.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
         dropped += "".join(mark for mark in layout.comments if len(mark) == 1)
+    # Finding the lines takes 30 bytes for each, too much for a text that is mostly line ends.
+    if data.count(b"\n") > limits.FREE_ELEMENTS + len(data) // _LEAST_BYTES_PER_LINE:
+        return b"", np.empty(0, np.int64)
     text = np.frombuffer(data + b"\n", np.uint8)
     bounds = np.r_[0, np.flatnonzero(text == ord("\n")) + 1]
     kept = ~np.isin(text[bounds[:-1]], list(dropped.encode()))
@@ -65,6 +72,8 @@ def _columns(data: bytes, layout: TableLayout) -> list[Any] | None:
     if stop <= start or any(
         data.find(mark, start) >= 0 for mark in _unusual(layout, delimiter, data)
     ):
+        return None
+    if data.count(b"\n", start, start + _BLOCK_BYTES) > _BLOCK_BYTES // _LEAST_BYTES_PER_LINE + 1:
         return None
     names = [str(at) for at in range(len(layout.header))]
     try:

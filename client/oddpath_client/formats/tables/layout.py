@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 
 from oddpath_client.formats.io.source import Line, Source, quoted
-from oddpath_client.formats.tables.cells import TableLayout, split_line
+from oddpath_client.formats.tables.cells import SAMPLED, TableLayout, split_line
 from oddpath_client.formats.tables.headings import Headings
 from oddpath_client.formats.tables.numerals import SPREADSHEET_ERROR, is_number
 
 COMMENTS = ("#", "%", "//", "```")
 
 _DELIMITERS = ("\t", ";", "|", ",")
+# The lines that the layout is guessed from. Each is split once for each delimiter and header tried.
 _SAMPLE = 60
 _MOST_TITLES = 30
 
@@ -21,9 +22,11 @@ def find_layout(source: Source, is_header: Callable[[Headings], bool]) -> TableL
     """`is_header` knows the headers of the kind of table that is wanted. Others are guessed."""
     _refuse_failed_formulas(source)
     # As they stand, since a leading tab is an empty cell.
-    filled = (line for line in source.lines(COMMENTS) if line.text.strip('\t;|," '))
+    filled = source.lines(COMMENTS, filler='\t;|," ')
     rows = [
-        line._replace(text=source.utf8[line.start : line.stop].decode().rstrip("\n"))
+        line._replace(
+            text=source.utf8[line.start : line.stop][:SAMPLED].decode(errors="ignore").rstrip("\n")
+        )
         for line in islice(filled, _SAMPLE)
     ]
     if not rows:
@@ -39,10 +42,12 @@ def _refuse_failed_formulas(source: Source) -> None:
     """At the start of a line, a spreadsheet's #N/A would pass for a comment."""
     data = source.utf8
     if b"#" in data:
-        for found in re.finditer(SPREADSHEET_ERROR.pattern.encode(), data):
-            if data[found.start() - 1 : found.start()] in (b"", b"\n"):
-                cause = f"starts with {quoted(found[0].decode())}, which stands for a missing value"
-                raise source.error(cause, data.count(b"\n", 0, found.start()) + 1)
+        pattern = SPREADSHEET_ERROR.pattern.encode()
+        if found := re.match(pattern, data) or re.search(b"\n" + pattern, data):
+            cause = (
+                f"starts with {quoted(found[0].decode().strip())}, which stands for a missing value"
+            )
+            raise source.error(cause, data.count(b"\n", 0, found.end()) + 1)
 
 
 def leading_comments(source: Source) -> list[Line]:

@@ -9,13 +9,16 @@ from numpy.typing import NDArray
 from oddpath_client.formats.geo.geometry import fits_globe
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables import headings as known
+from oddpath_client.formats.tables.annotations import without_annotations
 from oddpath_client.formats.tables.factorize import Coded, coded_numbers, coded_texts
 from oddpath_client.formats.tables.headings import Headings
 from oddpath_client.formats.tables.layout import find_layout
 from oddpath_client.formats.tables.numerals import TOTAL
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.formats.tables.typo_checks import with_spellings_merged
 from oddpath_client.graph.checks import Ids, Reals
+from oddpath_client.graph.labels import Shapes
 
 ZONE = "no_through"
 """The column that marks zones."""
@@ -57,7 +60,7 @@ def companion_names(name: str) -> list[str]:
 def read_nodes(source: Source) -> Nodes:
     """A table with a header, or bare lines of `id x y`."""
     layout = find_layout(source, _is_header)
-    table = read_table(source, layout)
+    table = without_annotations(read_table(source, layout))
     if layout.header_line is None and len(table.header) in (1, 3, 4):
         return Nodes(table, 0, (1, 2, False) if len(table.header) > 1 else None)
     return nodes_in(table)
@@ -90,12 +93,17 @@ def _is_header(headings: Headings) -> bool:
     return headings.axes() is not None or headings.find(*known.VERTEX_ID) is not None
 
 
-def number_vertices(edges: Table, ends: tuple[int, int], nodes: Nodes | None) -> Vertices:
+def number_vertices(
+    edges: Table, ends: tuple[int, int], nodes: Nodes | None, shapes: Shapes | None = None
+) -> Vertices:
+    """`shapes` are the edges' lines, which can show that two spellings are one vertex."""
     used = edges.names(*ends)
     if nodes is None:
-        return Vertices(*used)
+        return Vertices(*with_spellings_merged(edges, used, (), shapes))
     table = nodes.table
     listed = table.names(nodes.id)
+    if nodes.lists == "usually all":
+        used = with_spellings_merged(edges, used, listed.names, shapes)
     _refuse_repeats(table, listed)
     for last in table.texts(nodes.id, -1) if nodes.lists == "usually all" else ():
         if TOTAL.fullmatch(last) and last not in list(used.names):

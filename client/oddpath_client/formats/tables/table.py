@@ -124,6 +124,13 @@ class Table:
         return values
 
     def _local_numbers(self, column: int, cells: Sequence[str]) -> Reals:
+        if "" in cells:
+            raise self.bad_cell(cells.index(""), column, "but must be a number")
+        # A unit beside the numbers says nothing new if it is the same throughout.
+        if unit := numerals.without_unit(next((each for each in cells if each != "nan"), ""))[1]:
+            parts = list(map(numerals.without_unit, cells))
+            if all(own == unit or number == "nan" for number, own in parts):
+                cells = [number for number, _ in parts]
         mark = numerals.decimal_mark(cells)
         if mark is None and self._delimiter != ";":
             for row, cell in enumerate(cells):

@@ -2,16 +2,21 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 
 from oddpath_client.formats.io.source import quoted
+from oddpath_client.formats.tables.factorize import Coded, coded_texts
 from oddpath_client.formats.tables.numerals import SPREADSHEET_ERROR, TOTAL, whole_name
 from oddpath_client.formats.tables.table import ABSENT, Table
-from oddpath_client.graph import Graph
+from oddpath_client.graph import Graph, Shapes
 
 _MOST_NAMES = 100_000
 """Longer lists are not typed by hand, and looking them over would be slow."""
+
+_LONGEST_CODE = 2
+"""Names this short, such as a and A, often differ in case on purpose."""
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 
@@ -69,11 +74,63 @@ def _check_strays(edges: Table, graph: Graph, names: list[str]) -> None:
         edges.warn(_first_row(graph, words[0]), remark)
 
 
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+
+
 def _warn_of_near_twins(edges: Table, graph: Graph, names: list[str]) -> None:
     seen: dict[str, str] = {}
     for vertex, name in enumerate(names):
-        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-        if (other := seen.setdefault(plain, name)) != name and len(name) > 2:
+        if (other := seen.setdefault(_plain(name), name)) != name and len(name) > _LONGEST_CODE:
             remark = f"{quoted(name)} and {quoted(other)} were read as two vertices"
-            edges.warn(_first_row(graph, vertex), remark)
+            edges.warn(_first_row(graph, vertex), f"{remark}; if they are one, spell them alike")
             return
+
+
+def with_spellings_merged(
+    edges: Table, used: Coded, listed: Iterable[object], shapes: Shapes | None
+) -> Coded:
+    """Make one vertex of names that differ in case, width or a full stop, where that is certain.
+
+    It is certain if the node table lists just one of them, or if it lists none and their lines
+    all end in one point.
+    """
+    names = used.names
+    if not isinstance(names, list) or len(names) > _MOST_NAMES:
+        return used
+    alike: dict[str, list[int]] = {}
+    for code, name in enumerate(names):
+        if len(name) > _LONGEST_CODE:
+            alike.setdefault(_plain(name), []).append(code)
+    known = {str(name) for name in listed}
+    known_as = {_plain(name): name for name in known}
+    spelled, uses = list(names), np.bincount(used.codes.ravel())
+    for plain, codes in alike.items():
+        unknown = [code for code in codes if names[code] not in known]
+        if plain in known_as and len(codes) - len(unknown) <= 1:
+            right = known_as[plain]
+        elif len(codes) == len(unknown) > 1 and shapes and _meet(shapes, used.codes, codes):
+            right = names[max(codes, key=uses.__getitem__)]
+        else:
+            continue
+        for code in unknown:
+            spelled[code] = right
+    changed = [code for code, name in enumerate(names) if name != spelled[code]]
+    if not changed:
+        return used
+    old, new = quoted(names[changed[0]]), quoted(spelled[changed[0]])
+    row = int((used.codes == changed[0]).any(axis=1).argmax())
+    edges.warn(row, f"{old} was read as {new} ({len(changed):,} such in all)")
+    merged = coded_texts(spelled)
+    return Coded(merged.names, merged.codes[used.codes])
+
+
+def _meet(shapes: Shapes, ends: np.ndarray, codes: list[int]) -> bool:
+    """Whether the lines at these vertices have one end in common, which is no other vertex."""
+    at_ends = np.isin(ends, codes)
+    rows = np.flatnonzero(at_ends.any(axis=1))
+    others = ends[rows][~at_ends[rows]].tolist()
+    if len(others) < len(rows) or len(set(others)) < 2 or not shapes.sizes[rows].all():
+        return False
+    points = [{*map(tuple, shapes.line(row)[[0, -1]].tolist())} for row in rows]
+    return bool(set.intersection(*points))

@@ -1,6 +1,7 @@
 """METIS graphs: `n m [fmt [ncon]]`, then each vertex's line of neighbours, perhaps blank."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from oddpath_client.formats.filetypes.numbered.numbering import (
     numbered_graph,
     positions,
 )
+from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Line, Source
 from oddpath_client.formats.network import BOTH, Network, Options, own_weights
 from oddpath_client.formats.tables.table import Table
@@ -29,12 +31,14 @@ def read(source: Source, options: Options) -> Network:
     # METIS itself reads 0 vertex weights as the default of 1.
     skipped = sized + vertex_weighted * max(int(found[4] or 1), 1)
     source.utf8 = source.utf8.rstrip()
-    lines = [line for line in source.lines(("%",), blank=True) if line.number > header.number]
-    while lines and not lines[-1].text:
-        lines.pop()
+    following = (line for line in source.lines(("%",), blank=True) if line.number > header.number)
     # Editors drop the blank lines of the last vertices. If more is gone, the edges won't add up.
-    source.check_count(size, max(size, len(lines)), "vertices", header.number)
-    arcs, degrees = _arcs(source, lines, skipped, bool(weighted))
+    lines = list(islice(following, size))
+    after = (line for line in source.lines(("%",)) if line.number > (lines or [header])[-1].number)
+    if extra := next(after, None):
+        found_lines = size + 1 + source.utf8.count(b"\n", lines[-1].stop if lines else extra.start)
+        source.check_count(size, found_lines, "vertices", header.number)
+    arcs, degrees = _arcs(source, lines, skipped, bool(weighted), declared)
     tails = np.repeat(np.arange(len(lines), dtype=np.int32), degrees)
     heads = arcs.ids(0, 1, size)
     weights = arcs.weights(1) if weighted else np.ones(len(arcs))
@@ -57,15 +61,19 @@ def read(source: Source, options: Options) -> Network:
 
 
 def _arcs(
-    source: Source, lines: list[Line], skipped: int, weighted: bool
+    source: Source, lines: list[Line], skipped: int, weighted: bool, declared: int
 ) -> tuple[Table, list[int]]:
     """A row for each mention of a neighbour, and how many each line has."""
     header = ["neighbour", "weight"][: 1 + weighted]
     cells: list[str] = []
     places: list[int] = []
-    degrees = []
+    degrees, most = [], skipped + len(header) * (2 * declared + limits.FREE_ELEMENTS)
     for line in lines:
-        words = line.text.split()[skipped:]
+        words = line.text.split(None, most)[skipped:]
+        if len(cells) + len(words) > most - skipped:
+            raise source.error(
+                f"lists far more than the {declared:,} edges that are declared", line.number
+            )
         degree, left_over = divmod(len(words), len(header))
         if left_over:
             raise source.error("the last neighbour has no weight", line.number)

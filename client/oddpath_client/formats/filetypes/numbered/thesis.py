@@ -15,11 +15,19 @@ Row = tuple[int, list[str]]
 
 
 def read(source: Source, options: Options) -> Network:
-    rows = [(line.number, line.text.partition("%")[0].split()) for line in source.lines(("%",))]
-    if not rows or len(rows[0][1]) > 2:
-        raise source.error("must start with a line `n` or `n m`", rows[0][0] if rows else None)
-    (line, counts), rows = rows[0], rows[1:]
+    lines = (
+        (line.number, line.text.partition("%")[0].split(None, 9)) for line in source.lines(("%",))
+    )
+    line, counts = next(lines, (None, []))
+    if line is None or len(counts) > 2:
+        raise source.error("must start with a line `n` or `n m`", line)
     size = source.count(counts[0], "vertices", line)
+    rows = []
+    for number, words in lines:
+        rows.append((number, words))
+        if not 2 <= len(words) <= 3:
+            is_vertex = len(counts) == 2 and len(rows) <= size
+            _table(source, ["id", "x", "y"] if is_vertex else ["u", "v", "weight"], rows[-1:])
     coordinates = None
     if len(counts) == 2:
         declared = size + source.count(counts[1], "edges", line)

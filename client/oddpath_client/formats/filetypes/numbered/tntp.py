@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table
 from oddpath_client.formats.filetypes.numbered.numbering import numbered_graph, positions
+from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Line, Source
 from oddpath_client.formats.network import FORWARD, Network, Options
 from oddpath_client.formats.tables.cells import TableLayout
@@ -27,7 +29,7 @@ def read(source: Source, options: Options) -> Network:
     _drop_terminators(source)
     metadata: dict[str, tuple[str, int]] = {}
     heading = first = None
-    for line in source.lines():
+    for line in islice(source.lines(), limits.FREE_ELEMENTS):
         if entry := re.match(r"<([^>]*)>\s*(\S*)", line.text):
             metadata[entry[1].upper()] = entry[2], line.number
         elif line.text.startswith("~"):

@@ -1,6 +1,7 @@
 """Reading a clean edge list of 3 million lines, against pandas.read_csv on the same file.
 
-pandas only parses the cells. `read_graph` also gives each distinct name a vertex id.
+`read_csv` only parses the cells, while `read_graph` also gives each distinct name a vertex id. For
+text names that is most of the work, so there pandas factorises the two columns too.
 """
 
 import statistics
@@ -34,20 +35,28 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
         for what, (names, weights) in cases.items():
-            names = pa.array(names)
+            is_text, names = names.dtype.kind == "U", pa.array(names)
             table = {"source": names.take(tails), "target": names.take(heads), "weight": weights}
             plain = pyarrow.csv.WriteOptions(quoting_style="none", quoting_header="none")
             pyarrow.csv.write_csv(pa.table(table), path, plain)
             # In turns, so that both meet the same load on the machine.
             seconds = []
             for _ in range(ROUNDS):
-                theirs, frame = timed(partial(pd.read_csv, path))
+                theirs, frame = timed(partial(_read_with_pandas, path, is_text))
                 ours, graph = timed(partial(read_graph, path))
                 seconds.append((ours, theirs))
             ours, theirs = map(statistics.median, zip(*seconds, strict=True))
             _compare(graph, frame)
             detail = f"{duration(ours)} against {duration(theirs)}"
-            report(f"Read {LINES:,} edges, {what} / pandas", ours / theirs, detail, at_most=2)
+            peer, most = ("pandas with factorize", 1) if is_text else ("pandas", 2)
+            report(f"Read {LINES:,} edges, {what} / {peer}", ours / theirs, detail, at_most=most)
+
+
+def _read_with_pandas(path: Path, factorise: bool) -> pd.DataFrame:
+    frame = pd.read_csv(path)
+    if factorise:
+        pd.concat([frame["source"], frame["target"]], ignore_index=True).factorize()
+    return frame
 
 
 def _compare(graph: Graph, frame: pd.DataFrame) -> None:

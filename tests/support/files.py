@@ -1,5 +1,6 @@
 """Graphs from small files, in a form that is easy to compare."""
 
+import heapq
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,33 @@ class Files:
         with pytest.raises(FormatError) as caught:
             self.read(content, name, **options)
         return str(caught.value).replace(f"{self.folder}/", "")
+
+
+def route_cost(graph, source, target):
+    """The cost between two named vertices by a plain search over edges, which obeys turn bans.
+
+    None if there is no route.
+    """
+    start, end = graph.vertex(source), graph.vertex(target)
+    arcs = [*zip(range(graph.num_edges), graph.tails.tolist(), graph.heads.tolist(), strict=True)]
+    arcs += [] if graph.directed else [(edge, head, tail) for edge, tail, head in arcs]
+    bans = {tuple(ban) for ban in graph.roads.turn_bans}
+    longest = max(map(len, bans), default=1)
+    waiting, seen = [(0.0, start, ())], set()
+    while waiting:
+        cost, vertex, last = heapq.heappop(waiting)
+        if vertex == end:
+            return cost
+        if (vertex, last) not in seen:
+            seen.add((vertex, last))
+            for edge, tail, head in arcs:
+                walk = (*last, edge)[-longest:]
+                if tail == vertex and not any(walk[at:] in bans for at in range(len(walk))):
+                    heapq.heappush(waiting, (cost + graph.weights[edge], head, walk))
+    return None
+
+
+def arcs(graph):
+    """The pairs of vertices that can be travelled from the first to the second, in order."""
+    pairs = [edge[:2] for edge in edges(graph)]
+    return sorted(pairs + ([] if graph.directed else [pair[::-1] for pair in pairs]))

@@ -71,12 +71,12 @@ def unwritten(graph: Graph, path: FilePath, format: str | None = None) -> list[s
         return []
     lost = {
         "turn bans": len(roads.turn_ban_sizes),
-        "edges with limited access": np.count_nonzero(roads.access),
+        "limited access": np.count_nonzero(roads.access),
         "closure costs": len(roads.closure_costs),
     }
     return [
-        f"{format} can't hold the {count:,} {things}, so answers from the written file may "
-        "differ; .pb and .json keep those"
+        f"{format} can't hold {things} (the graph has {count:,}), so answers from the written "
+        "file may differ; .pb and .json keep those"
         for things, count in lost.items()
         if count
     ]

@@ -69,7 +69,9 @@ def test_a_guessed_code_page_is_reported_and_another_can_be_named(files):
     text = "from,to\nПляж,Шлюз\n"
     assert warned(files.read(text.encode("cp1251")), "line 2: is not UTF-8")
     assert edges(files.read(text.encode("cp1251"), encoding="cp1251")) == [("Пляж", "Шлюз", 1)]
-    assert "line 3: the byte 0xeb" in files.refusal(text.encode() + b"No\xebl,b\n")
+    mended = files.read(text.encode() + b"No\xebl,b\n")
+    assert mended.vertex("Noël") and warned(mended, "line 3: the byte 0xeb")
+    assert "line 3: the byte 0xeb" in files.refusal(text.encode() + b"No\xeb\xebl,b\n")
     assert "not a known text encoding" in files.refusal(text, encoding="klingon")
 
 

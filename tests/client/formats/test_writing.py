@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oddpath_client import FormatError, Graph, Labels, read_graph, write_graph
+from oddpath_client import FormatError, Graph, Labels, Roads, read_graph, write_graph
+from oddpath_client.formats.writing import unwritten
 from oddpath_client.graph.labels import Shapes
 from tests.support.files import SAMPLES, edges
 from tests.support.graphs import random_multigraph, seeds
@@ -125,3 +126,19 @@ def test_a_refusal_leaves_the_old_file(files, name, names, cause):
     with pytest.raises(FormatError, match=cause):
         write_graph(Graph([0], [1], labels=Labels(vertex_names=names)), path)
     assert path.read_text() == "precious" and list(files.folder.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("name", ["a.pb", "a.json"])
+def test_protobuf_keeps_the_road_columns_and_other_formats_say_that_they_do_not(files, name):
+    roads = Roads([0, 0, 1], [3, 3, 0.5], [0, 1, 2]).with_turn_bans([(0, 1)])
+    graph = Graph([0, 1, 1], [1, 0, 2], directed=True, roads=roads)
+    back = read_graph(write_graph(graph, files.folder / name)[0])
+    assert edges(back) == edges(graph) and not unwritten(graph, name)
+    assert {k: v.tolist() for k, v in back.roads.filled.items()} == {
+        k: v.tolist() for k, v in graph.roads.filled.items()
+    }
+    assert [remark.split(",")[0] for remark in unwritten(graph, "a.graphml")] == [
+        "graphml can't hold turn bans (the graph has 1)",
+        "graphml can't hold limited access (the graph has 2)",
+        "graphml can't hold closure costs (the graph has 3)",
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 from oddpath_client.formats.geo import geometry
 from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.source import quoted
-from oddpath_client.formats.tables.headings import SHAPE_LENGTH
+from oddpath_client.formats.tables.headings import GEOMETRY, SHAPE_LENGTH
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
@@ -72,8 +72,25 @@ class Lengths:
             graph.coordinates[graph.tails], graph.coordinates[graph.heads]
         )
         if shapes is not None:
-            lengths = np.where(shapes.sizes > 0, self.ruler.line_lengths(shapes), lengths)
+            lengths = (
+                np.where(shapes.sizes > 0, self.ruler.line_lengths(shapes), lengths) - self._gaps()
+            )
         return lengths
+
+    def _gaps(self) -> Reals:
+        """For each line of several parts, the length of its jumps from one part to the next."""
+        table, gaps = self._table, np.zeros(self._graph.num_edges)
+        column = table.headings.find(*GEOMETRY)
+        for row, text in enumerate(() if column is None else table.texts(column)):
+            if text.count("(") > 2 and (found := geometry.line_and_gaps_from_wkt(text)):
+                gaps[row] = self.ruler.distances(found[1][:, 0], found[1][:, 1]).sum()
+        if gaps.any():
+            table.warn(
+                int(np.flatnonzero(gaps)[0]),
+                "the parts of its line do not touch, but it names its ends, so it is one edge, as "
+                f"long as the parts ({np.count_nonzero(gaps):,} such in all)",
+            )
+        return gaps
 
     def measured(self, needed: np.ndarray | bool = True) -> Reals:
         """In the unit that `ruler.weight_name` states."""

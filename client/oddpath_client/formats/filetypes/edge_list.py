@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from typing import TextIO
 
 import numpy as np
@@ -63,9 +62,9 @@ def network_of(
     lines = edges.headings.find(*known.GEOMETRY)
     if not options.ends and lines is not None and _is_a_drawing(edges, options):
         options.refuse(edges.source, ["nodes"], "the rows are lines that name no vertices")
-        wkt_table = import_module(f"{__package__}.gis.wkt_table")
-        network: Network = wkt_table.read(edges, lines, options)
-        return network
+        from oddpath_client.formats.filetypes.gis import wkt_table
+
+        return wkt_table.read(edges, lines, options)
     ends = named_ends(edges, options) or _ends_by_position(edges, has_header)
     return _with_named_ends(edges, ends, options, nodes(), has_header)
 

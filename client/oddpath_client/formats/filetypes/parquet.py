@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any
 
 import pyarrow as pa
@@ -10,6 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from oddpath_client.formats.filetypes import edge_list
+from oddpath_client.formats.filetypes.gis import geoparquet
 from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.io.unpacking import check_expansion
@@ -27,9 +27,7 @@ def read(source: Source, options: Options) -> Network:
         options.refuse(source, ["nodes"], "GeoParquet has its positions in its lines")
         names, metadata = file.schema_arrow.names, file.metadata.metadata
         arrow = pa.table([_column(source, file, name) for name in names], names, metadata=metadata)
-        geoparquet = import_module(f"{__package__}.gis.geoparquet")
-        network: Network = geoparquet.read_table(source, arrow, options)
-        return network
+        return geoparquet.read_table(source, arrow, options)
     edges = _table(source, file)
     beside = source.companion(options.nodes, companion_names(source.plain_name))
     if beside is not None and beside.head.startswith(MAGIC):

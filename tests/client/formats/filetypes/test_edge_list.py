@@ -191,3 +191,32 @@ def test_the_node_table_is_found_and_may_add_vertices(files, name, beside):
 )
 def test_errors_in_the_node_table(files, nodes, message):
     assert files.refusal("A,B\n", nodes=files.write(nodes, "nodes.csv")).startswith(message)
+
+
+NETWORKX = """a b {'length': 5, 'tags': {'length': 9, 'k': [1, {2: 3}]}, 'name': "St John's, {old}"}
+b c {'geometry': <LINESTRING (0 0, 1 1)>, 'length': np.float64(2.5), 'time': 7}
+"""
+
+
+@pytest.mark.parametrize("delimiter", " ,\t")
+def test_networkx_attributes_are_columns(files, delimiter):
+    text = "".join(line.replace(" ", delimiter, 2) for line in NETWORKX.splitlines(True))
+    graph = files.read(text.replace("'geometry'", "'course'"))
+    assert edges(graph) == [("a", "b", 5), ("b", "c", 2.5)]
+    assert graph.labels.edge_names == ["St John's, {old}", ""]
+    assert "line 1: 'time' is missing" in files.refusal(text, weight="time")
+
+
+def test_networkx_weights(files):
+    assert edges(files.read("1 2 {'a': {'weight': 9}}\n2 3 {'weight': 4, 'b': 1}\n")) == [
+        (1, 2, 1),
+        (2, 3, 4),
+    ]
+    graph = files.read("1 2 {'year': 1990}\n")
+    assert graph.weights[0] == 1 and warned(graph, "--weight can name one of the attributes 'year'")
+    assert "line 2: expected two vertices" in files.refusal("1 2 {'a': 1}\n2 3 {'a': [}\n")
+
+
+def test_konect_with_times(files):
+    graph = files.read("% asym posweighted\n% 2 3 3\n1 2 5 1200000000\n2 3 1 1200000060\n", "out.x")
+    assert graph.directed and edges(graph) == [(1, 2, 5), (2, 3, 1)]

@@ -128,3 +128,14 @@ def test_a_route_starts_at_a_tntp_zone_but_does_not_pass_through_it(files):
         roads = client.upload(graph)
         assert roads.path(graph.vertex(2), graph.vertex(4)).cost == 3
         assert roads.path(graph.vertex(1), graph.vertex(4)).cost == 1
+
+
+def test_unsigned_and_repeated_entries_of_a_matrix(files):
+    text = "%%MatrixMarket matrix coordinate unsigned-integer general\n2 2 3\n1 2 4\n2 1 4\n1 2 5\n"
+    graph = files.read(text, "a.mtx")
+    assert edges(graph) == [(1, 2, 4), (2, 1, 4), (1, 2, 5)] and warned(graph, "line 5: repeats")
+
+
+@pytest.mark.parametrize("text", ["2 1 011 0\n9 2 4\n9 1 4\n", "2 1 001 0\n2 4\n1 4\n"])
+def test_metis_with_no_count_of_vertex_weights(files, text):
+    assert edges(files.read(text, "a.graph")) == [(1, 2, 4)]

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from oddpath_client import read_graph
-from tests.support.files import SAMPLES, edges
+from tests.support.files import SAMPLES, edges, warned
 
 
 def graphml(body, keys="", default="undirected"):
@@ -96,3 +96,22 @@ def test_gml_labels_that_repeat_are_only_second_names(files):
 def test_errors_name_the_place_and_the_cause(files, name, text, message):
     found = files.refusal(text, name)
     assert found.startswith(name) and message in found
+
+
+def test_graphml_ids_are_text(files):
+    nodes = '<node id="1"/><node id="1.0"/><node id="2"/>'
+    text = f'<graphml><graph>{nodes}<edge source="1.0" target="2"/></graph></graphml>'
+    graph = files.read(text, "a.graphml")
+    assert graph.num_vertices == 3 and edges(graph) == [("1.0", "2", 1)]
+
+
+def test_one_way_streets_in_an_undirected_graphml_file_are_named_and_can_be_kept_to(files):
+    data = "".join(
+        f'<data key="{k}">{v}</data>' for k, v in [("oneway", True), ("from", 2), ("to", 1)]
+    )
+    edge = f'<edge source="1" target="2">{data}</edge>'
+    text = f'<graphml><graph><node id="1"/><node id="2"/>{edge}</graph></graphml>'
+    graph = files.read(text, "a.graphml")
+    assert not graph.directed and warned(graph, "--direction 'oneway'")
+    graph = files.read(text, "a.graphml", direction="oneway")
+    assert graph.directed and edges(graph) == [(2, 1, 1)]

@@ -147,3 +147,86 @@ def test_errors(make, message):
     with pytest.raises(InvalidInputError) as caught:
         make()
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("from,to,oneway,length\n1,2,yes,5\n2,3,no,6\n3,4,-1,7\n", {}),
+        ("from,to,oneway,length\n1,2,True,5\n2,3,False,6\n", {"directed": False}),
+        ("u,v,oneway,from,to\n2,1,True,1,2\n", {}),
+        ("a_node,b_node,direction,distance\n1,2,-1,5\n2,3,0,6\n", {}),
+        ("source,target,cost,reverse_cost\n1,2,5,-1\n2,3,6,\n3,4,1,2\n4,5,-1,-1\n", {}),
+        ("link_id,from_node_id,to_node_id,length\n9,1,2,5\n", {}),
+        (
+            "u,v,highway,length_m\n1,2,footway,9\n2,3,primary,50\n",
+            {"profile": "drive", "weight": "time"},
+        ),
+        (
+            "u,v,flow,Street\n1,2,up,Ash\n2,3,,\n",
+            {"direction": "flow", "direction_codes": "up=backward"},
+        ),
+        ("u,v,status,w\n1,2,built,3\n2,,planned,\n", {"where": "status=built", "cost": "w"}),
+        ('u,v,wkt\n1,2,"LINESTRING (0 0, 3 4)"\n', {"weight": "length"}),
+    ],
+)
+def test_a_frame_is_read_as_its_csv_file_is(files, text, options):
+    def described(graph):
+        labels, costs = graph.labels, list(graph.roads.closure_costs)
+        return (
+            edges(graph),
+            graph.directed,
+            labels.edge_names,
+            labels.weight_name,
+            costs,
+            len(labels.warnings),
+        )
+
+    frame = pd.read_csv(files.write(text, "roads.csv"))
+    assert described(Graph.from_pandas(frame, **options)) == described(files.read(text, **options))
+
+
+def test_warnings_about_a_frame_name_keywords():
+    graph = Graph.from_pandas(frame(highway=["primary", "footway"]))
+    assert "profile='drive'" in graph.labels.warnings[0]
+    with pytest.raises(TypeError, match="no option 'snap'"):
+        Graph.from_pandas(frame(), snap=5)
+
+
+@pytest.fixture
+def osmnx_town():
+    """A block whose south side is one-way from 1 to 2, and whose other sides are two-way."""
+    town = nx.MultiDiGraph(crs="epsg:4326")
+    corners = {1: (10, 50), 2: (10.002, 50), 3: (10.002, 50.001), 4: (10, 50.001)}
+    town.add_nodes_from((node, {"x": x, "y": y}) for node, (x, y) in corners.items())
+    for way, (u, v) in enumerate([(1, 2), (2, 3), (3, 4), (4, 1)]):
+        street = {"osmid": way, "highway": "residential", "oneway": not way, "length": 100 + way}
+        town.add_edges_from([(u, v), (v, u)][: 1 + bool(way)], name=f"Side {way}", **street)
+    return town
+
+
+def test_routes_go_into_osmnx(client, osmnx_town):
+    ox = pytest.importorskip("osmnx")
+    nodes, arcs = ox.graph_to_gdfs(osmnx_town)
+    undirected = ox.graph_to_gdfs(ox.convert.to_undirected(osmnx_town), nodes=False)
+    for graph in (
+        Graph.from_networkx(osmnx_town),
+        Graph.from_networkx(ox.convert.to_undirected(osmnx_town), direction="oneway"),
+        Graph.from_pandas(arcs, nodes=nodes),
+        Graph.from_pandas(undirected, nodes=nodes),
+    ):
+        route = client.upload(graph).path(2, 1)
+        assert (
+            ox.routing.route_to_gdf(osmnx_town, route.vertices)["length"].sum() == route.cost == 306
+        )
+
+
+def test_routes_on_whole_streets_go_into_osmnx(client, osmnx_town):
+    ox = pytest.importorskip("osmnx")
+    streets = Graph.from_networkx(osmnx_town).undirected()
+    legal = client.upload(streets).path(4, 3)
+    assert ox.routing.route_to_gdf(osmnx_town, legal.vertices)["name"].tolist() == ["Side 2"]
+    wrong_way = client.upload(streets).path(2, 1)
+    found = ox.routing.route_to_gdf(streets.to_networkx(), wrong_way.vertices)
+    assert found["edge"].tolist() == wrong_way.edges and found["length"].sum() == wrong_way.cost
+    assert found.geometry.iloc[0].coords[0] == (10.002, 50) and found.crs == "epsg:4326"

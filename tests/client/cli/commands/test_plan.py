@@ -144,3 +144,14 @@ def test_ctrl_c_gives_the_best_plan_so_far(oddpath, monkeypatch):
     monkeypatch.setattr(RemoteGraph, "plan", interrupted)
     assert "Mill Bridge" in oddpath(f"plan {TOLL} -o a.csv", 130).out
     assert len(Path("a.csv").read_text().splitlines()) == 5
+
+
+def test_a_real_map_goes_from_names_to_a_work_order_that_holds(oddpath, data):
+    ends = f"{data / 'osm/andorra.osm.pbf'} --from 'santa coloma' --to Encamp"
+    question = f"{ends} --via 'Avinguda de Tarragona' --json"
+    found = oddpath(f"plan {question} -o a.csv -o a.png").json
+    assert found["edges"] and not found["stranded"]
+    assert oddpath(f"check {question} --close a.csv").json["impact"] == found["impact"]
+    route = oddpath(f"path {ends} --snap-to street --close a.csv --json").json
+    assert route["cost"] == pytest.approx(found["impact"]["there_after"]["cost"])
+    assert route["cost"] > found["impact"]["there_before"]["cost"]

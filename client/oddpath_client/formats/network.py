@@ -82,9 +82,7 @@ def _oriented(network: Network, directed: bool | None) -> Graph:
         graph.directed = True
     else:
         graph = _as_arcs(network, np.broadcast_to(np.asarray(ways), graph.num_edges))
-    if directed is False:
-        return _noting_lost_bans(graph.undirected(), len(graph.roads.turn_ban_sizes))
-    return graph
+    return graph.undirected() if directed is False else graph
 
 
 # Pairing arcs takes about a microsecond each, which for more than these would show in the time to

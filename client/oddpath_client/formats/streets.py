@@ -61,9 +61,12 @@ def subgraph(
     vertices, new_id = np.flatnonzero(kept), np.cumsum(kept) - 1
     labels = graph.labels.for_edges(edges)
     if len(vertices) < graph.num_vertices:
+        names = labels.vertex_names
         labels = replace(
             labels,
-            vertex_names=pick(labels.vertex_names, vertices),
+            vertex_names=names[vertices]
+            if isinstance(names, np.ndarray)
+            else pick(names, vertices),
             vertex_aliases=pick(labels.vertex_aliases, vertices),
         )
     columns = {name: column[edges] for name, column in graph.roads.filled.items()}

@@ -49,7 +49,7 @@ def read_travel(
     if conventions.declared is None or options.direction or options.direction_codes:
         travel = _by_columns(table, options, tags, conventions.stated, drawn)
     else:
-        travel = _as_declared(table, conventions.declared)
+        travel = Travel(conventions.declared, _one_way_streets(table, conventions.declared))
     if not options.profile_given:
         _warn_of_other_users(table, tags)
         return travel
@@ -88,6 +88,8 @@ def _by_columns(
     ways[ways == UNSTATED] = BOTH if stated is None or (found and are_signs) else stated
     if found is not None and not options.direction_codes:
         _warn_of_closed(table, found)
+    if found is not None and not found.are_signs and not asked:
+        _one_way_streets(table, ways)
     access = None
     if (reversible := ways == REVERSIBLE).any():
         table.warn(
@@ -123,11 +125,11 @@ def _warn_of_closed(table: Table, found: Directions) -> None:
         )
 
 
-def _as_declared(table: Table, declared: Ways) -> Travel:
-    """A graph file's own directions stand, but OSMnx's `oneway` tells streets from their arcs."""
+def _one_way_streets(table: Table, declared: Ways) -> Mask | None:
+    """The arcs that `oneway` marks as whole streets. The `declared` directions overrule it."""
     column = table.headings.find("oneway")
     if column is None:
-        return Travel(declared)
+        return None
     texts, codes = table.distinct(column)
     signed = np.array([direction.one_way_tag(text) in (FORWARD, BACKWARD) for text in texts], bool)
     signed = signed[codes]
@@ -137,7 +139,7 @@ def _as_declared(table: Table, declared: Ways) -> Travel:
             f"{name} marks {ignored:,} of the undirected edges as one-way, which was ignored; "
             f"--direction {name} keeps to it"
         )
-    return Travel(declared, signed & (declared != BOTH))
+    return np.asarray(signed & (declared != BOTH))
 
 
 def _warn_of_other_users(table: Table, tags: Tags) -> None:

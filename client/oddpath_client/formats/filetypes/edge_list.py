@@ -1,5 +1,6 @@
 """Edge lists with any delimiter: spreadsheets, SNAP, KONECT, NetworkX and GMNS link tables."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TextIO
@@ -28,6 +29,9 @@ from oddpath_client.formats.tables.table import Table
 from oddpath_client.formats.tables.typo_checks import check_names
 from oddpath_client.graph import Graph
 
+# Well-known text, or well-known binary in hexadecimal.
+_LINE = re.compile(rb"(?i)linestring|\b0[01][0-9a-f]{40}")
+
 
 def read(source: Source, options: Options) -> Network:
     def nodes() -> Nodes | None:
@@ -37,7 +41,8 @@ def read(source: Source, options: Options) -> Network:
     def is_header(headings: Headings) -> bool:
         if options.ends and all(map(headings.has, options.ends)):
             return True
-        return bool(headings.end_pairs()) or headings.find(*known.GEOMETRY) is not None
+        has_lines = headings.find(*known.GEOMETRY) is not None
+        return bool(headings.end_pairs() or (has_lines and _LINE.search(source.utf8)))
 
     def check_ends(first_rows: Table) -> None:
         if len(first_rows.header) < 2 and first_rows.headings.find(*known.GEOMETRY) is None:
@@ -78,7 +83,12 @@ def _is_a_drawing(edges: Table, options: Options) -> bool:
         return False
     ends = next(iter(headings.end_pairs()), None) or headings.ends_by_pattern()
     if ends is None:
-        return True
+        # Under other headings, such as von and nach, the first two columns may be the ends.
+        first = [at for at in range(len(edges.header)) if not headings.is_row_id(at)]
+        if len(first) != 3 or first[2] != headings.find(*known.GEOMETRY):
+            return True
+        tails, heads = (set(edges.texts(column)) for column in first[:2])
+        return tails.isdisjoint(heads) or names_are_in_several_places(edges, (first[0], first[1]))
     if is_ambiguous := names_are_in_several_places(edges, ends):
         edges.source.warn(
             f"{headings.listed(ends)} don't each name one place, so lines were joined where they "
@@ -98,6 +108,7 @@ def _with_named_ends(
     if is_gmns := gmns.is_link_table(edges, ends):
         conventions, crs = gmns.configured(source, options, conventions)
         shapes = gmns.link_shapes(edges)
+        gmns.warn_of_undirected_flags(edges, options)
     elif edges.row_word == "line":
         conventions = conventions._replace(stated=edge_comments.stated_ways(edges, ends))
     attributes = read_attributes(edges, options, conventions, drawn=False)

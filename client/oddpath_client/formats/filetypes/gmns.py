@@ -38,6 +38,19 @@ def conventions_of(edges: Table, ends: tuple[int, int]) -> Conventions:
     return Conventions(fallback_weight="spare")
 
 
+def warn_of_undirected_flags(links: Table, options: Options) -> None:
+    """A `dir_flag` of 0 may mean that a link is undirected, or only that it has no line."""
+    directed, flag = links.headings.find("directed"), links.headings.find("dirflag")
+    if flag is None or options.direction or (directed is not None and not links.is_empty(directed)):
+        return
+    if "0" in links.distinct(flag)[0]:
+        name = quoted(links.header[flag])
+        links.source.warn(
+            f"each link was read as one-way; if a {name} of 0 means both ways, give "
+            f"--direction {name} --direction-codes 0=both,1=forward,-1=forward"
+        )
+
+
 def _beside(source: Source, name: str, *headings: str) -> Table | None:
     """The table in the file `name`, whose header has one of `headings`."""
     file = source.companion(None, [name])

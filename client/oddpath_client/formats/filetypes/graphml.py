@@ -6,6 +6,7 @@ import numpy as np
 
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table, osmnx_ends
+from oddpath_client.formats.geo.crs import WGS84, is_like_wgs84
 from oddpath_client.formats.io.markup import escaped, parse_xml
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
@@ -122,7 +123,8 @@ def write(graph: Graph, file: TextIO) -> None:
                 declared = f'attr.name="{name}" attr.type="{_TYPES.get(name, "string")}"'
                 file.write(f'  <key id="{kind}_{name}" for="{kind}" {declared}/>\n')
     file.write(f'  <graph edgedefault="{"directed" if graph.directed else "undirected"}">\n')
-    if crs := "epsg:4326" if graph.labels.geographic else graph.labels.crs:
+    crs = graph.labels.crs
+    if crs := "epsg:4326" if graph.labels.geographic and is_like_wgs84(crs or WGS84) else crs:
         file.write(f'    <data key="graph_crs">{escaped(crs)}</data>\n')
     _write_elements(file, "node", nodes, graph.num_vertices)
     _write_elements(file, "edge", edges, graph.num_edges)

@@ -33,6 +33,13 @@ def test_a_line_of_parts_is_as_long_as_its_parts(files):
     assert graph.weights[0] == 70 and warned(graph, "do not touch")
 
 
+def test_ends_under_other_headings_are_told_from_attributes_by_their_lines(files):
+    text = 'von,nach,WKT\nA,B,"LINESTRING (0 0, 3 4)"\nB,C,"LINESTRING (3 4, 3 9)"\n'
+    assert edges(files.read(text)) == [("A", "B", 1), ("B", "C", 1)]
+    assert edges(files.read(text.replace("\nB,", "\nD,"))) == [(0, 1, 5), (1, 2, 5)]
+    assert files.read("algebra,geometry\nlogic,sets\n").num_edges == 2
+
+
 def test_cross_streets_are_not_the_ends_of_a_line(files):
     lines = ["0 0, 100 0", "0 90, 100 90", "0 0, 0 90", "100 0, 100 90"]
     names = ["First,Second", "First,Second", "Ash,Elm", "Ash,Elm"]

@@ -45,6 +45,12 @@ def test_the_configuration_gives_the_crs_and_the_units(gmns):
     assert warned(gmns(beside={"config": "crs\nlocal grid\n"}), "--crs names the system")
 
 
+def test_a_second_column_of_directions_is_named(gmns, files):
+    assert warned(gmns("oneway", "yes,no,no,no,no"), "--direction 'oneway' keeps to it")
+    graph = files.read("link_id,from_node_id,to_node_id,dir_flag\n1,1,2,0\n", "link.csv")
+    assert graph.directed and warned(graph, "--direction 'dir_flag'")
+
+
 def test_uses_and_their_groups(gmns):
     groups = {"use_group": 'use_group,uses\nmotor,"light,truck"\nlight,"sov,hov2"\n'}
     graph = gmns("allowed_uses", "motor,motor,motor,light,walk", groups, profile="drive")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oddpath_solver.arrays import Ids
-from oddpath_solver.diversion.chains import by_chain
+from oddpath_solver.diversion.scans.chains import by_chain
 from oddpath_solver.diversion.planar import divert_planar
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids
-from oddpath_solver.diversion.incumbent import Incumbent
+from oddpath_solver.diversion.bounds.minimum_cut import minimum_cut_bound
+from oddpath_solver.diversion.incumbent import ROUNDING, Incumbent
 from oddpath_solver.diversion.instance import Instance, Solution
 from oddpath_solver.diversion.portfolio import Portfolio
 from oddpath_solver.diversion.reduction import closures, reduce
@@ -54,8 +55,12 @@ class GeneralSolver:
         clock: Clock,
         on_improvement: Callable[[Diversion], None] | None,
         budget: Budget,
+        ceiling: float = math.inf,
     ) -> Diversion:
-        """The best answer when there is a proof, the clock runs out or the budget stops."""
+        """The best answer when there is a proof, the clock runs out or the budget stops.
+
+        The search also ends once its bound is above `ceiling`.
+        """
         via, portfolio = int(self._vias[position]), self._portfolio(position)
         if portfolio is None:
             return Diversion(Status.INFEASIBLE, "blocks", via)
@@ -81,12 +86,22 @@ class GeneralSolver:
                 clock.enforced(budget, reserve) as limited,
                 closing(portfolio.turns(clock, limited)) as turns,
             ):
-                while not incumbent.proven:
+                while not incumbent.proven and incumbent.bound <= ceiling:
                     limited.check()
                     reporter.send_if_due()
                     next(turns)
         reporter.send()
         return self._answer(via, incumbent)
+
+    def is_ruled_out(self, position: int, ceiling: float, budget: Budget) -> bool:
+        """Whether the minimum cut shows that no answer costs `ceiling` or less."""
+        if ceiling == math.inf:
+            return False
+        core = self._reduction.core
+        if (link := int(core.vias[position])) == NONE:
+            return True
+        limit = math.nextafter(ceiling * (1 + ROUNDING), math.inf)
+        return minimum_cut_bound(Instance(core, link), limit, budget) == math.inf
 
     def solve_quickly(self, position: int, budget: Budget) -> Diversion:
         """The answer after a fixed, small amount of work, helped by the one before."""

@@ -1,45 +1,28 @@
-"""The diversion for each of many via edges, between one source and one target.
+"""The diversion for each of many via edges, between one source and one target."""
 
-On a planar graph the work is shared twice over. Edges between the same two faces, such as the links
-of one unbranched road, have the same closures and the same open route. And one search from a face
-serves all the edges around it.
-"""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oddpath_solver.arrays import Ids, Longs
-from oddpath_solver.diversion.planar import (
-    DualPaths,
-    dual_search,
-    open_route,
-    proven_diversion,
-)
-from oddpath_solver.diversion.solve import check_terminals, divert_each, split_scan
+from oddpath_solver.arrays import Ids
+from oddpath_solver.diversion.scans.planar import scan_planar, split_planar
+from oddpath_solver.diversion.scans.task import ScanTask
+from oddpath_solver.diversion.solve import check_terminals
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
+from oddpath_solver.graph.adjacency import undirected
 from oddpath_solver.graph.blocks import blocks
 from oddpath_solver.graph.locality import connected, tree_path
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
+from oddpath_solver.paths.dijkstra import NO_LANDMARKS, advance, new_frontier
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.results import Diversion, ScanEntry, Status
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.runner import Runner, run_on_threads
 
-_PLANAR_ANSWERS_PER_TASK = 128
-
-
-class ScanTask(NamedTuple):
-    source: int
-    target: int
-    vias: Ids
-    protected: Ids
-    time_limit: float | None
-    seed: int
-    routes: bool
+_Work = Callable[[Graph, ScanTask, Budget], list[ScanEntry]]
 
 
 def scan(
@@ -56,54 +39,100 @@ def scan(
     runner: Runner = run_on_threads,
     budget: Budget | None = None,
 ) -> Iterator[list[ScanEntry]]:
-    """Batches of answers that hold each of `edges`, or else every edge, once.
+    """Batches of answers that hold each of `edges` once.
 
-    With `top`, there is one batch: that many of the cheapest answers, in order of cost.
+    Args:
+        graph: Any graph. A planar undirected one gets exact answers.
+        source: Where the traffic starts.
+        target: Where it ends, which is another vertex.
+        edges: The via edges. By default, every edge.
+        protected: Edges that may not be closed.
+        time_limit: Seconds for each edge of a directed or non-planar graph. By default each gets a
+            quick search.
+        seed: Seeds the searches.
+        routes: Whether to find the routes that stay open.
+        top: Asks for one batch, with only so many of the cheapest answers, in order of cost.
+        runner: Spreads the work over threads or machines.
+        budget: Stops the scan, and hears how far a scan with `top` has come.
     """
-    if top is not None and top < 1:
-        raise InvalidInput("top", f"top is {top}, but must be 1 or more")
     check_terminals(graph, source, target)
     check_time_limit(time_limit)
+    if top is not None and top < 1:
+        raise InvalidInput("top", f"top is {top}, but must be 1 or more")
     barred = checked_ids("protected_edges", protected, graph.num_edges, "edges")
     if edges is None:
         vias = np.arange(graph.num_edges, dtype=np.int32)
     else:
         vias = np.unique(checked_ids("edges", edges, graph.num_edges, "edges"))
     whole = ScanTask(source, target, vias, barred, time_limit, seed, routes)
-    batches = _run(graph, whole, runner, budget or Budget())
-    return batches if top is None else _cheapest(batches, top)
-
-
-def _cheapest(batches: Iterator[list[ScanEntry]], top: int) -> Iterator[list[ScanEntry]]:
-    kept: list[ScanEntry] = []
-    for batch in batches:
-        kept += [entry for entry in batch if entry.diversion.cost is not None]
-        kept.sort(key=lambda entry: (entry.diversion.cost, entry.diversion.via))
-        del kept[top:]
-    yield kept
+    return _run(graph, whole, top, runner, budget or Budget())
 
 
 def _run(
-    graph: Graph, whole: ScanTask, runner: Runner, budget: Budget
+    graph: Graph, whole: ScanTask, top: int | None, runner: Runner, budget: Budget
 ) -> Iterator[list[ScanEntry]]:
     view = graph.between(whole.source, whole.target)
-    vias = whole.vias
     if not view.directed:
         usable = _on_some_path(view, whole)
-        if not usable.all():
-            unusable, vias = vias[~usable], vias[usable]
+        unusable, whole = whole.vias[~usable], whole._replace(vias=whole.vias[usable])
+        if len(unusable) and top is None:
             yield [ScanEntry(unusable, Diversion(Status.INFEASIBLE, "blocks", int(unusable[0])))]
-    if not len(vias):
+    if not len(whole.vias):
         return
+    work: _Work
     if view.directed or embed(view, budget) is None:
-        work = _scan_general
-        parts = split_scan(view, whole.source, whole.target, vias, whole.time_limit)
+        # A planar scan is spared the time that loading the other methods takes.
+        from oddpath_solver.diversion.scans.general import scan_general, split_general
+
+        work, parts = scan_general, split_general(view, whole)
     else:
-        with dual_search(view, whole.source, whole.target, whole.protected, budget) as search:
-            vias, _, first_via = _grouped(vias, search.paths_for(vias))
-        size = _PLANAR_ANSWERS_PER_TASK
-        work, parts = _scan_planar, np.split(vias, first_via[size:-1:size])
-    yield from runner(graph, work, (whole._replace(vias=part) for part in parts), budget)
+        work, parts = scan_planar, split_planar(view, whole, budget)
+    if top is None:
+        yield from runner(graph, work, (whole._replace(vias=part) for part in parts), budget)
+    else:
+        parts = _nearest_first(view, whole, parts, budget)
+        yield _cheapest(graph, work, whole, parts, top, runner, budget)
+
+
+def _cheapest(
+    graph: Graph,
+    work: _Work,
+    whole: ScanTask,
+    parts: list[Ids],
+    top: int,
+    runner: Runner,
+    budget: Budget,
+) -> list[ScanEntry]:
+    """The tasks run in ever larger waves. Each wave skips what the waves before it rule out."""
+    kept: list[ScanEntry] = []
+    done = 0
+    while done < len(parts):
+        ceiling = _cost(kept[-1]) if len(kept) == top else math.inf
+        wave = parts[done : 2 * done + 2]
+        tasks = (whole._replace(vias=part, ceiling=ceiling) for part in wave)
+        for entries in runner(graph, work, tasks, budget):
+            kept += [entry for entry in entries if _cost(entry) < math.inf]
+            kept.sort(key=lambda entry: (_cost(entry), entry.diversion.via))
+            del kept[top:]
+            done += 1
+            budget.report("scanning", done / len(parts))
+    return kept
+
+
+def _cost(entry: ScanEntry) -> float:
+    return math.inf if entry.diversion.cost is None else entry.diversion.cost
+
+
+def _nearest_first(graph: Graph, whole: ScanTask, parts: list[Ids], budget: Budget) -> list[Ids]:
+    """The cheapest diversions are mostly a few edges from the source or the target."""
+    arcs = undirected(graph)._replace(weight=np.ones(2 * graph.num_edges))
+    frontier, hops = new_frontier(graph.num_vertices, graph.num_edges), []
+    for end in (whole.source, whole.target):
+        advance(arcs, frontier, NO_LANDMARKS, False, end, end, math.inf, budget.flag)
+        hops.append(frontier.distance.copy())
+    nearest = np.minimum(*hops)
+    by_edge = nearest[graph.tails] + nearest[graph.heads]
+    return sorted(parts, key=lambda part: float(by_edge[part].min()))
 
 
 def _on_some_path(graph: Graph, task: ScanTask) -> np.ndarray:
@@ -115,29 +144,8 @@ def _on_some_path(graph: Graph, task: ScanTask) -> np.ndarray:
     return np.isin(block_of[task.vias], block_of[reference])
 
 
-def _grouped(vias: Ids, paths: DualPaths) -> tuple[Ids, DualPaths, Longs]:
-    """The via edges sorted by dual path, each path once, and where the edges of each begin."""
-    key = (paths.start.astype(np.int64) << 32) | (paths.goal.astype(np.int64) << 1) | paths.parity
-    order = np.argsort(key, kind="stable")
-    first_via = np.flatnonzero(np.diff(key[order], prepend=-1, append=-1))
-    return vias[order], paths.select(order[first_via[:-1]]), first_via
-
-
-def _scan_planar(graph: Graph, task: ScanTask, budget: Budget) -> list[ScanEntry]:
-    graph = graph.between(task.source, task.target)
-    with dual_search(graph, task.source, task.target, task.protected, budget) as search:
-        vias, paths, first_via = _grouped(task.vias, search.paths_for(task.vias))
-        closures = search.closures(paths)
-    entries = []
-    for group, closed in zip(np.split(vias, first_via[1:-1]), closures, strict=True):
-        via, route = int(group[0]), None
-        if task.routes and closed is not None:
-            route = open_route(graph, task.source, task.target, via, closed, budget)
-        entries.append(ScanEntry(group, proven_diversion(graph, via, closed, route)))
-    return entries
-
-
-def _scan_general(graph: Graph, task: ScanTask, budget: Budget) -> list[ScanEntry]:
-    source, target, vias, protected, time_limit, seed, routes = task
-    graph = graph.between(source, target)
-    return divert_each(graph, source, target, vias, protected, time_limit, seed, routes, budget)
+def warm_up() -> None:
+    """Load the kernels that only a scan of many edges reaches."""
+    rim = np.arange(1, 13, dtype=np.int32)
+    wheel = Graph(13, np.append(rim, rim), np.append(np.roll(rim, 1), 0 * rim), np.ones(24))
+    list(scan(wheel, 1, 7))

@@ -9,20 +9,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oddpath_solver.arrays import Ids
-from oddpath_solver.diversion.scans.chains import by_chain
 from oddpath_solver.diversion.planar import divert_planar
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planar.embedding import embed
-from oddpath_solver.results import Diversion, ScanEntry
+from oddpath_solver.results import Diversion
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
 DEFAULT_TIME_LIMIT = 2.0
-
-_QUICK_CHAINS_PER_PART = 64
 
 
 def divert(
@@ -39,8 +35,18 @@ def divert(
 ) -> Diversion:
     """The cheapest closures found within `time_limit` seconds, with a true lower bound.
 
-    An undirected graph gets an answer, or a proof of none, whatever the limit. If `budget` stops,
-    the best answer so far is returned. `on_improvement` hears of each better answer or bound.
+    An undirected graph gets an answer, or a proof of none, whatever the limit.
+
+    Args:
+        graph: Any graph.
+        source: Where the traffic starts.
+        target: Where it ends, which is another vertex.
+        via: The edge that all traffic is to cross.
+        protected: Edges that may not be closed.
+        time_limit: Seconds for a directed or non-planar graph. By default, 2.
+        seed: Fixes the order of the search.
+        on_improvement: Hears of each better answer or bound.
+        budget: If it stops, the best answer so far is returned. It may lend a second core.
     """
     check_terminals(graph, source, target)
     graph.check_edge("via", via)
@@ -57,50 +63,6 @@ def divert(
 
         solver = GeneralSolver(graph, source, target, np.array([via], np.int32), barred, seed)
         return solver.solve(0, clock, on_improvement, budget)
-
-
-def split_scan(
-    graph: Graph, source: int, target: int, vias: Ids, time_limit: float | None
-) -> list[Ids]:
-    """The parts of a scan for `divert_each`, each with edges that can share work."""
-    vias, first = by_chain(graph, source, target, vias)
-    size = _QUICK_CHAINS_PER_PART if time_limit is None else 1
-    return np.split(vias, first[size:-1:size])
-
-
-def divert_each(
-    graph: Graph,
-    source: int,
-    target: int,
-    vias: Ids,
-    protected: Ids,
-    time_limit: float | None,
-    seed: int,
-    routes: bool,
-    budget: Budget,
-) -> list[ScanEntry]:
-    """One part of a scan, with checked arguments. With no limit, each edge gets a quick search."""
-    from oddpath_solver.diversion.general import GeneralSolver
-
-    vias, first = by_chain(graph, source, target, vias)
-    chains, leaders = np.split(vias, first[1:-1]), vias[first[:-1]]
-    # A protected via edge may not be closed for the others, so it can't share their core.
-    alone = np.isin(leaders, protected) | (time_limit is not None)
-    entries = []
-    for part in (np.flatnonzero(~alone), *np.flatnonzero(alone).reshape(-1, 1)):
-        if not len(part):
-            continue
-        clock = Clock(time_limit or 0.0)
-        with clock.running():
-            solver = GeneralSolver(graph, source, target, leaders[part], protected, seed, routes)
-            for position, chain in enumerate(part):
-                if time_limit is None:
-                    answer = solver.solve_quickly(position, budget)
-                else:
-                    answer = solver.solve(position, clock, None, budget)
-                budget.check()
-                entries.append(ScanEntry(chains[chain], answer))
-    return entries
 
 
 def check_terminals(graph: Graph, source: int, target: int) -> None:

@@ -9,7 +9,9 @@ import pytest
 
 from oddpath_solver.diversion import portfolio
 from oddpath_solver.diversion.exact import branches, integer_program
-from oddpath_solver.diversion.solve import divert, divert_each, split_scan
+from oddpath_solver.diversion.scans.general import scan_general, split_general
+from oddpath_solver.diversion.scans.task import ScanTask
+from oddpath_solver.diversion.solve import divert
 from oddpath_solver.errors import Cancelled, InvalidInput
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.results import Status
@@ -224,9 +226,9 @@ def test_the_parts_of_a_scan_answer_for_every_edge_once(directed, time_limit):
         graph, everything = solver_graph(plain), np.arange(len(plain.edges), dtype=np.int32)
         ends = rng.sample(range(plain.num_vertices), 2)
         protected = rng.choices(range(len(plain.edges)), k=rng.randint(0, 2))
-        options = np.array(protected, np.int32), time_limit, 0, True, Budget()
-        parts = split_scan(graph, *ends, everything, time_limit)
-        entries = [entry for part in parts for entry in divert_each(graph, *ends, part, *options)]
+        whole = ScanTask(*ends, everything, np.array(protected, np.int32), time_limit, 0, True)
+        tasks = [whole._replace(vias=part) for part in split_general(graph, whole)]
+        entries = [entry for task in tasks for entry in scan_general(graph, task, Budget())]
         assert sorted(via for entry in entries for via in entry.vias) == everything.tolist()
         for vias, answer in entries:
             assert answer.via == vias[0]
@@ -246,7 +248,9 @@ def test_a_scan_solves_each_way_along_an_unbranched_road_once(directed):
     if directed:
         edges = [arc for a, b, w in edges for arc in ((a, b, w), (b, a, w))]
     vias = np.arange(6 if directed else 3, dtype=np.int32)
-    parts = split_scan(solver_graph(Plain(8, edges, directed)), 0, 1, vias, 1.0)
+    parts = split_general(
+        solver_graph(Plain(8, edges, directed)), ScanTask(0, 1, vias, vias[:0], 1.0, 0, True)
+    )
     assert sorted(map(list, parts)) == ([[0, 2, 4], [1, 3, 5]] if directed else [[0, 1, 2]])
 
 

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import math
 import os
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +18,7 @@ from oddpath_client.drawing.lines import edge_lines
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.json_text import json_values
-from oddpath_client.formats.io.source import Source
+from oddpath_client.formats.io.source import Line, Source, quoted
 from oddpath_client.formats.tables.safe_csv import unescaped
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places
@@ -27,6 +29,7 @@ _KEY_COLUMNS = ("edge", "edge_id", "link_id", "id")
 _STREET_COLUMNS = ("street", "name")
 _POSITION_COLUMNS = (("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
 _END_COLUMNS = ("from", "to")
+_MOST_TITLE_LINES = 10
 # In metres. A position that is rounded to four decimals of a degree stays within this of its edge.
 _MOST_ASTRAY = 25.0
 
@@ -131,25 +134,38 @@ def _entries(source: Source) -> list[_Entry]:
     if source.opening().startswith(("{", "[")):
         records = [each for value in json_values(source) for each in _json_records(source, value)]
         return _chosen(source, list(enumerate(records, 1)), "entry")
-    lines = list(source.lines(("#",)))
+    lines = list(source.lines(("#", "```")))
     if not lines:
         raise source.error("lists no closures")
-    first = lines[0]
-    delimiter = next((each for each in "\t;" if each in first.text), ",")
-    rows = csv.reader(io.StringIO(source.utf8[first.start :].decode()), delimiter=delimiter)
+    # A spreadsheet may have a title above the header, but a list of one column has none.
+    for at, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        delimiter = next((each for each in "\t;" if each in line.text), ",")
+        header = [name.strip(' "').casefold() for name in line.text.split(delimiter)]
+        if _is_header(header) and (at == 0 or len(header) > 1):
+            return _chosen(source, _table_records(source, line, delimiter), "line")
+    texts = ((line.number, _unquoted(line.text)) for line in lines)
+    return [_Entry(number, "line", text, None, (text,)) for number, text in texts]
+
+
+def _table_records(source: Source, header: Line, delimiter: str) -> list[tuple[int, Any]]:
+    rows = csv.reader(io.StringIO(source.utf8[header.start :].decode()), delimiter=delimiter)
     try:
-        header = [name.strip().casefold() for name in next(rows)]
-        if not _is_header(header):
-            texts = ((line.number, _unquoted(line.text)) for line in lines)
-            return [_Entry(number, "line", text, None, (text,)) for number, text in texts]
-        table = [
-            (first.number - 1 + rows.line_num, dict(zip(header, map(unescaped, row), strict=False)))
+        names = [name.strip().casefold() for name in next(rows)]
+        return [
+            (header.number - 1 + rows.line_num, dict(zip(names, map(unescaped, row), strict=False)))
             for row in rows
-            if any(map(str.strip, row)) and not row[0].startswith("#")
+            if any(map(str.strip, row)) and not row[0].startswith(("#", "```"))
         ]
     except csv.Error as error:
-        raise source.error(str(error), first.number - 1 + rows.line_num) from None
-    return _chosen(source, table, "line")
+        raise source.error(str(error), header.number - 1 + rows.line_num) from None
+
+
+def _coordinate(text: str) -> float:
+    """NaN if the text is no number."""
+    try:
+        return float(unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def _is_header(names: list[str]) -> bool:
@@ -182,11 +198,10 @@ def _entry(source: Source, at: int, unit: str, record: Mapping[str, Any]) -> _En
     position = None
     for names in _POSITION_COLUMNS:
         if position is None and all(cells := [cell(name) for name in names]):
-            try:
-                x, y = (float(each.replace(",", ".")) for each in cells)
-            except ValueError:
-                raise source.error(f"{' and '.join(names)} are not numbers", at, unit) from None
-            position = x, y
+            position = _coordinate(cells[0]), _coordinate(cells[1])
+            if not all(map(math.isfinite, position)):
+                cause = f"{' and '.join(names)} are not numbers: {', '.join(map(quoted, cells))}"
+                raise source.error(cause, at, unit)
     ends, street = tuple(map(cell, _END_COLUMNS)), cell(*_STREET_COLUMNS)
     crossing = [name for name in (cell("cross_street_1"), cell("cross_street_2")) if name]
     if street and crossing:

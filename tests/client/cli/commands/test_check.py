@@ -53,6 +53,7 @@ POINT = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [-3.218
         "4.1\n",
         '["4.1"]',
         "\ufeffStreet;Crew\nMill Bridge;A\n",
+        "Closures for May,\n\nLon,Lat\n\u22123.2181,52.4501\n",
         "lon;lat\n-3,2181;52,4501\n",
         "street,cross_street_1,cross_street_2\nMill Bridge,South Quay,North Quay\n",
         json.dumps({"type": "FeatureCollection", "features": [POINT]}),

@@ -6,7 +6,8 @@ import pytest
 from tests.support.commands import spawned
 
 COMMANDS = [
-    *"plan check divert scan path walk matrix prepare disjoint cover info embed convert serve".split(),
+    *"plan check divert scan path walk matrix prepare disjoint cover".split(),
+    *"info embed convert serve".split(),
     *("find", "map"),
     "warm",
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),

@@ -36,7 +36,7 @@ _LINE = re.compile(rb"(?i)linestring|\b0[01][0-9a-f]{40}")
 def read(source: Source, options: Options) -> Network:
     def nodes() -> Nodes | None:
         beside = source.companion(options.nodes, companion_names(source.plain_name))
-        return beside and read_nodes(beside)
+        return None if beside is None else read_nodes(beside)
 
     def is_header(headings: Headings) -> bool:
         if options.ends and all(map(headings.has, options.ends)):

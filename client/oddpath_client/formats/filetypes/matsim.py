@@ -103,7 +103,9 @@ def _banned_after(source: Source, line: int, link: dict[str, str], profile: str)
         return []
     try:
         by_mode = json.loads(link[_BANS])
-        listed = next((by_mode[mode] for mode in _MODES[profile] if mode in by_mode.keys()), [])
+        listed: list[list[object]] = next(
+            (by_mode[mode] for mode in _MODES[profile] if mode in by_mode.keys()), []
+        )
         return [[str(name) for name in names] for names in listed if names]
     except (ValueError, TypeError, AttributeError, RecursionError):
         cause = f"{_BANS} is {quoted(link[_BANS])}, not JSON that lists links for each mode"

@@ -15,7 +15,7 @@ from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.io.unpacking import check_expansion
 from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.arrow_table import ArrowTable
-from oddpath_client.formats.tables.node_table import companion_names, nodes_in, read_nodes
+from oddpath_client.formats.tables.node_table import Nodes, companion_names, nodes_in, read_nodes
 from oddpath_client.formats.tables.table import Table
 
 MAGIC = b"PAR1"
@@ -30,13 +30,15 @@ def read(source: Source, options: Options) -> Network:
         names, metadata = file.schema_arrow.names, file.metadata.metadata
         arrow = pa.table([_column(source, file, name) for name in names], names, metadata=metadata)
         return geoparquet.read_table(source, arrow, options)
-    edges = _table(source, file)
+    return edge_list.network_of(_table(source, file), options, lambda: _nodes(source, options))
+
+
+def _nodes(source: Source, options: Options) -> Nodes | None:
     beside = source.companion(options.nodes, companion_names(source.plain_name))
-    if beside is not None and beside.head.startswith(MAGIC):
-        return edge_list.network_of(
-            edges, options, lambda: nodes_in(_table(beside, _opened(beside)))
-        )
-    return edge_list.network_of(edges, options, lambda: beside and read_nodes(beside))
+    if beside is None:
+        return None
+    is_parquet = beside.head.startswith(MAGIC)
+    return nodes_in(_table(beside, _opened(beside))) if is_parquet else read_nodes(beside)
 
 
 @contextmanager

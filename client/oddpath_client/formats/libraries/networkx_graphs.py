@@ -112,7 +112,7 @@ def _edge_attributes(graph: Graph) -> dict[str, Sequence[Any]]:
         "name": labels.edge_names,
         "highway": labels.edge_classes,
     }
-    lengths = Lengths(values.ValueTable(values.Argument("graph"), [], list, edges), graph)
+    lengths = Lengths(values.ValueTable(values.Argument("graph"), [], lambda _: (), edges), graph)
     if "length" not in (labels.weight_name or "").lower() and lengths.can_measure:
         columns["length"] = lengths.measured().tolist()
     if labels.shapes is not None:

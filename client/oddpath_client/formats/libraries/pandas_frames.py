@@ -48,7 +48,7 @@ def read(
         if column.isna().any():
             row = keys[rows[column.isna().to_numpy().argmax()]]
             raise InvalidInputError(f"row {row!r} has no {column.name!r}", field)
-    listed = () if nodes is None else _node_ids(nodes)
+    listed: Any = () if nodes is None else _node_ids(nodes)
     names, tails, heads = _numbered(listed, cells)
     if nodes is not None and len(names) > len(listed):
         raise InvalidInputError(f"nodes does not list the vertex {names[len(listed)]!r}", "nodes")

@@ -132,5 +132,5 @@ def _meet(shapes: Shapes, ends: np.ndarray, codes: list[int]) -> bool:
     others = ends[rows][~at_ends[rows]].tolist()
     if len(others) < len(rows) or len(set(others)) < 2 or not shapes.sizes[rows].all():
         return False
-    points = [{*map(tuple, shapes.line(row)[[0, -1]].tolist())} for row in rows]
+    points = [{*map(tuple, shapes.line(row)[[0, -1]].tolist())} for row in rows.tolist()]
     return bool(set.intersection(*points))

@@ -19,6 +19,7 @@ from unittest import mock
 import grpc
 import numpy as np
 import psutil
+from google.protobuf.message_factory import GetMessageClass
 
 from benchmarks.harness import Server, peak_memory, report, running_server
 from benchmarks.workloads import street_grid, with_flyovers
@@ -38,6 +39,10 @@ def _channel(server: Server) -> grpc.Channel:
     return grpc.insecure_channel(server.address, options)
 
 
+def _request_type(method: str) -> Any:
+    return GetMessageClass(SERVICE.methods_by_name[method].input_type)
+
+
 def _ask(channel: grpc.Channel, method: str, request: bytes, **options: Any) -> Iterator[bytes]:
     return channel.unary_stream(f"/{SERVICE.full_name}/{method}")(request, **options)
 
@@ -55,6 +60,10 @@ def _questions(graph: Graph) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "Distances", {"sources": some, "targets": some[::-1], "closed_edges": [0]}
     yield "PrepareRouting", {}
     yield "Matrix", {"sources": some, "method": wire.ROUTING_METHOD_HIERARCHY}
+    many = np.resize(some, 200_000).tolist()
+    hierarchy = {"method": wire.ROUTING_METHOD_HIERARCHY}
+    yield "Distances", hierarchy | {"sources": many, "targets": many[::-1]}
+    yield "Matrix", hierarchy | {"sources": many[:2000], "targets": rng.sample(range(last), 2000)}
     yield "AnalyzeGraph", {}
     yield "FindDisjointPaths", ends | {"vertex_disjoint": True}
     yield "FindDisjointPaths", ends | {"vertex_disjoint": True, "count": 1}
@@ -99,9 +108,10 @@ def estimates(quick: bool) -> None:
             size = graph.num_vertices + graph.num_edges
             for method, fields in _questions(graph):
                 graph_id = client.upload(graph).id
-                request = getattr(wire, f"{method}Request", None) or _planning_request(method)
+                request = _request_type(method)
                 message = request(graph={"id": graph_id}, **fields)
-                needs, data = estimate(method, message, same), message.SerializeToString()
+                needs = estimate(method, message, same, planar=name in ("triangulation", "cactus"))
+                data = message.SerializeToString()
                 for run, allowed in (("first", needs.first), ("again", needs.again)):
                     used = _growth(server, lambda: list(_ask(channel, method, data)))  # noqa: B023
                     detail = f"{used / size:.0f} bytes for each vertex and edge of a {name}"
@@ -110,12 +120,6 @@ def estimates(quick: bool) -> None:
                 client.delete(graph_id)
     for key, (ratio, detail) in worst.items():
         report(f"{key}: peak ÷ estimate", ratio, detail, at_most=1)
-
-
-def _planning_request(method: str) -> Any:
-    from oddpath.v1 import planning_pb2
-
-    return getattr(planning_pb2, f"{method}Request")
 
 
 def mix(quick: bool) -> None:
@@ -143,7 +147,7 @@ def mix(quick: bool) -> None:
         else:
             channel.stream_unary(f"/{SERVICE.full_name}/UploadGraph")(iter(uploads[which]), 10)
             method, fields = rng.choice(list(_questions(graphs[which])))
-            request = getattr(wire, f"{method}Request", None) or _planning_request(method)
+            request = _request_type(method)
             data = request(graph={"id": ids[which]}, **fields).SerializeToString()
             call = _ask(channel, method, data, timeout=10)
         if rng.random() < 0.2:

@@ -23,6 +23,7 @@ import psutil
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.harness import duration, report, running_server, scipy_matrix, timed
+from benchmarks.workloads import street_grid, with_flyovers
 from oddpath_client import Client, Graph, generate
 from oddpath_client.remote import RemoteGraph
 
@@ -120,9 +121,33 @@ def _soak_graph(seed: int, size: int) -> Graph:
     graph = generate.delaunay(size if seed % 3 == 0 else size // 20, seed)
     if seed % 3 == 0:
         return graph
-    tails, heads = np.random.default_rng(seed).integers(graph.num_vertices, size=(2, 10))
-    weights = np.r_[graph.weights, np.full(10, 500)]
-    return Graph(np.r_[graph.tails, tails], np.r_[graph.heads, heads], weights)
+    return with_flyovers(graph, 10, seed)
+
+
+def _road_questions(seed: int, graph: Graph) -> list[Question]:
+    """Plans, checks and routes on streets with turn bans, which are small enough for a proof."""
+    rng = random.Random(seed)
+
+    def about(source: int, target: int, via: int) -> list[Question]:
+        some = rng.sample(range(graph.num_vertices), 8)
+        closed = rng.sample(sorted(set(range(graph.num_edges // 2)) - {via}), 4)
+
+        def plan_and_check(g: RemoteGraph) -> object:
+            plan = g.plan(source, target, via, time_limit=60)
+            return plan.cost, plan.cost is None or g.check(source, target, via, plan).holds
+
+        return [
+            plan_and_check,
+            lambda g: [each.rule for each in g.check(source, target, via, closed).violations],
+            lambda g: g.rank_sites(source, target, [via, *closed], time_limit=60)[0].cost,
+            lambda g: g.path(source, target).cost,
+            lambda g: g.path(source, target, closed=closed).cost,
+            lambda g: g.distances(some, some[::-1], closed=closed).tolist(),
+            lambda g: g.matrix(some, some, method="hierarchy").tolist(),
+        ]
+
+    ends = [rng.sample(range(graph.num_vertices), 2) for _ in range(3)]
+    return [each for pair in ends for each in about(*pair, rng.randrange(graph.num_edges // 2))]
 
 
 def _soak_questions(seed: int, graph: Graph) -> list[Question]:
@@ -168,6 +193,9 @@ def soak(quick: bool) -> None:
     size, seconds = (4_000, 20) if quick else (10_000, 300)
     graphs = [_soak_graph(seed, size) for seed in range(30)]
     questions = [_soak_questions(seed, graph) for seed, graph in enumerate(graphs)]
+    for seed in range(8):
+        graphs.append(street_grid(6, seed))
+        questions.append(_road_questions(seed, graphs[-1]))
     with Client() as calm:
         handles = [calm.upload(graph) for graph in graphs]
         answers = [[ask(g) for ask in asks] for g, asks in zip(handles, questions, strict=True)]

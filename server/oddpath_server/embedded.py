@@ -14,12 +14,13 @@ from urllib.parse import quote
 
 from oddpath_server.calls.limits import machine_memory
 from oddpath_server.errors import StartError
-from oddpath_server.server import Server
+from oddpath_server.server import SolverServer
 from oddpath_server.settings import ClusterSettings, Limits
 from oddpath_solver.graph.validation import MAX_COUNT
 
 _SOCKET = "socket"
 _LONGEST_SOCKET_PATH = 100
+"""macOS takes 104 bytes, and Linux 108."""
 
 
 class EmbeddedServer:
@@ -31,12 +32,12 @@ class EmbeddedServer:
 
     def __init__(self, cluster: ClusterSettings | None = None) -> None:
         self._process = os.getpid()
-        self._server: Server | None = None
+        self._server: SolverServer | None = None
         self._folder = _private_folder()
         self.token = None if self._folder else secrets.token_urlsafe(32)
         atexit.register(self.stop)
         try:
-            self._server = Server(_limits(), cluster=cluster, token=self.token)
+            self._server = SolverServer(_limits(), cluster=cluster, token=self.token)
             self.address = self._listen(self._server)
             self._server.grpc.start()
         except BaseException:
@@ -56,7 +57,7 @@ class EmbeddedServer:
             if self._folder is not None:
                 shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _listen(self, server: Server) -> str:
+    def _listen(self, server: SolverServer) -> str:
         try:
             if self._folder is None:
                 return f"127.0.0.1:{server.grpc.add_insecure_port('127.0.0.1:0')}"

@@ -48,7 +48,7 @@ _OPTIONS = (
 )
 
 
-class Server:
+class SolverServer:
     """Add ports and further services to `grpc`, and start that.
 
     Args:
@@ -77,7 +77,7 @@ class Server:
         self.admission = Admission(limits.workers or 2 * cores, limits.queue, cores)
         self._cluster = None if cluster is None else _connect(cluster)
         most_calls = self.admission.workers + 2 * limits.queue + _IDLE_CALLS
-        self._watch = Watch(limits.stall_timeout, most_calls)
+        self._watch = Watch(self.admission, limits.stall_timeout, most_calls)
         longest = limits.max_message
         if shared:
             self.store.memory.on_shortage = self._watch.free_stalled_memory

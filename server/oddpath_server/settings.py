@@ -9,12 +9,20 @@ from oddpath_server.errors import SettingsError
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """How much a server takes on. Sizes are in bytes."""
+    """How much a server takes on. Sizes are in bytes.
+
+    >>> Limits(max_memory=8 << 30, max_time_limit=30).queue
+    64
+    """
 
     max_vertices: int = 50_000_000
+    """In one graph. The default admits a continent's roads."""
     max_edges: int = 100_000_000
+    """In one graph."""
     max_upload: int = 4 << 30
+    """All the parts of one upload, unpacked."""
     max_message: int = 64 << 20
+    """One request message, unpacked."""
     max_batch: int = 1_000_000_000
     """The answers in one call: pairs, matrix entries or scanned edges."""
     max_memory: int | None = None
@@ -42,7 +50,14 @@ class Limits:
 
 @dataclass(frozen=True)
 class ClusterSettings:
-    """A Dask scheduler. Without TLS files here, Dask's own configuration applies."""
+    """A Dask scheduler. Without TLS files here, Dask's own configuration applies.
+
+    Args:
+        address: `tcp://HOST:PORT` or `tls://HOST:PORT`.
+        tls_ca: The cluster's certificate authority.
+        tls_cert: The certificate to show the cluster.
+        tls_key: Its private key.
+    """
 
     address: str
     tls_ca: Path | None = None
@@ -52,7 +67,23 @@ class ClusterSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """A standalone server. The defaults listen on loopback and keep graphs in memory only."""
+    """A standalone server. The defaults listen on loopback and keep graphs in memory only.
+
+    Args:
+        listen: `HOST:PORT`. Port 0 takes a free one.
+        data_dir: The folder that keeps graphs and hierarchies.
+        limits: How much the server takes on.
+        cluster: Where scans, batches and matrices run.
+        tls_cert: The server's certificate chain, as PEM.
+        tls_key: Its unencrypted key.
+        tls_client_ca: The authority that must have certified each client.
+        token: The bearer token that calls must carry.
+        insecure: Whether to listen beyond loopback without TLS and a check on callers.
+        metrics_listen: `HOST:PORT` for Prometheus metrics.
+        log_json: Whether each log line is a JSON object.
+        grace: Seconds for running calls to finish after SIGTERM.
+        warm_up: Whether to load every kernel before health says SERVING.
+    """
 
     listen: str = "127.0.0.1:50051"
     data_dir: Path | None = None
@@ -66,7 +97,6 @@ class Settings:
     metrics_listen: str | None = None
     log_json: bool = False
     grace: float = 20
-    """Seconds for running calls to finish after SIGTERM."""
     warm_up: bool = True
 
     def __post_init__(self) -> None:

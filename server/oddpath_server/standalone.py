@@ -15,7 +15,7 @@ from oddpath_server.calls import access
 from oddpath_server.calls.dispatch import Observer
 from oddpath_server.calls.limits import in_units
 from oddpath_server.errors import StartError
-from oddpath_server.server import Server
+from oddpath_server.server import SolverServer
 from oddpath_server.settings import Settings
 from oddpath_server.store import allocator
 from oddpath_server.telemetry.health_and_reflection import Health, add_reflection
@@ -38,7 +38,7 @@ def run(settings: Settings) -> None:
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(_SWITCH_SECONDS)
         observers: list[Observer] = [stack.enter_context(_logging(settings.log_json)).call]
-        server = Server(
+        server = SolverServer(
             settings.limits,
             data_dir=settings.data_dir,
             cluster=settings.cluster,
@@ -82,7 +82,7 @@ def _bind(
         raise StartError(f"can't listen on {address}: gRPC's message above says why") from None
 
 
-def _serve_metrics(stack: ExitStack, server: Server, listen: str) -> Observer:
+def _serve_metrics(stack: ExitStack, server: SolverServer, listen: str) -> Observer:
     from oddpath_server.telemetry.metrics import Metrics
 
     address = access.parse_address("--metrics-listen", listen)
@@ -92,7 +92,7 @@ def _serve_metrics(stack: ExitStack, server: Server, listen: str) -> Observer:
     return metrics.call
 
 
-def _summary(settings: Settings, server: Server) -> str:
+def _summary(settings: Settings, server: SolverServer) -> str:
     transport = "mutual TLS" if settings.tls_client_ca else "TLS" if settings.tls_cert else "no TLS"
     facts = [
         transport,
@@ -107,7 +107,7 @@ def _summary(settings: Settings, server: Server) -> str:
 
 
 def _become_ready(
-    server: Server, warm: bool, health: Health, failed: threading.Event, stop: threading.Event
+    server: SolverServer, warm: bool, health: Health, failed: threading.Event, stop: threading.Event
 ) -> None:
     if warm:
         _log.info("warming up, which takes some minutes if the kernels have never been compiled")

@@ -7,7 +7,7 @@ stopped, and starts again when it gets a worker. It holds no lock and no working
 
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from typing import NamedTuple
 from oddpath_server.errors import Reason, Refusal
 from oddpath_solver.runtime.budget import Budget
 
-_POLL_SECONDS = 0.05
-"""How soon a waiting call notices that it was cancelled. Each poll wakes its thread."""
+_MOST_LONG_KINDS = 1024
+"""The kinds of call that are remembered as long. One that is forgotten costs one more trial."""
 
 
 class Lane(NamedTuple):
@@ -35,6 +35,10 @@ def first_lane(method: str) -> Lane:
     return Lane(method, 2, 0.05)
 
 
+SUSPECT_LANE = Lane("like a long call", 1, 0.05)
+"""In place of the first lane, for a call like the last one whose first trial was stopped. However
+many of them come, they add one thread to those that a cheap call shares the cores with."""
+
 SECOND_LANE = Lane("second trial", 1, 1.0)
 """For a call on a country, or one that must first read its graph. All methods share it, so that
 long calls in the queue take at most one thread's time from those that are running."""
@@ -42,9 +46,12 @@ long calls in the queue take at most one thread's time from those that are runni
 
 @dataclass(eq=False)
 class _Waiter:
+    budget: Budget
+    kind: Hashable
     lane: Lane | None
     """The lane that it would take, and once it is called the one that it got. None: a worker."""
     is_new: bool
+    is_dismissed: bool = False
     called: threading.Event = field(default_factory=threading.Event)
 
 
@@ -66,6 +73,7 @@ class Admission:
         self._cores = cores
         self._lent = 0
         self._trials: Counter[Lane] = Counter()
+        self._long_kinds: dict[Hashable, None] = {}
         self._waiting: list[_Waiter] = []
         self._lock = threading.Lock()
 
@@ -81,20 +89,24 @@ class Admission:
         with self._lock:
             self.admitted -= 1
 
-    def take_turn(self, budget: Budget, lane: Lane | None, *, resuming: bool) -> Lane | None:
-        """Wait for a worker, and return None, or for room in `lane`, and return that.
+    def take_turn(
+        self, budget: Budget, lane: Lane | None, kind: Hashable = None, *, resuming: bool = False
+    ) -> Lane | None:
+        """Wait for a worker, and return None, or for room in a lane, and return that.
 
-        Raises `Cancelled` if the budget ends first. A full queue refuses a call, unless it is
-        `resuming` an answer that it has begun to send.
+        Args:
+            budget: If it ends first, this raises `Cancelled`.
+            lane: The lane to take if no worker is free.
+            kind: What calls of about the same cost have in common.
+            resuming: Whether the call has begun its work, so that a full queue must not refuse it.
         """
         with self._lock:
             if self.running < self.workers:
                 self.running += 1
                 return None
-            if lane is not None and self._trials[lane] < lane.width:
-                self._trials[lane] += 1
-                return lane
-            waiter = _Waiter(lane, is_new=lane not in (None, SECOND_LANE))
+            waiter = _Waiter(budget, kind, lane, is_new=lane not in (None, SECOND_LANE))
+            if self._enter_lane(waiter):
+                return waiter.lane
             ahead = sum(other.is_new == waiter.is_new for other in self._waiting)
             if ahead >= self.queue and not resuming:
                 raise Refusal(
@@ -103,35 +115,42 @@ class Admission:
                     "that --workers and --queue allow: try again shortly",
                 )
             self._waiting.append(waiter)
-        while not waiter.called.wait(_POLL_SECONDS):
-            with self._lock:
-                if budget.stopped and not waiter.called.is_set():
-                    self._waiting.remove(waiter)
-                    budget.check()
+        waiter.called.wait()
+        if waiter.is_dismissed:
+            budget.check()
         return waiter.lane
 
     def end_turn(self, lane: Lane | None) -> None:
-        """A worker goes to the oldest call, so that none waits for ever.
-
-        A lane goes to the newest, so that a cheap call need not wait out a burst of long ones.
-        """
+        """A worker goes to the oldest call, so that none waits for ever."""
         with self._lock:
-            if lane is None:
-                heir = next(iter(self._waiting), None)
-            else:
-                heir = next((each for each in reversed(self._waiting) if each.lane == lane), None)
-            if heir is not None:
-                self._waiting.remove(heir)
-                heir.lane = lane
-                heir.called.set()
-            elif lane is None:
-                self.running -= 1
-            else:
+            if lane is not None:
                 self._trials[lane] -= 1
+                self._fill_lanes()
+            elif self._waiting:
+                heir = self._waiting.pop(0)
+                heir.lane = None
+                heir.called.set()
+            else:
+                self.running -= 1
 
-    def count_stopped_trial(self) -> None:
+    def note_trial(self, lane: Lane, kind: Hashable, *, finished: bool) -> None:
         with self._lock:
-            self.stopped_trials += 1
+            self.stopped_trials += not finished
+            if lane != SECOND_LANE:
+                self._long_kinds.pop(kind, None)
+                if not finished:
+                    self._long_kinds[kind] = None
+                if len(self._long_kinds) > _MOST_LONG_KINDS:
+                    del self._long_kinds[next(iter(self._long_kinds))]
+                self._fill_lanes()
+
+    def dismiss_cancelled(self) -> None:
+        """Wake the waiting calls whose budgets have ended. The watch calls this at each tick."""
+        with self._lock:
+            for waiter in [each for each in self._waiting if each.budget.stopped]:
+                self._waiting.remove(waiter)
+                waiter.is_dismissed = True
+                waiter.called.set()
 
     @contextmanager
     def lend_core(self) -> Iterator[bool]:
@@ -144,3 +163,18 @@ class Admission:
         finally:
             with self._lock:
                 self._lent -= lent
+
+    def _fill_lanes(self) -> None:
+        """The newest calls go first, so that a cheap one need not wait out a burst of long ones."""
+        for waiter in self._waiting[::-1]:
+            if self._enter_lane(waiter):
+                self._waiting.remove(waiter)
+                waiter.called.set()
+
+    def _enter_lane(self, waiter: _Waiter) -> bool:
+        lane = SUSPECT_LANE if waiter.is_new and waiter.kind in self._long_kinds else waiter.lane
+        if lane is None or self._trials[lane] == lane.width:
+            return False
+        self._trials[lane] += 1
+        waiter.lane = lane
+        return True

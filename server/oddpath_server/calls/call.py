@@ -10,8 +10,8 @@ from typing import Any
 from oddpath_server.calls import requests
 from oddpath_server.calls.admission import SECOND_LANE, Admission, first_lane
 from oddpath_server.calls.progress import ProgressSender
-from oddpath_server.calls.stream import Part, Stream
-from oddpath_server.calls.turn import Turn
+from oddpath_server.calls.stream import ClientStream, Part
+from oddpath_server.calls.turn import WorkerTurn
 from oddpath_server.store import Store
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.runtime.budget import Budget
@@ -45,7 +45,7 @@ class Call:
     """
 
     def __init__(
-        self, method: str, stream: Stream, admission: Admission, store: Store, *, early: bool
+        self, method: str, stream: ClientStream, admission: Admission, store: Store, *, early: bool
     ) -> None:
         self.method = method
         self.client = stream
@@ -55,7 +55,7 @@ class Call:
         self.graph_id: str | None = None
         self.bytes_received = 0
         self.memory = store.reservation()
-        self.turn = Turn(admission)
+        self.turn = WorkerTurn(admission)
         self.amend: Callable[[Part], Part] | None = None
         """Changes each part of the answer before it is sent."""
         self._sending = threading.Lock()
@@ -100,16 +100,24 @@ class Call:
         self.bytes_received += size
         return request
 
-    def solve(self, stage: str, answer: Callable[[], Iterable[Part]]) -> Iterable[Part]:
+    def solve(
+        self, stage: str, graph_id: str, answer: Callable[[], Iterable[Part]]
+    ) -> Iterable[Part]:
         """Run `answer` on a worker, or on trial while all are busy. It may run several times."""
-        for lane in (first_lane(self.method), SECOND_LANE, None):
+        # The size of a request tells a batch of ten from one of a million.
+        kind = self.method, hash(graph_id), self.bytes_received.bit_length()
+        for wanted in (first_lane(self.method), SECOND_LANE, None):
             self.progress.report("waiting for a free worker")
-            self.turn.take(self._whole_budget, lane)
+            self.turn.take(self._whole_budget, wanted, kind)
             self.progress.report(stage)
-            if self.turn.lane is None:
+            if (lane := self.turn.lane) is None:
                 break
-            if (parts := self._try(answer)) is not None:
+            parts = self._try(answer)
+            self._admission.note_trial(lane, kind, finished=parts is not None)
+            self.turn.end()
+            if parts is not None:
                 return parts
+            self.memory.release_work()
         return answer()
 
     def take_turn_to_store(self) -> None:
@@ -175,9 +183,6 @@ class Call:
                         return chain(self._held_back, parts)
         finally:
             self.budget, self._held_back = whole, None
-            self.turn.end()
-        self.memory.release_work()
-        self._admission.count_stopped_trial()
         return None
 
     def _resume(self) -> None:

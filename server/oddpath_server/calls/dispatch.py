@@ -15,7 +15,7 @@ from oddpath_server.calls import time_cap
 from oddpath_server.calls.admission import Admission
 from oddpath_server.calls.call import Call, Part
 from oddpath_server.calls.statuses import CODES
-from oddpath_server.calls.stream import Stream
+from oddpath_server.calls.stream import ClientStream
 from oddpath_server.calls.watch import Watch
 from oddpath_server.errors import ClusterError, Reason, Refusal
 from oddpath_server.kernels import compilation
@@ -97,7 +97,7 @@ class Dispatcher:
             context: grpc.ServicerContext,
             outgoing: Callable[[Part | None], None],
         ) -> None:
-            stream = Stream(context, incoming, outgoing)
+            stream = ClientStream(context, incoming, outgoing)
             call = Call(rpc.name, stream, self._admission, self._store, early=rpc.early)
             try:
                 self._finish(rpc, call, self._attempt(rpc, call))
@@ -142,7 +142,9 @@ class Dispatcher:
                 call.progress.report(rpc.stage)
                 call.progress.enable(response_type)
                 with compilation.Helped(compilation.STAGES_OF_METHOD.get(rpc.name, ())):
-                    parts = call.solve(rpc.stage, lambda: rpc.answer(call, request))
+                    parts = call.solve(
+                        rpc.stage, request.graph.id, lambda: rpc.answer(call, request)
+                    )
                 call.send_answer(parts)
         finally:
             self._admission.leave()

@@ -9,6 +9,7 @@ from oddpath_server.settings import Limits
 
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _MEMORY_IF_UNKNOWN = 16 << 30
+"""A common desktop's, for a system that does not say."""
 
 
 def machine_memory() -> int:

@@ -1,7 +1,6 @@
 """What a slow call tells its client while it works."""
 
 import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -27,7 +26,9 @@ class ProgressSender:
         self._send = send
         self._sending = sending
         self._response_type: Any = None
-        self._started = False
+        self._due_at = _SLOW_SECONDS
+        self._last_sent: tuple[str, float | None] | None = None
+        self._changed: threading.Event | None = None
 
     def report(self, stage: str, done: float | None = None) -> None:
         self.latest = (stage, done)
@@ -39,20 +40,29 @@ class ProgressSender:
     def disable(self) -> None:
         with self._sending:
             self._response_type = None
+        if self._changed is not None:
+            self._changed.set()
 
     def tick(self, age: float) -> None:
-        if self._response_type and not self._started and age > _SLOW_SECONDS:
-            self._started = True
-            threading.Thread(target=self._run, name="oddpath-progress", daemon=True).start()
+        """Wake the thread if there is something to send, so that a waiting call costs nothing."""
+        if self._response_type is None or age < self._due_at or self._stage() == self._last_sent:
+            return
+        self._due_at = age + _INTERVAL_SECONDS
+        if self._changed is None:
+            self._changed = threading.Event()
+            threading.Thread(
+                target=self._run, args=[self._changed], name="oddpath-progress", daemon=True
+            ).start()
+        self._changed.set()
 
-    def _run(self) -> None:
-        sent = None
-        while True:
-            latest = ("compiling, first run only", None) if is_compiling() else self.latest
+    def _stage(self) -> tuple[str, float | None]:
+        return ("compiling, first run only", None) if is_compiling() else self.latest
+
+    def _run(self, changed: threading.Event) -> None:
+        while changed.wait():
+            changed.clear()
             with self._sending:
                 if self._response_type is None:
                     return
-                if latest != sent:
-                    sent = stage, done = latest
-                    self._send(self._response_type(progress={"stage": stage, "done": done}))
-            time.sleep(_INTERVAL_SECONDS)
+                self._last_sent = stage, done = self._stage()
+                self._send(self._response_type(progress={"stage": stage, "done": done}))

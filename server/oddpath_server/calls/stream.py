@@ -15,7 +15,7 @@ Part = Message | bytes
 """A response message, which may be serialised already."""
 
 
-class Stream:
+class ClientStream:
     """`incoming` and `outgoing` are gRPC's. Sending None ends the call with its status."""
 
     def __init__(

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from oddpath_server.calls.admission import Admission, Lane
@@ -14,7 +14,7 @@ _WALL_FACTOR, _WALL_SECONDS = 10, 1.0
 length, plus these seconds. With less, a crowded machine would stop cheap calls."""
 
 
-class Turn:
+class WorkerTurn:
     """The handler's thread takes a turn. That thread or the watch ends it."""
 
     def __init__(self, admission: Admission) -> None:
@@ -27,9 +27,16 @@ class Turn:
         self._trial: Budget | None = None
         self._lock = threading.Lock()
 
-    def take(self, budget: Budget, lane: Lane | None = None, *, resuming: bool = False) -> None:
+    def take(
+        self,
+        budget: Budget,
+        lane: Lane | None = None,
+        kind: Hashable = None,
+        *,
+        resuming: bool = False,
+    ) -> None:
         """Wait for a worker or for `lane`, as `Admission.take_turn` does."""
-        lane = self._admission.take_turn(budget, lane, resuming=resuming)
+        lane = self._admission.take_turn(budget, lane, kind, resuming=resuming)
         with self._lock:
             self.held, self.lane, self.began, self._trial = True, lane, time.monotonic(), None
             if lane is not None:
@@ -55,9 +62,11 @@ class Turn:
             if is_compiling():  # that is no measure of the call, and happens only once
                 self.began, self._processor_began = now, self._processor_time()
             used, allowed = self._processor_time() - self._processor_began, self.lane.seconds
-            if used > allowed or now - self.began > _WALL_FACTOR * allowed + _WALL_SECONDS:
-                if self._trial is not None:
-                    self._trial.cancel()
+            is_overdue = now - self.began > _WALL_FACTOR * allowed + _WALL_SECONDS
+            if self._trial is not None and (used > allowed or is_overdue):
+                self._trial.cancel()
+            # A stopped trial keeps its lane while it winds up, so that trials do not pile up.
+            if is_overdue or (self._trial is None and used > allowed):
                 self._release()
 
     def _release(self) -> None:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from oddpath_server.calls.admission import Admission
 from oddpath_server.calls.call import Call
 from oddpath_server.errors import Reason, Refusal
 
@@ -22,12 +23,14 @@ class Watch:
     """A timer for each call would cost more than a small solve, so this looks at all in turn.
 
     Args:
+        admission: Whose waiting calls are woken when they are cancelled.
         stall_timeout: Seconds after which a client that neither sends nor reads is cut off.
         most_calls: Each call holds a thread. Beyond this many, the most idle one is cut off.
     """
 
-    def __init__(self, stall_timeout: float, most_calls: int) -> None:
+    def __init__(self, admission: Admission, stall_timeout: float, most_calls: int) -> None:
         self.on_tick: Callable[[set[Call], float], None] | None = None
+        self._admission = admission
         self._stall_timeout = stall_timeout
         self._most_calls = most_calls
         self._calls: set[Call] = set()
@@ -94,6 +97,7 @@ class Watch:
             call.tick(now)
             if now - call.client.blocked_since > self._stall_timeout:
                 _cut_off_stalled(call, "which is the server's limit (--stall-timeout)")
+        self._admission.dismiss_cancelled()
         self._keep_to_most_calls()
         if self.on_tick is not None:
             self.on_tick(calls, now)

@@ -15,12 +15,14 @@ from oddpath_solver.runtime.budget import Budget
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 5.0
+"""Enough for a distant scheduler, without making an operator wait to hear of a wrong address."""
 POLL_SECONDS = 0.05
+"""How soon a wait on the cluster notices that its call was cancelled."""
 
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?((?:[\w.-]+|\[[\da-fA-F:.]+\]):(\d{1,5}))/?")
 
 
-class Link:
+class SchedulerLink:
     """Dask's blocking calls can't be cancelled, so all go through an event loop of our own."""
 
     def __init__(

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from oddpath_server.cluster import worker as cluster_worker
-from oddpath_server.cluster.link import POLL_SECONDS, Link, brief
+from oddpath_server.cluster.link import POLL_SECONDS, SchedulerLink, brief
 from oddpath_server.errors import ClusterError
 from oddpath_server.store.identity import id_of
 from oddpath_solver.errors import SolverError
@@ -34,7 +34,9 @@ WORKERLESS_SECONDS = 60.0
 _TASKS_PER_THREAD = 4
 """Submitted ahead of the reader. This bounds the results that the cluster and the server hold."""
 _MOST_SENDS = 50
-_CENSUS_SECONDS = 1.0
+"""Of one task to workers that lack its graph. Only workers that keep restarting need many."""
+_COUNT_WORKERS_SECONDS = 1.0
+"""How soon a worker that joins gets tasks. Each count is a round trip to the scheduler."""
 
 
 @dataclass
@@ -78,7 +80,7 @@ class ClusterRunner:
         key_file: str | None = None,
     ) -> None:
         self._shipments: WeakValueDictionary[str, _Shipment] = WeakValueDictionary()
-        self._link = Link(address, ca_file, cert_file, key_file)
+        self._link = SchedulerLink(address, ca_file, cert_file, key_file)
         try:
             budget = Budget()
             self._link.run(_workers_without(self._link.client(budget), key=""), budget)
@@ -106,15 +108,15 @@ class ClusterRunner:
         shipment = self._shipments.setdefault(key, _Shipment(key, graph))
         group = f"oddpath-{uuid.uuid4().hex}"
         running: deque[Future[bytes]] = deque()
-        counted, staffed, threads = -_CENSUS_SECONDS, time.monotonic(), 0
+        counted, workers_seen, threads = -_COUNT_WORKERS_SECONDS, time.monotonic(), 0
         try:
             while True:
                 budget.check()
-                if (now := time.monotonic()) - counted >= _CENSUS_SECONDS:
+                if (now := time.monotonic()) - counted >= _COUNT_WORKERS_SECONDS:
                     counted, threads = now, link.run(_threads(client), budget)
                     if threads:
-                        staffed = now
-                    elif now - staffed > WORKERLESS_SECONDS:
+                        workers_seen = now
+                    elif now - workers_seen > WORKERLESS_SECONDS:
                         raise ClusterError(f"the Dask cluster at {link.address} has no workers")
                     else:
                         budget.report("waiting for the cluster's workers")
@@ -127,7 +129,7 @@ class ClusterRunner:
                 if wait([running[0]], POLL_SECONDS).done:
                     paused = time.monotonic()
                     yield pickle.loads(link.result(running.popleft(), budget))
-                    staffed += time.monotonic() - paused
+                    workers_seen += time.monotonic() - paused
         finally:
             for future in running:
                 future.cancel()

@@ -12,24 +12,25 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
-from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.budget import Budget, lend_nothing
 
 VERSION = version("oddpath")
 
-_KEPT_GRAPHS = 4
-_KEPT_SECONDS = 600.0
+_KEPT_GRAPHS, _KEPT_SECONDS = 4, 600.0
+"""Enough for a person to ask again without shipping the graph again. Each costs its memory."""
 _IN_USE_SECONDS = 30.0
 """A graph used this recently stays whatever the count, or many runs at once would never end."""
 _POLL_SECONDS = 0.1
+"""How soon a task notices that it is no longer wanted."""
 
 
 @dataclass
-class _Held:
+class _KeptGraph:
     graph: Any
     used: float
 
 
-_graphs: dict[str, _Held] = {}
+_graphs: dict[str, _KeptGraph] = {}
 
 
 def status(key: str) -> tuple[str, bool]:
@@ -41,7 +42,7 @@ async def install(key: str, pickled: bytes) -> None:
     graph = await asyncio.to_thread(pickle.loads, pickled)
     if not _graphs:
         asyncio.get_running_loop().call_later(_IN_USE_SECONDS, _drop_idle)
-    _graphs.setdefault(key, _Held(graph, time.monotonic()))
+    _graphs.setdefault(key, _KeptGraph(graph, time.monotonic()))
 
 
 def _drop_idle() -> None:
@@ -62,7 +63,8 @@ def solve(key: str, pickled: bytes, seconds: float) -> bytes | None:
     if held is None:
         return None
     work, task = pickle.loads(pickled)
-    budget, finished = Budget(seconds=seconds), threading.Event()
+    # Dask fills the cores with other tasks.
+    budget, finished = Budget(seconds=seconds, lender=lend_nothing), threading.Event()
     worker = get_worker()
     state = worker.state.tasks[worker.get_current_task()]
 

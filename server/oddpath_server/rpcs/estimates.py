@@ -25,17 +25,17 @@ class _Rate(NamedTuple):
 _RATES = {
     "path": _Rate(25, 25),
     "odd path": _Rate(30, 40),
-    "hierarchy": _Rate(170, 25),
+    "hierarchy": _Rate(190, 25),
     "planar diversion": _Rate(70, 45),
     "diversion": _Rate(90, 300),
     "FindWalk": _Rate(60, 60),
-    "AnalyzeGraph": _Rate(110, 10),
+    "AnalyzeGraph": _Rate(120, 10),
     "Embed": _Rate(70, 50),
     "FindDisjointPaths": _Rate(70, 60),
     "FindCoveringWalk": _Rate(100, 260),
-    "Plan": _Rate(150, 250),
-    "CheckPlan": _Rate(150, 150),
-    "RankSites": _Rate(150, 300),
+    "Plan": _Rate(190, 260),
+    "CheckPlan": _Rate(240, 90),
+    "RankSites": _Rate(200, 260),
 }
 _ROUTING = ("FindPath", "Distances", "Matrix", "PrepareRouting")
 _ON_EVERY_CORE = ("Scan", "Distances", "Matrix")

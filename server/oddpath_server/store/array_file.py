@@ -30,6 +30,7 @@ _MAGIC = b"oddpath\n"
 _FORMATS = (1, 2)
 _PREFIX = struct.Struct("<8sIII")
 _LONGEST_HEADER = 1 << 16
+"""Fifty times a real one, so that a damaged length can't ask for gigabytes."""
 
 
 class Damaged(Exception):

@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 from oddpath_server.calls.access import Address
 from oddpath_server.calls.dispatch import CallRecord
 from oddpath_server.errors import StartError
-from oddpath_server.server import Server
+from oddpath_server.server import SolverServer
 
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600)
 """Seconds, from a small query to a long search. Each bucket is a series for each method."""
@@ -36,7 +36,7 @@ class Metrics:
         self._seconds.labels(record.method).observe(record.seconds)
 
     @contextmanager
-    def served(self, server: Server, address: Address) -> Iterator[Address]:
+    def served(self, server: SolverServer, address: Address) -> Iterator[Address]:
         """Answer scrapes during the block, which gets the address with its real port."""
         self._registry.register(_State(server))
         try:
@@ -53,7 +53,7 @@ class Metrics:
 class _State(Collector):
     """What the server counts anyway, read when it is scraped."""
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: SolverServer) -> None:
         self._server = server
 
     def collect(self) -> Iterator[Metric]:

@@ -10,7 +10,7 @@ from numba.core import event
 from oddpath_solver.runtime.budget import Budget
 
 _LEAST_WAIT = 0.002
-"""Between two looks at a clock, which may be standing still."""
+"""Seconds between two looks at a paused clock. A time limit can be overshot by this much."""
 
 _this_thread = threading.local()
 
@@ -84,5 +84,5 @@ class _Compiler(event.Listener):  # type: ignore[misc]
             clock.resume()
 
 
-# One for good: Numba can skip a listener while another thread removes its own.
+# It is never removed, because Numba can skip a listener while another thread removes one.
 event.register("numba:compiler_lock", _Compiler())

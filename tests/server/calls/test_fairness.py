@@ -7,7 +7,7 @@ import pytest
 
 from oddpath.v1.results_pb2 import STATUS_FEASIBLE, STATUS_OPTIMAL
 from oddpath_client import generate
-from oddpath_server.calls.admission import SECOND_LANE, Admission, first_lane
+from oddpath_server.calls.admission import SECOND_LANE, SUSPECT_LANE, Admission, first_lane
 from oddpath_solver.runtime.budget import Budget
 from tests.support.calls import SQUARE, Caller, hard_diversion, line
 from tests.support.servers import METRICS, ServerProcess
@@ -89,9 +89,19 @@ def test_a_capped_time_limit_is_mentioned_only_where_it_bites():
 def test_a_core_is_lent_only_while_it_is_idle():
     admission = Admission(workers=4, queue=0, cores=2)
     budget = Budget(lender=admission.lend_core)
-    assert admission.take_turn(budget, first_lane("Divert"), resuming=False) is None
+    assert admission.take_turn(budget, first_lane("Divert")) is None
     with budget.spare_worker() as first, budget.spare_worker() as second:
         assert (first, second) == (True, False)
-        assert admission.take_turn(budget, SECOND_LANE, resuming=False) is None
+        assert admission.take_turn(budget, SECOND_LANE) is None
     with budget.spare_worker() as lent:
         assert not lent
+
+
+def test_calls_like_a_long_one_leave_their_methods_lane_free():
+    admission, lane = Admission(workers=1, queue=0, cores=2), first_lane("Divert")
+    admission.take_turn(Budget(), lane)
+    admission.note_trial(lane, "on a city", finished=False)
+    assert admission.take_turn(Budget(), lane, "on a city") == SUSPECT_LANE
+    assert admission.take_turn(Budget(), lane, "on a town") == lane
+    admission.note_trial(SUSPECT_LANE, "on a city", finished=True)
+    assert admission.take_turn(Budget(), lane, "on a city") == lane

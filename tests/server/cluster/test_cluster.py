@@ -17,7 +17,7 @@ import pytest
 from oddpath_client import Client, InvalidInputError, UnavailableError, generate, write_graph
 from oddpath_client.cli.app import run
 from oddpath_server.cluster import link as cluster_link
-from oddpath_server.cluster import runner as cluster_module
+from oddpath_server.cluster import runner as cluster_runner
 from oddpath_server.cluster import worker as cluster_worker
 from oddpath_server.cluster.runner import ClusterRunner
 from oddpath_server.errors import ClusterError
@@ -96,7 +96,7 @@ def test_a_fetch_that_is_cancelled_at_any_step_does_not_fail_another(cluster):
     async def cancel_after(steps, client):
         futures = client.map(bytes, [1, 2], pure=False)
         await client.gather(futures)
-        abandoned, wanted = (asyncio.create_task(cluster_module._outcome(f)) for f in futures)
+        abandoned, wanted = (asyncio.create_task(cluster_runner._outcome(f)) for f in futures)
         for _ in range(steps):
             await asyncio.sleep(0)
         abandoned.cancel()
@@ -215,7 +215,7 @@ def test_a_worker_drops_the_graphs_that_are_idle(monkeypatch):
 
     async def kept():
         now = time.monotonic()
-        held = {key: cluster_worker._Held(GRAPH, now - age) for key, age in idle_for.items()}
+        held = {key: cluster_worker._KeptGraph(GRAPH, now - age) for key, age in idle_for.items()}
         monkeypatch.setattr(cluster_worker, "_graphs", held)
         cluster_worker._drop_idle()
         return list(held)
@@ -279,7 +279,7 @@ def test_dasks_own_tls_settings_and_a_scheduler_that_comes_back(guarded, files, 
         with pytest.raises(ClusterError, match=f"lost the Dask scheduler at {guarded.address}"):
             list(results)
         with Cluster(0, files, port=guarded.address.rpartition(":")[2]):
-            monkeypatch.setattr(cluster_module, "WORKERLESS_SECONDS", 0)
+            monkeypatch.setattr(cluster_runner, "WORKERLESS_SECONDS", 0)
             with pytest.raises(ClusterError, match="has no workers"):
                 list(runner(GRAPH, identify, range(2), Budget()))
 

@@ -31,9 +31,11 @@ from oddpath_client.errors import (
 Answer = TypeVar("Answer")
 Batch = TypeVar("Batch", covariant=True)
 
-_FIRST_WAIT = 0.05
-_LONGEST_WAIT = 5.0
+_FIRST_WAIT, _LONGEST_WAIT = 0.05, 5.0
+"""Seconds between tries, which double. The first is soon enough to hide the loss of one replica,
+and the longest keeps many waiting clients from swamping a server that comes back."""
 _MOST_MISSES = 8
+"""Times that a call finds its graph missing. Each costs more uploads, and reaches more replicas."""
 # Not the global generator, which the caller may have seeded.
 _jitter = random.Random()
 

@@ -24,6 +24,7 @@ _SERVICE = service_pb2.DESCRIPTOR.services_by_name["SolverService"]
 _LONGEST_TIMEOUT = 1e8
 """gRPC overflows on much more, and fails the call at once."""
 _REPORT_SECONDS = 0.5
+"""Between reports of an upload's progress. A quicker upload reports nothing."""
 
 
 class Connection:
@@ -56,9 +57,11 @@ class Connection:
                 part = next(call, None)
             while part is not None:
                 if self._on_progress and rpc != "ListGraphs" and part.HasField("progress"):
-                    news = part.progress
+                    progress = part.progress
                     notify(
-                        self._on_progress, news.stage, news.done if news.HasField("done") else None
+                        self._on_progress,
+                        progress.stage,
+                        progress.done if progress.HasField("done") else None,
                     )
                 yield part
                 with shield:

@@ -21,7 +21,7 @@ from oddpath_solver.results import Diversion, Route, ScanEntry, Status
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel
 
-_ANSWERS_PER_TASK = 160
+_ANSWERS_PER_TASK = 128
 """On average. Each task pays for one search of the whole dual, and a wider patch has looser bounds.
 On a Delaunay graph of 10,000 vertices the two costs are least at about this size."""
 _MANY_ROUTES = 16
@@ -46,7 +46,7 @@ def scan_planar(graph: Graph, task: ScanTask, budget: Budget) -> list[ScanEntry]
     with dual_search(graph, source, target, task.protected, budget) as search:
         vias, paths, first_via = _grouped(task.vias, search)
         leaders = vias[first_via[:-1]]
-        closed, sizes = cheapest_paths(search, paths, leaders, task.ceiling)
+        closed, sizes = cheapest_paths(search, paths, leaders, task)
     groups = [vias[start:stop] for start, stop in pairwise(first_via.tolist())]
     entries = [
         ScanEntry(groups[each], Diversion(Status.INFEASIBLE, METHOD, int(leaders[each])))

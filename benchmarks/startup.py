@@ -1,7 +1,7 @@
 """How long the command takes to start: `python -m benchmarks.startup [WHEEL]`.
 
-With a wheel from `make wheel`, it measures that install's first run instead, and what its kernels for
-the baseline processor cost in speed.
+With a wheel from `make wheel`, it measures that install's first run instead, and what its kernels
+for the baseline processor cost in speed.
 """
 
 import json

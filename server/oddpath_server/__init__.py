@@ -53,7 +53,7 @@ def warm(on_progress: Callable[[str, float], None] | None = None) -> Path | None
     """Compile every kernel that is not in the cache yet.
 
     Args:
-        on_progress: Is given each stage in words, and the share of the stages that is done.
+        on_progress: Is given each stage in words, and the share of the whole that is done.
 
     Returns:
         The folder that keeps the kernels, or None if they all came with the wheel.

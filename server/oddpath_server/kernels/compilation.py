@@ -9,7 +9,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -38,9 +38,15 @@ _this_thread = threading.local()
 
 
 class Helped:
-    """A block in which a missing kernel starts helpers on these stages of the warm-up."""
+    """A block in which a missing kernel starts helpers on these stages of the warm-up.
 
-    def __init__(self, stages: Iterable[str]) -> None:
+    `on_compiled` is called after each function that this thread compiles.
+    """
+
+    def __init__(
+        self, stages: Iterable[str], on_compiled: Callable[[], None] | None = None
+    ) -> None:
+        self.on_compiled = on_compiled
         self._stages = tuple(stages)
         self._helpers: list[subprocess.Popen[bytes]] = []
 
@@ -63,7 +69,7 @@ class Helped:
             _helped_before.add(self._stages)
             command = [sys.executable, "-P", "-m", "oddpath_server.kernels.helper", *self._stages]
             variables = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             with suppress(OSError):  # without help, compiling only takes longer
                 for _ in range(min(available_cores() - 1, _MOST_HELPERS)):
                     helper = subprocess.Popen(
@@ -89,5 +95,7 @@ def _listen() -> None:
 
         def on_end(self, event: Any) -> None:
             _under_way.pop()
+            if (block := getattr(_this_thread, "block", None)) and block.on_compiled:
+                block.on_compiled()
 
     numba.core.event.register("numba:compile", Listener())

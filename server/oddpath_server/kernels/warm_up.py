@@ -7,21 +7,51 @@ Each stage imports its solver itself, since a helper process runs only some of t
 import pkgutil
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 
+import oddpath_solver
 from oddpath_server.kernels import compilation
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import checked_graph
 
 
-def warm_up(on_stage: Callable[[str, float], None] | None = None) -> None:
-    """Compile or load every kernel. `on_stage` is given each stage, and the share that is done."""
-    with compilation.Helped(reversed(STAGES)):
-        for number, (stage, run) in enumerate(STAGES.items()):
-            if on_stage is not None:
-                on_stage(f"compiling {stage}", number / len(STAGES))
+def warm_up(on_progress: Callable[[str, float], None] | None = None) -> None:
+    """Compile or load every kernel. `on_progress` is given the stage and the share that is done."""
+    report = _ProgressReport(on_progress) if on_progress else None
+    with compilation.Helped(reversed(STAGES), report):
+        for stage, run in STAGES.items():
+            if report is not None:
+                report.begin(stage)
             run()
+
+
+class _ProgressReport:
+    """Counts the files that appear in the cache, since helpers compile their share unseen."""
+
+    def __init__(self, on_progress: Callable[[str, float], None]) -> None:
+        self._on_progress = on_progress
+        self._stage = ""
+        self._files_before = self._count_files()
+        sources = Path(oddpath_solver.__file__).parent.rglob("*.py")
+        self._num_kernels = sum(file.read_bytes().count(b"\n@kernel") for file in sources)
+
+    def begin(self, stage: str) -> None:
+        self._stage = stage
+        self()
+
+    def __call__(self) -> None:
+        compiled = (self._count_files() - self._files_before) / max(self._num_kernels, 1)
+        done = max(min(compiled, 1), list(STAGES).index(self._stage) / len(STAGES))
+        self._on_progress(f"compiling {self._stage}", done)
+
+    @staticmethod
+    def _count_files() -> int:
+        from oddpath_solver.runtime.kernel_cache import writable_folder
+
+        folder = writable_folder()
+        return 0 if folder is None else len(list(folder.glob("*.kernel")))
 
 
 def _planar_diversions() -> None:

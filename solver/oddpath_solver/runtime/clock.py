@@ -43,11 +43,13 @@ class Clock:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        _this_thread.clock = self
+        """Blocks may nest, and compiling then pauses every clock."""
+        outer = getattr(_this_thread, "clocks", ())
+        _this_thread.clocks = (*outer, self)
         try:
             yield
         finally:
-            _this_thread.clock = None
+            _this_thread.clocks = outer
 
     @contextmanager
     def enforced(self, budget: Budget, reserve: float = 0.0) -> Iterator[Budget]:
@@ -76,11 +78,11 @@ class Clock:
 
 class _Compiler(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        if clock := getattr(_this_thread, "clock", None):
+        for clock in getattr(_this_thread, "clocks", ()):
             clock.pause()
 
     def on_end(self, _: object) -> None:
-        if clock := getattr(_this_thread, "clock", None):
+        for clock in getattr(_this_thread, "clocks", ()):
             clock.resume()
 
 

@@ -44,3 +44,13 @@ def test_a_budget_stops_ahead_of_the_limit_and_of_the_deadline():
             assert not limited.stopped
         with clock.enforced(budget, 1000) as limited:
             assert limited.stopped and not budget.stopped
+
+
+def test_compiling_pauses_an_outer_clock_during_and_after_an_inner_one(time):
+    outer = Clock(60)
+    with outer.running():
+        with Clock(60).running():
+            compile_for(time, 10)
+        compile_for(time, 10)
+    compile_for(time, 4)
+    assert outer.elapsed() == 4

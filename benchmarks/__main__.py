@@ -8,6 +8,7 @@ RUNS = {
     "scan": ["scan"],
     "diversion_roads": ["diversion_roads"],
     "diversion_proofs": ["diversion_roads", "proofs"],
+    "metro": ["metro"],
     "embedding": ["embedding"],
     "routing": ["routing"],
     "turn_bans": ["turn_bans"],

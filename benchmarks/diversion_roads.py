@@ -1,6 +1,6 @@
 """Diversion on real road networks that are not planar, against the plain integer program.
 
-With the argument `proofs`, each case gets 60 s instead, two at a time.
+With the argument `proofs`, each case gets 10 s instead.
 """
 
 import csv
@@ -8,7 +8,7 @@ import multiprocessing
 import statistics
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from benchmarks.harness import data_folder, duration, report, running_server, scipy_matrix, timed
 from oddpath_client import Client, Diversion, Graph, RemoteGraph, Status, read_graph
 
-QUICK_SECONDS, PROOF_SECONDS, PROGRAM_SECONDS = 1, 60, 8
+QUICK_SECONDS, PROOF_SECONDS, PROGRAM_SECONDS = 1, 10, 8
 CORES = 2
 
 
@@ -203,13 +203,12 @@ def main() -> None:
 def proofs() -> None:
     cases = road_cases()
     with running_server() as server, Client(server.address) as client:
-        with ThreadPoolExecutor(CORES) as pool:
-            ours = list(pool.map(lambda case: solve(client, case, PROOF_SECONDS), cases))
+        ours = [solve(client, case, PROOF_SECONDS) for case in cases]
     report_cases(f"Roads, {PROOF_SECONDS} s each", cases, ours, at_least=29)
     marked = [one.is_proven for case, one in zip(cases, ours, strict=True) if case.is_proven]
     others = [one.is_proven for case, one in zip(cases, ours, strict=True) if not case.is_proven]
     report("Known optima proven", sum(marked), f"of {len(marked)}", at_least=len(marked))
-    report("Other cases proven", sum(others), f"of {len(others)}")
+    report("Other cases proven", sum(others), f"of {len(others)}", at_least=len(others))
 
 
 if __name__ == "__main__":

@@ -65,7 +65,9 @@ def compare_with_release(title: str, trips: list[dict[str, str]], outcomes: list
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--limits", nargs="+", type=float, default=list(MOST_GAP), help="seconds")
-    parser.add_argument("--costs", nargs="+", choices=["unit", "length"], default=["unit", "length"])
+    parser.add_argument(
+        "--costs", nargs="+", choices=["unit", "length"], default=["unit", "length"]
+    )
     parser.add_argument("--trips", nargs="+", type=int, help="rows of trips.csv, counted from 0")
     options = parser.parse_args()
     with (data_folder() / "metro" / "trips.csv").open(newline="") as file:

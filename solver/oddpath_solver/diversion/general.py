@@ -25,7 +25,8 @@ from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
 _LEAST_SECONDS = 0.25
-"""Whatever the limit, there is this long for a first bound, and a directed graph's first try."""
+"""Whatever the limit, there is this long for a first bound, and a directed graph's first try.
+That is enough for a city, and too short for a caller to mind."""
 
 
 class GeneralSolver:

@@ -12,6 +12,8 @@ ROUNDING = 2.0**-44
 
 
 class Incumbent:
+    """Starts with no answer and a bound of 0. `costs` has one for each dart."""
+
     def __init__(self, costs: Reals) -> None:
         self.best: Solution | None = None
         self.bound = 0.0

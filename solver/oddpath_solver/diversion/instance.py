@@ -24,8 +24,10 @@ Halves = tuple[Ids, Ids]
 """The vertices, in travel order, from the source to the via link, and from it to the target."""
 
 _NEGOTIATIONS = 8
+"""Tries at two disjoint directed halves, of three searches each. Route branching does the rest."""
 _LEEWAY = 8
-"""The vertices, for each link of a rough cut, that may change sides."""
+"""The vertices, for each link of a rough cut, that may change sides. More gives a cheaper cut
+from a larger flow problem."""
 
 
 class Solution(NamedTuple):

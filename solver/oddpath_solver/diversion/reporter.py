@@ -8,9 +8,9 @@ from oddpath_solver.results import Diversion
 from oddpath_solver.runtime.clock import Clock
 
 _BOUND_SECONDS = 0.05
-"""The least time between two reports that differ only in the bound."""
+"""The least time between two reports that differ only in the bound. Nobody reads them faster."""
 _REPORT_SHARE = 0.2
-"""Of the search's time, the most that goes into reports."""
+"""Of the search's time, the most that goes into reports. Each costs a route in the whole graph."""
 
 
 class ProgressReporter:

@@ -7,7 +7,8 @@ least two of its other links. So with the bridges counted twice, each ring is cl
 Paths between the terminals, and trees, are rings that have nothing but bridges.
 
 The bound is the linear program over all rings, solved by column generation: `ring_search` finds
-rings, and `packing` shares the weights among them. On road networks it usually equals the optimum.
+rings, and `packing` shares the weights among them. It works in *coolings*, during which the prices
+turn from smooth to sharp. On undirected road networks the bound usually equals the optimum.
 """
 
 import math
@@ -36,17 +37,31 @@ from oddpath_solver.runtime.budget import Budget
 
 METHOD = "ring bound"
 
-_SEARCHES = 10
-_PASSES = 10
+# These were chosen by the time to a proof on road networks of 500 to 20,000 links.
+_SEARCHES, _PASSES = 10, 10
+"""A round searches for so many rings, and then adjusts all amounts so many times. The passes take
+about a sixth of the time. With fewer, the searches would follow stale prices."""
 _FIRST_ROUNDS = 1.0
+"""The first cooling has so many rounds for each closure, since a longer border takes more rings."""
 _HOT, _COLD, _COLDEST = 0.15, 0.04, 0.004
+"""Temperatures, in typical weights: the first cooling's start and end, and the lowest of all. Hot
+prices spread the rings well. Cold ones show the last missing rings, but settle slowly."""
 _REHEAT, _COOLING, _LONGER = 2.0, 0.7, 1.3
+"""A later cooling starts and ends at these multiples of the last one's end, and lasts longer."""
 _WIDTHS = {1: 0.3, 2: 0.3, 3: 0.3, ANYWHERE: 0.035, ON_A_RING: 0.035, AT_A_TERMINAL: 0.03}
+"""The share of each kind of search. One of the whole graph costs about five of a strip, but finds
+rings far from all that are known."""
 _PATH_SHARE = 0.2
+"""In a directed graph, rings alone cannot tell the source's side from the target's. Paths can."""
 _POLISH_ROUNDS = 8
+"""After the first cooling, and as many more after each later one. They add a tenth to its time, and
+close the gap of several percent that smooth prices leave."""
 _SPARED_RINGS = 50
+"""The newest rings are kept even without an amount. Older ones seldom regain one."""
 _MOST_RINGS, _MOST_MEMBERS = 20_000, 8_000_000
-_MEMBERS_PER_VISIT = 40
+"""These cap the packing at 32 MB. A metropolitan network uses a fiftieth of that."""
+_MEMBERS_PER_VISIT, _ROUND_OVERHEAD = 40, 500
+"""In units of work: so many members are adjusted for one, and a round's Python costs so many."""
 
 
 class RingBound:
@@ -162,7 +177,7 @@ class RingBound:
         packing = self._packing
         balance(packing, temperature, _PASSES)
         members = _PASSES * int(packing.first[2 * packing.num_rings[0]]) + len(packing.load)
-        return members / _MEMBERS_PER_VISIT + 500
+        return members / _MEMBERS_PER_VISIT + _ROUND_OVERHEAD
 
     def _reprice(self, temperature: float, moves_priors: bool) -> None:
         packing = self._packing

@@ -31,6 +31,9 @@ _TOLL, _TOLL_SLACK = 0.002, 0.2
 """A search adds the toll to the price of a full link, and half of it where so much weight is left.
 It keeps rings short and away from full links. A higher one hides rings that are a bit cheap."""
 _WIDTH_AFTER_WHOLE_SEARCH = 2
+"""A separator from the whole graph is joined within a strip this wide, which is much quicker."""
+_WRONG_WAY = 4 * _TOLL
+"""In choosing a cycle's direction, about what the detour round a one-way street costs."""
 
 
 class RingGraph(NamedTuple):
@@ -213,7 +216,7 @@ def _join_strongly(packing: Packing, search: RingSearch, size: int, root: int, d
         if packing.weight[dart] > 0 and packing.weight[dart ^ 1] > 0:
             lead += _dart_price(packing, dart) - _dart_price(packing, dart ^ 1)
         else:
-            lead += _TOLL * ((packing.weight[dart] == 0) - 0.5) * 8
+            lead += _WRONG_WAY if packing.weight[dart] == 0 else -_WRONG_WAY
     for dart in cycle[:length]:
         is_bought[dart ^ (lead > 0)] = packing.weight[dart ^ (lead > 0)] > 0
 

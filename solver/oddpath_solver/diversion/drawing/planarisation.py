@@ -22,8 +22,9 @@ from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
 _MOST_REDRAWS = 12
+"""Each takes as long as the first drawing, and removes fewer crossings than the one before."""
 _REDRAWN_EDGES = 200_000
-"""A large graph is drawn again less often."""
+"""The most edges in all redrawings together, so that they take little of the default limit."""
 _STEPS_PER_EDGE = 400
 """Beyond this much searching the graph is far from planar, and a drawing of no use."""
 

@@ -17,7 +17,9 @@ from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, stopped
 
 _PIVOTS = 12
+"""Each costs a search of the whole graph. The rough shape needs only two axes from them."""
 _SWEEPS = 30
+"""Of smoothing. More unfolds larger details, but with no fixed rim it also shrinks the drawing."""
 
 
 def positions(graph: Graph, budget: Budget) -> Reals:

@@ -47,6 +47,8 @@ class _CrossingWork(NamedTuple):
 
 
 class CrossingBranching:
+    """The search tree for one instance and drawing, which `advance` grows a little at a time."""
+
     def __init__(self, instance: Instance, incumbent: Incumbent, dual: Dual) -> None:
         self._instance, self._incumbent, self._dual = instance, incumbent, dual
         num_faces, num_elements = len(dual.elements.first) - 1, len(dual.faces.first) - 1

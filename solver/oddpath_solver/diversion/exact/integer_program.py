@@ -27,9 +27,12 @@ MAX_LINKS = 4000
 """On a larger core HiGHS gets nowhere, and goes on for long without looking for an interrupt."""
 
 _SCALE = 10_000
-"""The most that the best answer costs in the program."""
+"""The most that the best answer costs in the program. A larger scale would prove finer costs, but
+bring HiGHS's tolerances of about 1e-6 too near to the margin."""
 _MARGIN = 0.1
+"""What is taken off HiGHS's bound: well above its tolerances, and well below one unit of cost."""
 _POLL_SECONDS = 0.01
+"""Between two looks at HiGHS's progress, and so the longest that a cancellation waits."""
 
 
 def solve_program(

@@ -18,7 +18,10 @@ from oddpath_solver.runtime.budget import Budget
 METHOD = "route branching"
 
 _DEDUCTIONS = 12
+"""The most passes of deduction, each two searches. Stopping early only leaves more to branching."""
 _CROWDED = 1e6
+"""The length added for a vertex that the other half has taken. It outweighs any detour, since a
+link's length is at most about 1."""
 
 _Decision = tuple[int, int]
 """A vertex and its side."""

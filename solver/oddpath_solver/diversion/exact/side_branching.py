@@ -24,9 +24,11 @@ from oddpath_solver.runtime.jit import kernel, step, stopped
 METHOD = "side branching"
 
 _MOST_TRIED = 24
-"""An island with more exits is branched on without trying each."""
+"""An island with more exits is branched on without trying each. A trial costs a flow, and so many
+branches are seldom the best choice."""
 _STEEPNESS = 6
-"""The work below a branch is guessed to grow as this power of its gap."""
+"""The work below a branch is guessed to grow as this power of its gap. A higher power prefers
+evenly matched branches to few branches."""
 
 
 class _SideNetwork(NamedTuple):
@@ -56,6 +58,8 @@ class _SideWork(NamedTuple):
 
 
 class SideBranching:
+    """The search tree for one instance, which `advance` grows a little at a time."""
+
     def __init__(self, instance: Instance, incumbent: Incumbent) -> None:
         self._instance, self._incumbent = instance, incumbent
         core, n = instance.core, instance.graph.num_vertices

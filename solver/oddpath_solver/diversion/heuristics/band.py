@@ -11,11 +11,13 @@ from oddpath_solver.graph.adjacency import label_components
 from oddpath_solver.runtime.budget import Budget
 
 _WIDTHS = (6, 40)
-"""The least and the most vertices of a band for each link of the cut."""
+"""The least and the most vertices of a band for each link of the cut. A narrow band makes quick
+moves and a wide one long ones, so the width is drawn at random."""
 _LEAST_VERTICES = 600
-"""Below this, moves are no quicker."""
+"""A smaller band makes moves no quicker, since their fixed cost in Python then dominates."""
 _WORTH_IT = 4
-"""A band is used if the graph has this many times its vertices."""
+"""A band is used if the graph has this many times its vertices. Otherwise building the band costs
+more than its moves save."""
 
 
 class Band(NamedTuple):

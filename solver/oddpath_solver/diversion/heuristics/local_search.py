@@ -20,13 +20,18 @@ from oddpath_solver.runtime.budget import Budget
 METHOD = "local search"
 
 _PATIENCE = 30
-"""Moves without gain before starting again from another route."""
+"""Moves without gain before starting again from another route. More polishes one route for
+longer, and tries fewer."""
 _PROMISING = 1.1
-"""An answer that costs more than this times the best is given up sooner."""
+"""An answer that costs more than this times the best gets a fifth of the patience, since it seldom
+catches up."""
 _MOVES_IN_BAND = 12
+"""Enough to repay building the band. With more, the cut would press against the band's rim."""
 
 
 class RouteLocalSearch:
+    """Improves the incumbent's answer, and starts again elsewhere when that stalls."""
+
     def __init__(self, instance: Instance, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self._instance, self._incumbent, self._rng = instance, incumbent, rng
         self._current: Solution | None = None

@@ -20,14 +20,18 @@ from oddpath_solver.runtime.budget import Budget
 METHOD = "planarised"
 
 _SHUNNED = 1.1
-"""Each proposal makes its closures this much dearer for the next ones."""
+"""Each proposal makes its closures this much dearer for the next ones. More gives routes that are
+more varied, and worse."""
 _MEMORY = 16
-"""After so many proposals, all is forgiven."""
+"""The surcharges are reset after so many proposals, before they outweigh the true costs."""
 _CORRIDOR = 6
-"""The vertices for each closure that count as close to the cut."""
+"""The vertices for each closure that count as close to the cut. That is about two streets on
+either side: room to get round a crossing, but not to leave the cut."""
 
 
 class PlanarisedHeuristic:
+    """A source of answers from one drawing, each different from those before."""
+
     def __init__(self, instance: Instance, dual: Dual, rng: np.random.Generator) -> None:
         self._instance, self._dual, self._rng = instance, dual, rng
         num_pieces = len(dual.owner)

@@ -17,7 +17,7 @@ from oddpath_solver.diversion.planar import DualPaths, DualSearch
 from oddpath_solver.diversion.scans.task import ScanTask
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.paths.blossom import BARRED, FLIPS, ParitySearch, explore, unfold
+from oddpath_solver.paths.blossom import FLIPS, ParitySearch, explore, unfold
 from oddpath_solver.runtime.jit import kernel, stopped
 
 _FEWEST_PATHS = 8
@@ -29,7 +29,7 @@ _FIRST_GUESS, _LEEWAY = 1.1, 1.03
 """A cycle's cost over its round trip's is guessed to be the first, and later the recent ratio times
 the second. A higher guess widens the corridor, and a lower one more often has to be raised."""
 _EMPHASIS = 1024.0
-"""The parity kernel adds a face's distance to its bound. Scaling the bounds makes that negligible."""
+"""The parity kernel adds a face's distance to its bound. Scaling the bounds makes that minor."""
 _ROUNDING = 1 + 1e-9
 """Keeps a corridor a little wider than asked, however sums of weights were rounded."""
 
@@ -141,7 +141,9 @@ def _search_all(
             is_near = dearest == np.inf and 0 < guess < 2 * round_trip
             guess = min(_FIRST_GUESS * guess if is_near else dearest, most)
         if dearest < np.inf and round_trip > 0:
-            ratio = _LEEWAY * max(dearest / round_trip, (dearest / round_trip + ratio / _LEEWAY) / 2)
+            ratio = _LEEWAY * max(
+                dearest / round_trip, (dearest / round_trip + ratio / _LEEWAY) / 2
+            )
         count, first = filled, stop
     return edges[:count]
 

@@ -122,7 +122,7 @@ def _add_ears(arcs: Adjacency, tree: PathTree, ring: _Subgraph, size: int, most:
     while waiting and count < most:
         arc = heap.items[0]
         waiting = pop(heap, waiting)
-        tail, head = _tail_of(arcs, size, arc), np.int64(arcs.head[arc])
+        tail, head = _tail_of(arcs, size, arc), arcs.head[arc]
         saving = _saving(ring, tail, head) - arcs.weight[arc]
         if saving > 0 and waiting and saving < -heap.keys[0]:
             waiting = push(heap, waiting, -saving, arc)

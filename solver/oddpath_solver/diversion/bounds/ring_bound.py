@@ -136,7 +136,7 @@ class RingBound:
     def _cool_again_and_again(self, rounds: float) -> Iterator[float]:
         """Yields the work of each step. Each cooling is longer than the last, and ends colder."""
         hot, cold = _HOT, _COLD
-        yield self._add_rings(hot, np.resize(np.int32([AT_A_TERMINAL, ANYWHERE]), 4))
+        yield self._add_rings(hot, np.resize(np.array([AT_A_TERMINAL, ANYWHERE], np.int32), 4))
         while True:
             for temperature in np.geomspace(hot, cold, math.ceil(rounds)).tolist():
                 yield self._add_rings(temperature, self._draw_widths())
@@ -145,7 +145,7 @@ class RingBound:
             rounds *= _LONGER
 
     def _draw_widths(self) -> Ids:
-        kinds, limits = np.int32(list(_WIDTHS)), np.cumsum(list(_WIDTHS.values()))
+        kinds, limits = np.array(list(_WIDTHS), np.int32), np.cumsum(list(_WIDTHS.values()))
         widths: Ids = kinds[np.searchsorted(limits[:-1], self._rng.random(_SEARCHES))]
         if self._graph.directed:
             widths[self._rng.random(_SEARCHES) < _PATH_SHARE] = PATHS
@@ -154,8 +154,8 @@ class RingBound:
     def _add_rings(self, temperature: float, widths: Ids) -> float:
         packing, draws = self._packing, self._rng.random((len(widths), 2))
         self._reprice(temperature, False)
-        work = add_rings(self._graph, packing, self._search, widths, draws, temperature)
-        work += self._balance(temperature)
+        visits = add_rings(self._graph, packing, self._search, widths, draws, temperature)
+        work = visits + self._balance(temperature)
         drop_unused(packing, _SPARED_RINGS)
         return work
 

@@ -12,7 +12,7 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
 from oddpath_solver.planning.search import clauses, dynamic_cut, islands
 from oddpath_solver.planning.search.clauses import ASSIGNED, BASE_CEILING, LEVEL, ClauseStore
-from oddpath_solver.planning.search.dynamic_cut import FREE, SAVED_NODES, SAVED_STREETS, DynamicCut
+from oddpath_solver.planning.search.dynamic_cut import FREE, DynamicCut
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.islands import CHECKPOINTS, IslandSearch
 from oddpath_solver.runtime.jit import kernel, step, stopped
@@ -20,12 +20,12 @@ from oddpath_solver.runtime.jit import kernel, step, stopped
 FOUND, REFUTED, PAUSED, STORE_FULL, TRAIL_FULL = range(5)
 """Why a search returned."""
 
-# Columns of Branch.levels: how things stood when the next level began, and its clause.
-_ASSIGNED, _NODES, _STREETS, _DECIDED, _CHECKPOINTS, _CLAUSE = range(6)
+# Columns of Branch.levels, after the cut's mark: how things stood when the next level began.
+_ASSIGNED, _DECIDED, _CHECKPOINTS, _CLAUSE = range(dynamic_cut.MARK_SIZE, dynamic_cut.MARK_SIZE + 4)
 
 
 class Branch(NamedTuple):
-    levels: Ids
+    levels: Longs
     flows: Reals
     """For each level, the flow's value."""
     chosen: Ids
@@ -38,7 +38,7 @@ class Branch(NamedTuple):
 
 def new_branch(instance: PlanInstance, num_variables: int) -> Branch:
     return Branch(
-        np.empty((num_variables + 1, 6), np.int32),
+        np.empty((num_variables + 1, _CLAUSE + 1), np.int64),
         np.empty(num_variables + 1),
         np.empty(len(instance.sites.first_site) - 1, np.int32),
         np.full(num_variables, FREE, np.uint8),
@@ -70,7 +70,7 @@ def branch_and_bound(
             clauses.assign(store, literal, NONE)
         # What follows from an assumption holds for no plan in general.
         store.reals[BASE_CEILING] = 0.0
-    cut.counts[dynamic_cut.CUT_WORK] = counts[clauses.CLAUSE_WORK] = 0
+    counts[clauses.CLAUSE_WORK] = 0
     search.counts[islands.ISLAND_WORK] = search.counts[CHECKPOINTS] = 0
     flow, fixed, decided, last_clause = 0.0, 0, 0, NONE
     while work_done(cut.counts, counts, search.counts) < most_work:
@@ -87,6 +87,8 @@ def branch_and_bound(
             fixed = counts[ASSIGNED]
             decided = _take_up_sites(instance, cut, store, search, branch, decided)
             flow = dynamic_cut.raise_flow(network, cut, flow, threshold, flag)
+            if flow == NONE:
+                return TRAIL_FULL, 0.0
             if flow >= threshold:
                 conflict = _explain_flow(instance, cut, store, branch, decided, flow)
         if stopped(flag):
@@ -109,7 +111,8 @@ def branch_and_bound(
                 level = counts[LEVEL]
                 row = branch.levels[level]
                 row[_ASSIGNED], row[_DECIDED], row[_CLAUSE] = fixed, decided, last_clause
-                row[_NODES], row[_STREETS] = cut.counts[SAVED_NODES], cut.counts[SAVED_STREETS]
+                for at in range(dynamic_cut.MARK_SIZE):
+                    row[at] = cut.counts[at]
                 row[_CHECKPOINTS], branch.flows[level] = search.counts[CHECKPOINTS], flow
                 counts[LEVEL] += 1
                 clauses.assign(store, literal, NONE)
@@ -125,7 +128,7 @@ def branch_and_bound(
         row = branch.levels[level]
         fixed, decided, last_clause = row[_ASSIGNED], row[_DECIDED], row[_CLAUSE]
         search.counts[CHECKPOINTS], flow = row[_CHECKPOINTS], branch.flows[level]
-        dynamic_cut.undo_cut(cut, row[_NODES], row[_STREETS])
+        dynamic_cut.undo_cut(cut, row)
         clauses.unassign(store, level, fixed)
         clauses.assign(store, store.literals[begin], learnt)
         conflict = NONE
@@ -222,13 +225,14 @@ def _add_sites(
 
 @step
 def _is_broken(cut: DynamicCut, store: ClauseStore, clause: int) -> bool:
-    """Whether each literal of the clause is false, or false in every minimum cut."""
+    """Whether each literal of the clause is false, or looks false in every minimum cut."""
+    usual = dynamic_cut.open_side(cut)
     for at in range(store.first[clause], store.first[clause + 1]):
         literal = store.literals[at]
         if literal >> 1 >= len(cut.side):
             if not clauses.is_false(store, literal):
                 return False
-        elif cut.side[literal >> 1] != (literal & 1) ^ 1:
+        elif dynamic_cut.side_of(cut, literal >> 1, usual) != (literal & 1) ^ 1:
             return False
     return True
 
@@ -246,6 +250,8 @@ def _broken_clause(
     fewest = 0 if size else len(store.value) + 1
     for attempt in range(0 if size else 3):
         lean = (attempt + FREE) % 3
+        if lean == dynamic_cut.open_side(cut) ^ 1:
+            continue
         if not islands.find_island(instance, cut, store.value, search, lean):
             if lean == FREE:
                 continue

@@ -2,8 +2,11 @@
 
 This is Boykov and Kolmogorov's pair of search trees, as in `graph/flow.py`, which solves one flow
 from scratch. Here the trees outlive the flow: fixing a node only mends them nearby, and a trail
-takes each change back. Both trees are grown in full, so a node in one is on that side of every
-minimum cut, and fixing it to the other side raises the bound.
+takes each change back. A node in a tree is on that side of every minimum cut, so fixing it to the
+other side raises the bound.
+
+The flow is largest once either tree is *closed*, with nothing left to grow into. The other may
+stay *open*. That matters, because most of a city changes sides at nearly every branch.
 """
 
 from typing import NamedTuple
@@ -20,8 +23,15 @@ FREE = 2
 IDLE_ROOT, USED_ROOT = -2, -3
 """In place of a parent: a fixed node where no flow starts or ends, and one where some does."""
 
-# Positions in DynamicCut.counts.
-SAVED_NODES, SAVED_STREETS, CUT_WORK, _EPOCH, _CLOCK, _FRONT, _QUEUED, _ORPHANS = range(8)
+# Positions in DynamicCut.counts. The three about the queues have an entry for each tree.
+SAVED_NODES, SAVED_STREETS, _FRONT, _BACK, _ACTIVE = 0, 1, 2, 4, 6
+MARK_SIZE = 8
+"""The counts up to here are a *mark*, to which the cut can go back."""
+CUT_WORK, _EPOCH, _CLOCK, _ORPHANS, _WIDE = range(MARK_SIZE, MARK_SIZE + 5)
+
+_WIDE_FRONT = 24
+"""An open tree is left once it has this many nodes to grow from. A tree that would soon close
+seldom has as many; a higher number only explores more of the city."""
 
 
 class DynamicCut(NamedTuple):
@@ -29,16 +39,18 @@ class DynamicCut(NamedTuple):
     """For each node, its tree, or FREE."""
     up: Ids
     """For each node in a tree, the way to its parent; NONE for an orphan."""
+    active: Flags
+    """For each node, whether its tree has yet to grow from it."""
     room: Reals
     """For each way, the flow that it could still take."""
     depth: Ids
     checked: Longs
     """For each node, the clock when it was last seen to have a root."""
     queue: Ids
-    queued: Flags
+    """A row for each tree, with its active nodes among stale entries. Only `undo_cut` shortens it."""
     orphans: Ids
     node_trail: Ids
-    """Rows `node, side, up`."""
+    """Rows `node, side, up, active`."""
     street_trail: Ids
     """It has every street that carries flow."""
     room_trail: Reals
@@ -50,65 +62,82 @@ class DynamicCut(NamedTuple):
 
 def new_cut(num_nodes: int, num_streets: int, updates: int) -> DynamicCut:
     """The trails have room for `updates` that each change everything."""
-    return DynamicCut(
+    cut = DynamicCut(
         np.empty(num_nodes, np.uint8),
         np.empty(num_nodes, np.int32),
+        np.empty(num_nodes, np.uint8),
         np.empty(2 * num_streets),
         np.empty(num_nodes, np.int32),
         np.zeros(num_nodes, np.int64),
+        np.empty((2, 2 * updates * num_nodes), np.int32),
         np.empty(num_nodes, np.int32),
-        np.zeros(num_nodes, np.uint8),
-        np.empty(num_nodes, np.int32),
-        np.empty((updates * num_nodes, 3), np.int32),
+        np.empty((updates * num_nodes, 4), np.int32),
         np.empty(updates * num_streets, np.int32),
         np.empty((updates * num_streets, 2)),
         np.zeros(num_nodes, np.int64),
         np.zeros(num_streets, np.int64),
-        np.zeros(8, np.int64),
+        np.zeros(MARK_SIZE + 5, np.int64),
     )
+    import os; cut.counts[_WIDE] = int(os.environ.get("WIDE", 24))
+    return cut
 
 
 @step
 def clear_cut(network: NodeNetwork, cut: DynamicCut, last_choice: Ids) -> None:
     """Free every node. A street that may become a checkpoint costs nothing until it is charged."""
     for node in range(len(cut.side)):
-        cut.side[node], cut.up[node] = FREE, NONE
+        cut.side[node], cut.up[node], cut.active[node] = FREE, NONE, 0
     for street in range(len(network.cost)):
         cost = network.cost[street] if last_choice[street] == NONE else 0.0
         cut.room[2 * street] = cut.room[2 * street + 1] = cost
-    cut.counts[SAVED_NODES] = cut.counts[SAVED_STREETS] = 0
-    cut.counts[CUT_WORK] += len(cut.side)
+    for at in range(MARK_SIZE):
+        cut.counts[at] = 0
+    cut.counts[CUT_WORK] = cut.counts[_ORPHANS] = 0
     cut.counts[_EPOCH] += 1
 
 
 @step
 def has_trail_room(cut: DynamicCut) -> bool:
+    """Whether one more update is sure to fit the trails, and to get under way in the queues."""
     nodes = len(cut.node_trail) - cut.counts[SAVED_NODES]
     streets = len(cut.street_trail) - cut.counts[SAVED_STREETS]
-    return bool(nodes >= len(cut.side) and streets >= len(cut.street_epoch))
+    return bool(nodes >= len(cut.side) and streets >= len(cut.street_epoch) and _queues_fit(cut))
 
 
 @step
-def undo_cut(cut: DynamicCut, saved_nodes: int, saved_streets: int) -> None:
-    """Go back to when the trails were this long."""
-    for at in range(cut.counts[SAVED_NODES] - 1, saved_nodes - 1, -1):
-        node = cut.node_trail[at, 0]
-        cut.side[node], cut.up[node] = cut.node_trail[at, 1], cut.node_trail[at, 2]
-    for at in range(cut.counts[SAVED_STREETS] - 1, saved_streets - 1, -1):
+def open_side(cut: DynamicCut) -> int:
+    """The tree that is open, or FREE. With the free nodes on its side, the cut is a minimum."""
+    return 0 if cut.counts[_ACTIVE] else 1 if cut.counts[_ACTIVE + 1] else FREE
+
+
+@step
+def side_of(cut: DynamicCut, node: int, usual: int) -> int:
+    """The node's tree, or `usual` if it is in none."""
+    return usual if cut.side[node] == FREE else int(cut.side[node])
+
+
+@step
+def undo_cut(cut: DynamicCut, mark: Longs) -> None:
+    trail = cut.node_trail
+    for at in range(cut.counts[SAVED_NODES] - 1, mark[SAVED_NODES] - 1, -1):
+        node = trail[at, 0]
+        cut.side[node], cut.up[node], cut.active[node] = trail[at, 1], trail[at, 2], trail[at, 3]
+    for at in range(cut.counts[SAVED_STREETS] - 1, mark[SAVED_STREETS] - 1, -1):
         way = 2 * cut.street_trail[at]
         cut.room[way], cut.room[way + 1] = cut.room_trail[at, 0], cut.room_trail[at, 1]
-    cut.counts[SAVED_NODES], cut.counts[SAVED_STREETS] = saved_nodes, saved_streets
+    for at in range(MARK_SIZE):
+        cut.counts[at] = mark[at]
 
 
 @step
 def fix_node(network: NodeNetwork, cut: DynamicCut, node: int, side: int) -> None:
-    was = cut.side[node]
-    _set(cut, node, side, IDLE_ROOT)
-    if was != side:
-        _enqueue(cut, node)
-    if was == side ^ 1:
-        for arc in range(network.first_out[node], network.first_out[node + 1]):
-            _orphan_child(network, cut, network.way[arc])
+    _save_node(cut, node)
+    if cut.side[node] != side:
+        if cut.side[node] != FREE:
+            _leave_tree(network, cut, node)
+        cut.side[node] = side
+        _activate(cut, node)
+    cut.up[node] = IDLE_ROOT
 
 
 @step
@@ -117,7 +146,8 @@ def charge_street(network: NodeNetwork, cut: DynamicCut, street: int) -> None:
     _save_street(cut, street)
     for way in range(2 * street, 2 * street + 2):
         cut.room[way] = network.cost[street]
-        _enqueue(cut, network.tip[way])
+        if cut.side[network.tip[way]] != FREE:
+            _activate(cut, network.tip[way])
 
 
 @step
@@ -126,20 +156,26 @@ def raise_flow(
 ) -> float:
     """Add to the flow of `value` until it is largest, and return its value.
 
-    It gives up at `limit`, or when the flag goes up, and the cut must then be undone or cleared.
+    It gives up at `limit`, when the flag goes up, or with NONE when a queue is full. The cut must
+    then be undone or cleared.
     """
     side, counts = cut.side, cut.counts
     node, arc, last, tree = NONE, 0, 0, FREE
     while value < limit:
+        if not _queues_fit(cut):
+            return NONE
         if counts[_ORPHANS]:
             _adopt(network, cut)
         if arc == last or side[node] != tree:
-            if not counts[_QUEUED] or stopped(flag):
+            tree = 1 if counts[_ACTIVE + 1] < counts[_ACTIVE] else 0
+            if not counts[_ACTIVE + tree]:
+                tree ^= 1
+                if not 0 < counts[_ACTIVE + tree] < counts[_WIDE]:
+                    break
+            if stopped(flag):
                 break
-            node = _dequeue(cut)
-            tree = int(side[node])
-            last = network.first_out[node + 1]
-            arc = last if tree == FREE else network.first_out[node]
+            node = _next_active(cut, tree)
+            arc, last = network.first_out[node], network.first_out[node + 1]
             counts[CUT_WORK] += 1
         while arc < last:
             way = network.way[arc]
@@ -148,11 +184,10 @@ def raise_flow(
                 if side[other] != FREE:
                     value += _augment(network, cut, way ^ tree)
                     break
-                _set(cut, other, tree, way ^ 1)
-                _enqueue(cut, other)
+                _save_node(cut, other)
+                side[other], cut.up[other] = tree, way ^ 1
+                _activate(cut, other)
             arc += 1
-    while counts[_QUEUED]:
-        _dequeue(cut)
     counts[_ORPHANS] = 0
     counts[_EPOCH] += 1
     return value
@@ -168,7 +203,8 @@ def _augment(network: NodeNetwork, cut: DynamicCut, bridge: int) -> float:
             amount = min(amount, cut.room[cut.up[node] ^ 1 ^ tree])
             node = network.tip[cut.up[node]]
             cut.counts[CUT_WORK] += 1
-        _set(cut, node, tree, USED_ROOT)
+        _save_node(cut, node)
+        cut.up[node] = USED_ROOT
     if amount == np.inf:
         return np.inf
     _send(cut, bridge, amount)
@@ -178,14 +214,14 @@ def _augment(network: NodeNetwork, cut: DynamicCut, bridge: int) -> float:
             up = cut.up[node]
             _send(cut, up ^ 1 ^ tree, amount)
             if cut.room[up ^ 1 ^ tree] <= 0:
-                _orphan_child(network, cut, up ^ 1)
+                _orphan(cut, node)
             node = network.tip[up]
     return float(amount)
 
 
 @step
 def _adopt(network: NodeNetwork, cut: DynamicCut) -> None:
-    """Give each orphan the shallowest parent that has a root, or free it and orphan its own."""
+    """Give each orphan the shallowest parent that has a root, or else free it."""
     counts = cut.counts
     counts[_CLOCK] += 1
     while counts[_ORPHANS]:
@@ -201,16 +237,24 @@ def _adopt(network: NodeNetwork, cut: DynamicCut) -> None:
                 if 0 <= steps < least:
                     least, chosen = steps, way
         counts[CUT_WORK] += 2
-        if chosen != NONE:
+        if chosen == NONE:
+            _leave_tree(network, cut, node)
+        else:
             cut.up[node], cut.depth[node], cut.checked[node] = chosen, least + 1, counts[_CLOCK]
-            continue
-        cut.side[node] = FREE
-        for arc in range(network.first_out[node], network.first_out[node + 1]):
-            way = network.way[arc]
-            beside = cut.side[network.tip[way]]
-            if beside != FREE and cut.room[way ^ 1 ^ beside] > 0:
-                _enqueue(cut, network.tip[way])
-            _orphan_child(network, cut, way)
+
+
+@step
+def _leave_tree(network: NodeNetwork, cut: DynamicCut, node: int) -> None:
+    """Free a node that is on the trail. Its children are orphaned, and its neighbours may grow."""
+    cut.counts[_ACTIVE + cut.side[node]] -= cut.active[node]
+    cut.side[node], cut.active[node] = FREE, 0
+    for arc in range(network.first_out[node], network.first_out[node + 1]):
+        way = network.way[arc]
+        other = network.tip[way]
+        if cut.side[other] != FREE and cut.room[way ^ 1 ^ cut.side[other]] > 0:
+            _activate(cut, other)
+        if cut.up[other] == way ^ 1:
+            _orphan(cut, other)
 
 
 @step
@@ -233,23 +277,10 @@ def _steps_to_root(network: NodeNetwork, cut: DynamicCut, start: int) -> int:
 
 
 @step
-def _orphan_child(network: NodeNetwork, cut: DynamicCut, way: int) -> None:
-    """If the way leads from a parent to its child, make the child an orphan."""
-    child = network.tip[way]
-    if cut.up[child] == way ^ 1:
-        _set(cut, child, cut.side[child], NONE)
-        cut.orphans[cut.counts[_ORPHANS]] = child
-        cut.counts[_ORPHANS] += 1
-
-
-@step
-def _set(cut: DynamicCut, node: int, side: int, up: int) -> None:
-    if cut.node_epoch[node] != cut.counts[_EPOCH]:
-        cut.node_epoch[node] = cut.counts[_EPOCH]
-        at = cut.counts[SAVED_NODES]
-        cut.node_trail[at, 0], cut.node_trail[at, 1] = node, cut.side[node]
-        cut.node_trail[at, 2], cut.counts[SAVED_NODES] = cut.up[node], at + 1
-    cut.side[node], cut.up[node] = side, up
+def _orphan(cut: DynamicCut, node: int) -> None:
+    _save_node(cut, node)
+    cut.up[node], cut.orphans[cut.counts[_ORPHANS]] = NONE, node
+    cut.counts[_ORPHANS] += 1
 
 
 @step
@@ -257,6 +288,16 @@ def _send(cut: DynamicCut, way: int, amount: float) -> None:
     _save_street(cut, way >> 1)
     cut.room[way] -= amount
     cut.room[way ^ 1] += amount
+
+
+@step
+def _save_node(cut: DynamicCut, node: int) -> None:
+    if cut.node_epoch[node] != cut.counts[_EPOCH]:
+        cut.node_epoch[node] = cut.counts[_EPOCH]
+        at, trail = cut.counts[SAVED_NODES], cut.node_trail
+        trail[at, 0], trail[at, 1] = node, cut.side[node]
+        trail[at, 2], trail[at, 3] = cut.up[node], cut.active[node]
+        cut.counts[SAVED_NODES] = at + 1
 
 
 @step
@@ -270,19 +311,29 @@ def _save_street(cut: DynamicCut, street: int) -> None:
 
 
 @step
-def _enqueue(cut: DynamicCut, node: int) -> None:
-    if not cut.queued[node]:
-        at = cut.counts[_FRONT] + cut.counts[_QUEUED]
-        cut.queue[at if at < len(cut.queue) else at - len(cut.queue)] = node
-        cut.queued[node] = 1
-        cut.counts[_QUEUED] += 1
+def _queues_fit(cut: DynamicCut) -> bool:
+    """Whether each queue could take every node twice: once for mending, and once for growing."""
+    longest = max(cut.counts[_BACK], cut.counts[_BACK + 1])
+    return bool(longest + 2 * len(cut.side) <= cut.queue.shape[1])
 
 
 @step
-def _dequeue(cut: DynamicCut) -> int:
-    front = cut.counts[_FRONT]
-    node = cut.queue[front]
-    cut.counts[_FRONT] = front + 1 if front + 1 < len(cut.queue) else 0
-    cut.counts[_QUEUED] -= 1
-    cut.queued[node] = 0
+def _activate(cut: DynamicCut, node: int) -> None:
+    if not cut.active[node]:
+        _save_node(cut, node)
+        tree = cut.side[node]
+        cut.active[node], cut.queue[tree, cut.counts[_BACK + tree]] = 1, node
+        cut.counts[_BACK + tree] += 1
+        cut.counts[_ACTIVE + tree] += 1
+
+
+@step
+def _next_active(cut: DynamicCut, tree: int) -> int:
+    at = cut.counts[_FRONT + tree]
+    while not cut.active[cut.queue[tree, at]] or cut.side[cut.queue[tree, at]] != tree:
+        at += 1
+    node = cut.queue[tree, at]
+    _save_node(cut, node)
+    cut.active[node], cut.counts[_FRONT + tree] = 0, at + 1
+    cut.counts[_ACTIVE + tree] -= 1
     return int(node)

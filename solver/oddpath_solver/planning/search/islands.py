@@ -14,12 +14,13 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs
 from oddpath_solver.planning.moves import UNREACHED
-from oddpath_solver.planning.search.dynamic_cut import FREE, SAVED_STREETS, DynamicCut
-from oddpath_solver.planning.search.instance import Demands, PlanInstance
+from oddpath_solver.planning.search.dynamic_cut import FREE, SAVED_STREETS, DynamicCut, open_side, side_of
+from oddpath_solver.planning.search.instance import Demands, NodeNetwork, PlanInstance
 from oddpath_solver.runtime.jit import step
 
 # Positions in IslandSearch.counts.
-CHECKPOINTS, BEST_SIZE, BEST_OPEN, MET_SITE, ISLAND_WORK, _LEAN, _STAMP, _ROUND = range(8)
+CHECKPOINTS, BEST_SIZE, BEST_OPEN, MET_SITE, ISLAND_WORK = range(5)
+_LEAN, _USUAL, _STAMP, _ROUND, _POCKET, _EAGER = range(5, 11)
 
 _ARRIVED, _ENCLOSED, _GAVE_UP = range(3)
 _ANY_WAY = -2
@@ -47,6 +48,9 @@ class IslandSearch(NamedTuple):
     stack: Ids
     listed: Longs
     probed: Longs
+    tested: Longs
+    """For each node, twice the round in which it was tested, and one more if it was in a pocket."""
+    pocket: Ids
     exits: Ids
     """Rows of a literal, and the moves from its exit to the goal."""
     best: Ids
@@ -68,10 +72,12 @@ def new_island_search(instance: PlanInstance) -> IslandSearch:
         np.empty(visits, np.int32),
         np.zeros(instance.num_nodes, np.int64),
         np.zeros(streets, np.int64),
+        np.zeros(instance.num_nodes, np.int64),
+        np.empty(instance.num_nodes, np.int32),
         np.empty((instance.num_nodes, 2), np.int32),
         np.empty((instance.num_nodes, 2), np.int32),
         np.zeros(instance.num_nodes, np.int32),
-        np.zeros(8, np.int64),
+        np.array([0] * 9 + [int(__import__("os").environ.get(k, d)) for k, d in (("POCKET", 24), ("EAGER", 1000))]),
     )
 
 
@@ -91,6 +97,7 @@ def find_island(
     """
     counts = search.counts
     counts[_LEAN], counts[BEST_OPEN] = lean, UNREACHED
+    counts[_USUAL] = open_side(cut) if lean == FREE else lean
     counts[_ROUND] += 1
     reach = _FIRST_REACH
     while True:
@@ -98,7 +105,7 @@ def find_island(
         if finished or counts[BEST_OPEN] != UNREACHED:
             break
         reach *= 4
-    if len(instance.demands.served) and counts[BEST_OPEN] == UNREACHED:
+    if len(instance.demands.served) and counts[BEST_OPEN] > counts[_EAGER]:
         _probe_barriers(instance, cut, value, search, 4 * _FIRST_REACH)
         if lean != FREE and counts[BEST_OPEN] == UNREACHED:
             _find_stranded(instance, cut, value, search)
@@ -153,9 +160,10 @@ def _probe_barriers(
 ) -> None:
     """Seek the origin from beside each barrier, which is where junctions are cut off first."""
     demands, tip, counts = instance.demands, instance.network.tip, search.counts
+    usual = counts[_USUAL]
     for at in range(cut.counts[SAVED_STREETS]):
         street = cut.street_trail[at]
-        if cut.side[tip[2 * street]] == cut.side[tip[2 * street + 1]]:
+        if side_of(cut, tip[2 * street], usual) == side_of(cut, tip[2 * street + 1], usual):
             continue
         if search.probed[street] == counts[_ROUND] or is_checkpoint(search, street):
             continue
@@ -189,7 +197,7 @@ def _probe(
     """Seek the origin from a junction. `home` is twice the junction, and one more for backwards."""
     demands = instance.demands
     node = demands.node[home >> 1]
-    side = search.counts[_LEAN] if cut.side[node] == FREE else cut.side[node]
+    side = side_of(cut, node, search.counts[_USUAL])
     if demands.served[home >> 1] and side != FREE:
         search.queue[0] = 2 * demands.moves.home[home] + side
         _explore(instance, cut, value, search, 1, 2 * node + (side ^ 1), 0, _ANY_WAY, reach)
@@ -215,7 +223,7 @@ def _explore(
     """
     demands, moves, counts = instance.demands, instance.demands.moves, search.counts
     counts[_STAMP] += 1
-    stamp, lean = counts[_STAMP], counts[_LEAN]
+    stamp, usual = counts[_STAMP], counts[_USUAL]
     for at in range(size):
         search.visited[search.queue[at]], search.parent[search.queue[at]] = stamp, NONE
     search.exits[0, 0], search.exits[0, 1], search.listed[flip >> 1] = flip, UNREACHED, stamp
@@ -255,7 +263,7 @@ def _explore(
                     if goal == NONE:
                         return _ARRIVED
                     onward ^= 1 if crosses else 0
-                elif (lean if cut.side[node] == FREE else cut.side[node]) == side ^ 1:
+                elif side_of(cut, node, usual) == side ^ 1 and not _in_pocket(instance.network, cut, search, node):
                     if search.listed[node] != stamp:
                         search.listed[node] = stamp
                         search.exits[num_exits, 0] = 2 * node + side
@@ -271,6 +279,38 @@ def _explore(
                     search.queue[size] = onward
                     size += 1
     return _GAVE_UP
+
+
+@step
+def _in_pocket(network: NodeNetwork, cut: DynamicCut, search: IslandSearch, start: int) -> bool:
+    """Whether a search that leans to FREE may pass a node that seems to be on the open tree's side.
+
+    It may if the closed tree, given that node, would soon close again with no more flow.
+    """
+    if search.counts[_LEAN] != FREE or cut.side[start] != FREE:
+        return False
+    outside, inside = 2 * search.counts[_ROUND], 2 * search.counts[_ROUND] + 1
+    if search.tested[start] >= outside:
+        return bool(search.tested[start] == inside)
+    tree, pocket = search.counts[_USUAL] ^ 1, search.pocket
+    pocket[0], search.tested[start], done, size, leaks = start, inside, 0, 1, False
+    while done < size and not leaks:
+        node = pocket[done]
+        done += 1
+        for arc in range(network.first_out[node], network.first_out[node + 1]):
+            way = network.way[arc]
+            other = network.tip[way]
+            if cut.room[way ^ tree] <= 0 or cut.side[other] == tree or search.tested[other] == inside:
+                continue
+            if cut.side[other] != FREE or search.tested[other] == outside or size == search.counts[_POCKET]:
+                leaks = True
+                break
+            pocket[size], search.tested[other] = other, inside
+            size += 1
+    search.counts[ISLAND_WORK] += done
+    for at in range(size if leaks else 0):
+        search.tested[pocket[at]] = 0 if at else outside
+    return not leaks
 
 
 @step

@@ -111,6 +111,8 @@ class PlanSearch:
                 is_cheap = self._step_work < 20 * self.instance.num_nodes + 20_000
                 self._step = 2 * self._step if is_cheap else max(self._step / 2, self._unit)
                 self._step_work = 0
+            elif outcome == branching.PAUSED and self._step > self._unit:
+                self._step = max(self._step / 4, self._unit)
 
     def _improve(self, flag: Flags, ceiling: float, work: int) -> None:
         """Free the nodes near a barrier, and keep the ends of the other barriers on their sides."""
@@ -129,7 +131,7 @@ class PlanSearch:
         outcome, bound = branching.branch_and_bound(
             self.instance, cut, store, islands, self._branch, assumed, threshold, work, flag
         )
-        self.work += branching.work_done(cut.counts, store.counts, islands.counts) + len(cut.side)
+        self.work += branching.work_done(cut.counts, store.counts, islands.counts) + len(cut.side) // 2 + 5000
         if outcome == branching.FOUND:
             self._take_plan()
         elif outcome == branching.REFUTED:

@@ -12,6 +12,7 @@ from oddpath_solver.graph.validation import checked_ids
 from oddpath_solver.planning.impact import ImpactMeter
 from oddpath_solver.planning.moves import UNREACHED
 from oddpath_solver.planning.results import Plan
+from oddpath_solver.planning.search.dominators import lifelines
 from oddpath_solver.planning.search.instance import (
     Choices,
     PlanInstance,
@@ -19,7 +20,8 @@ from oddpath_solver.planning.search.instance import (
     list_sites,
     merge_junctions,
 )
-from oddpath_solver.planning.search.portfolio import Incumbent, PlanSearch
+from oddpath_solver.planning.search.portfolio import PlanSearch
+from oddpath_solver.planning.search.runs import Incumbent
 from oddpath_solver.planning.trip import Mask, Trip
 from oddpath_solver.results import Status
 
@@ -82,11 +84,12 @@ class PlanProblem:
         trip = self.trip
         is_site = np.zeros(len(self.protected), np.bool_)
         is_site[self.site_streets] = True
-        node = merge_junctions(trip, self.protected & ~is_site)
+        kept_open = self.protected if self.allow_stranding else self.protected | lifelines(trip)
+        node = merge_junctions(trip, kept_open & ~is_site)
         if node is None:
             return None
         needs_route = [self.needs_routes[end] and trip.has_route(trip.hops, end) for end in (0, 1)]
-        return build_instance(trip, node, self.protected, needs_route, self.allow_stranding)
+        return build_instance(trip, node, kept_open, needs_route, self.allow_stranding)
 
 
 def with_sites(trip: Trip, bare: PlanInstance, choices: Choices) -> PlanInstance | None:

@@ -17,11 +17,13 @@ from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planning.candidates import SiteSurvey
 from oddpath_solver.planning.impact import ImpactMeter
+from oddpath_solver.planning.planner import Planner, SearchTime, search_time
 from oddpath_solver.planning.problem import PlanProblem, checked_sites, with_sites
 from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.instance import PlanInstance
-from oddpath_solver.planning.search.portfolio import Incumbent, PlanSearch
-from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT, RESERVE_PER_EDGE, Planner
+from oddpath_solver.planning.search.portfolio import PlanSearch
+from oddpath_solver.planning.search.runs import Incumbent
+from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
@@ -109,10 +111,9 @@ def rank_sites(
         else:
             chosen, named = survey.sites(bare, meter) if bare else [], trip.streets.barrier
         race = _Race(problem, bare, survey, meter, top, bool(given))
-        reserve = RESERVE_PER_EDGE * graph.num_edges * min(top, len(chosen))
-        with clock.enforced(budget, reserve) as limited:
+        with search_time(clock, budget, graph, min(top, len(chosen))) as time:
             entrants = [_Entrant(site) for site in chosen]
-            race.run(entrants, seed, clock, budget, limited)
+            race.run(entrants, seed, time)
             plans = [
                 problem.plan_of(entrant.best, entrant.bound, named, meter)
                 for entrant in race.leaders
@@ -121,7 +122,7 @@ def rank_sites(
             failed = [entrant for entrant in entrants if given and entrant.best is None]
             for entrant in failed[: top - len(plans)]:
                 alone = replace(problem, choices=[[entrant.site]])
-                found = Planner(alone, named, seed, budget, limited).solve(True, None)
+                found = Planner(alone, named, seed, time).solve(True)
                 plans.append(replace(found, checkpoints=named[entrant.site], with_stranding=None))
     return sorted(plans, key=lambda plan: math.inf if plan.cost is None else plan.cost)
 
@@ -141,18 +142,17 @@ class _Race:
         self._placed: list[_Entrant] = []
         self.leaders: list[_Entrant] = []
 
-    def run(
-        self, entrants: list[_Entrant], seed: int, clock: Clock, budget: Budget, limited: Budget
-    ) -> None:
+    def run(self, entrants: list[_Entrant], seed: int, time: SearchTime) -> None:
+        clock, limited, budget = time
         rounds, racing = 1, entrants
-        while racing and not (rounds > 1 and limited.stopped):
+        while racing and not (rounds > 1 and time.is_up):
             for place, entrant in enumerate(racing):
                 is_owed = rounds == 1 and place < self._top
                 is_late = rounds == 1 and clock.elapsed() > _FIRST_PASS_SHARE * clock.seconds
-                if not is_owed and (limited.stopped or (is_late and not self._are_given)):
+                if not is_owed and (time.is_up or (is_late and not self._are_given)):
                     racing = racing[:place]
                     break
-                self._search(entrant, rounds, seed, budget if is_owed else limited)
+                self._search(entrant, rounds, seed, limited)
                 budget.report("ranking sites", min(clock.elapsed() / max(clock.seconds, 1e-9), 1.0))
             budget.check()
             racing = [
@@ -208,24 +208,3 @@ class _Race:
         apart = abs(distance[:, entrant.site].mean(axis=1) - distance[:, better.site].mean(axis=1))
         is_near = apart.max() <= _SAME_SPOT * self._survey.length
         return bool(is_near and (better.route[:, None] == entrant.site).any())
-
-
-def warm_up() -> None:
-    """Reach every planning kernel, on a grid where the search has to branch and improve."""
-    from oddpath_solver.graph.validation import checked_graph
-    from oddpath_solver.planning.checking import check_plan
-
-    ids = np.arange(16).reshape(4, 4)
-    tails, heads = (
-        np.r_[ids[:, :-1].ravel(), ids[:-1].ravel()],
-        np.r_[ids[:, 1:].ravel(), ids[1:].ravel()],
-    )
-    grid = checked_graph(tails, heads)
-    rank_sites(grid, [0, 1], [15], top=1, time_limit=0)
-    check_plan(grid, [0], [15], [5], [])
-    trip = checked_trip(grid, [0], [15])
-    problem = PlanProblem(
-        trip, [[trip.streets.of_edge[[5]]]], np.zeros(len(tails), np.bool_), False
-    )
-    if search := problem.search(0):
-        search.warm_up()

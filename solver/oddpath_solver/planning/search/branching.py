@@ -12,7 +12,7 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
 from oddpath_solver.planning.search import clauses, dynamic_cut, islands
 from oddpath_solver.planning.search.clauses import ASSIGNED, BASE_CEILING, LEVEL, ClauseStore
-from oddpath_solver.planning.search.dynamic_cut import FREE, DynamicCut
+from oddpath_solver.planning.search.dynamic_cut import FREE, MARK_SIZE, DynamicCut
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.islands import CHECKPOINTS, IslandSearch
 from oddpath_solver.runtime.jit import kernel, step, stopped
@@ -21,7 +21,12 @@ FOUND, REFUTED, PAUSED, STORE_FULL, TRAIL_FULL = range(5)
 """Why a search returned."""
 
 # Columns of Branch.levels, after the cut's mark: how things stood when the next level began.
-_ASSIGNED, _DECIDED, _CHECKPOINTS, _CLAUSE = range(dynamic_cut.MARK_SIZE, dynamic_cut.MARK_SIZE + 4)
+_ASSIGNED, _FIXED, _GUIDED, _DECIDED, _CHECKPOINTS, _CLAUSE = range(MARK_SIZE, MARK_SIZE + 6)
+
+_ACTIVITY_MOVES = 100
+"""A part in the last conflict counts as being this many moves nearer to the goal. A dive has few
+conflicts and so heads for the goal; a proof returns to the nodes that fail, and is a tenth shorter.
+"""
 
 
 class Branch(NamedTuple):
@@ -31,7 +36,7 @@ class Branch(NamedTuple):
     chosen: Ids
     """For each choice that is decided, its site."""
     preferred: Flags
-    """For each variable, the value to try first, or FREE."""
+    """For each site and each end of a checkpoint, the value to try first, or FREE."""
     jitter: Reals
     """For each node, a number of moves to add to its distance, which varies the order of exits."""
 
@@ -40,7 +45,7 @@ def new_branch(instance: PlanInstance, num_variables: int) -> Branch:
     return Branch(
         np.empty((num_variables + 1, _CLAUSE + 1), np.int64),
         np.empty(num_variables + 1),
-        np.empty(len(instance.sites.first_site) - 1, np.int32),
+        np.full(len(instance.sites.first_site) - 1, NONE, np.int32),
         np.full(num_variables, FREE, np.uint8),
         np.zeros(instance.num_nodes),
     )
@@ -54,11 +59,15 @@ def branch_and_bound(
     search: IslandSearch,
     branch: Branch,
     assumed: Ids,
+    guide: Ids,
     threshold: float,
     most_work: int,
     flag: Flags,
 ) -> tuple[int, float]:
     """Search from the root, with the `assumed` literals true, and say why it ended.
+
+    The literals of `guide` are the first decisions, as far as the clauses allow. Such a run gives
+    up at the threshold, since it would otherwise take them back one by one.
 
     After FOUND, `cut.side` and `search.checkpoints` are the plan. REFUTED comes with a lower bound.
     """
@@ -72,7 +81,7 @@ def branch_and_bound(
         store.reals[BASE_CEILING] = 0.0
     counts[clauses.CLAUSE_WORK] = 0
     search.counts[islands.ISLAND_WORK] = search.counts[CHECKPOINTS] = 0
-    flow, fixed, decided, last_clause = 0.0, 0, 0, NONE
+    flow, fixed, guided, decided, last_clause = 0.0, 0, 0, 0, NONE
     while work_done(cut.counts, counts, search.counts) < most_work:
         if not clauses.has_clause_room(store):
             return STORE_FULL, 0.0
@@ -80,7 +89,10 @@ def branch_and_bound(
             return TRAIL_FULL, 0.0
         if conflict == NONE:
             conflict = clauses.propagate(store)
-        if conflict == NONE:
+        while guided < len(guide) and store.value[guide[guided] >> 1] != FREE:
+            guided += 1
+        literal = guide[guided] if guided < len(guide) else NONE
+        if conflict == NONE and literal == NONE:
             for at in range(fixed, counts[ASSIGNED]):
                 if store.trail[at] >> 1 < len(cut.side):
                     dynamic_cut.fix_node(network, cut, store.trail[at] >> 1, store.trail[at] & 1)
@@ -89,13 +101,16 @@ def branch_and_bound(
             flow = dynamic_cut.raise_flow(network, cut, flow, threshold, flag)
             if flow == NONE:
                 return TRAIL_FULL, 0.0
+            if flow >= threshold and len(guide):
+                break
             if flow >= threshold:
                 conflict = _explain_flow(instance, cut, store, branch, decided, flow)
         if stopped(flag):
             break
 
         if conflict == NONE:
-            literal = _next_checkpoint_literal(instance, store, search, branch, decided)
+            if literal == NONE:
+                literal = _next_checkpoint_literal(instance, store, search, branch, decided)
             if literal == NONE:
                 if last_clause == NONE or not _is_broken(cut, store, last_clause):
                     last_clause = _broken_clause(instance, cut, store, search, branch)
@@ -110,8 +125,9 @@ def branch_and_bound(
             if conflict == NONE:
                 level = counts[LEVEL]
                 row = branch.levels[level]
-                row[_ASSIGNED], row[_DECIDED], row[_CLAUSE] = fixed, decided, last_clause
-                for at in range(dynamic_cut.MARK_SIZE):
+                row[_ASSIGNED], row[_FIXED], row[_GUIDED] = counts[ASSIGNED], fixed, guided
+                row[_DECIDED], row[_CLAUSE] = decided, last_clause
+                for at in range(MARK_SIZE):
                     row[at] = cut.counts[at]
                 row[_CHECKPOINTS], branch.flows[level] = search.counts[CHECKPOINTS], flow
                 counts[LEVEL] += 1
@@ -126,10 +142,10 @@ def branch_and_bound(
         is_unit = store.first[learnt + 1] == begin + 1
         level = 0 if is_unit else store.level[store.literals[begin + 1] >> 1]
         row = branch.levels[level]
-        fixed, decided, last_clause = row[_ASSIGNED], row[_DECIDED], row[_CLAUSE]
+        fixed, guided, decided, last_clause = row[_FIXED], row[_GUIDED], row[_DECIDED], row[_CLAUSE]
         search.counts[CHECKPOINTS], flow = row[_CHECKPOINTS], branch.flows[level]
         dynamic_cut.undo_cut(cut, row)
-        clauses.unassign(store, level, fixed)
+        clauses.unassign(store, level, row[_ASSIGNED])
         clauses.assign(store, store.literals[begin], learnt)
         conflict = NONE
     return PAUSED, 0.0
@@ -297,7 +313,7 @@ def _all_lead_one_way(instance: PlanInstance, store: ClauseStore, search: Island
 def _best_literal(
     store: ClauseStore, search: IslandSearch, branch: Branch, clause: int
 ) -> tuple[int, int]:
-    """The open literal whose exit is nearest to its goal, and the number of open literals."""
+    """The open literal to try first, and the number of open literals."""
     best, least, num_open = NONE, np.inf, 0
     for at in range(store.first[clause], store.first[clause + 1]):
         literal = store.literals[at]
@@ -305,8 +321,7 @@ def _best_literal(
         if store.value[node] == FREE:
             num_open += 1
             distance = search.distance[node] + branch.jitter[node]
-            if branch.preferred[node] == literal & 1:
-                distance -= len(store.value)
+            distance -= _ACTIVITY_MOVES * store.activity[node] / store.reals[clauses.BUMP]
             if distance < least:
                 best, least = literal, distance
     return best, num_open

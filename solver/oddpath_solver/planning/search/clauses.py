@@ -29,8 +29,6 @@ class ClauseStore(NamedTuple):
     first: Ids
     literals: Ids
     ceiling: Reals
-    glue: Ids
-    """For each clause, the number of levels that it spanned. The fewer, the more it prunes."""
     first_watch: Ids
     """For each literal, `2 * clause + place` of a clause that watches it, or NONE."""
     next_watch: Ids
@@ -53,7 +51,6 @@ def new_store(num_variables: int, num_clauses: int, num_literals: int) -> Clause
         np.zeros(num_clauses + 1, np.int32),
         np.empty(num_literals, np.int32),
         np.empty(num_clauses),
-        np.empty(num_clauses, np.int32),
         np.empty(2 * num_variables, np.int32),
         np.empty(2 * num_clauses, np.int32),
         np.empty(num_variables, np.uint8),
@@ -77,7 +74,7 @@ def keep_clauses(store: ClauseStore, kept: Ids) -> None:
     literals = store.literals[: store.first[count]][np.repeat(is_kept, sizes)]
     store.literals[: len(literals)] = literals
     store.first[1 : len(kept) + 1] = np.cumsum(sizes[kept])
-    store.ceiling[: len(kept)], store.glue[: len(kept)] = store.ceiling[kept], store.glue[kept]
+    store.ceiling[: len(kept)] = store.ceiling[kept]
     store.counts[CLAUSES] = len(kept)
 
 
@@ -110,7 +107,7 @@ def has_clause_room(store: ClauseStore) -> bool:
     """Whether a conflict and the clause learnt from it would fit."""
     count = store.counts[CLAUSES]
     literals = len(store.literals) - store.first[count]
-    return bool(count + 2 <= len(store.glue) and literals >= 2 * len(store.draft))
+    return bool(count + 2 <= len(store.ceiling) and literals >= 2 * len(store.draft))
 
 
 @step
@@ -155,7 +152,7 @@ def write_clause(store: ClauseStore, size: int, ceiling: float) -> int:
             if level > highest:
                 latest, highest = at, level
         literals[place], literals[latest] = literals[latest], literals[place]
-    store.first[clause + 1], store.ceiling[clause], store.glue[clause] = begin + size, ceiling, size
+    store.first[clause + 1], store.ceiling[clause] = begin + size, ceiling
     return int(clause)
 
 

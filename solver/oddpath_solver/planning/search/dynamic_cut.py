@@ -27,9 +27,9 @@ IDLE_ROOT, USED_ROOT = -2, -3
 SAVED_NODES, SAVED_STREETS, _FRONT, _BACK, _ACTIVE = 0, 1, 2, 4, 6
 MARK_SIZE = 8
 """The counts up to here are a *mark*, to which the cut can go back."""
-CUT_WORK, _EPOCH, _CLOCK, _ORPHANS, _WIDE = range(MARK_SIZE, MARK_SIZE + 5)
+CUT_WORK, _EPOCH, _CLOCK, _ORPHANS = range(MARK_SIZE, MARK_SIZE + 4)
 
-_WIDE_FRONT = 24
+_WIDE_FRONT = 16
 """An open tree is left once it has this many nodes to grow from. A tree that would soon close
 seldom has as many; a higher number only explores more of the city."""
 
@@ -62,7 +62,7 @@ class DynamicCut(NamedTuple):
 
 def new_cut(num_nodes: int, num_streets: int, updates: int) -> DynamicCut:
     """The trails have room for `updates` that each change everything."""
-    cut = DynamicCut(
+    return DynamicCut(
         np.empty(num_nodes, np.uint8),
         np.empty(num_nodes, np.int32),
         np.empty(num_nodes, np.uint8),
@@ -76,10 +76,8 @@ def new_cut(num_nodes: int, num_streets: int, updates: int) -> DynamicCut:
         np.empty((updates * num_streets, 2)),
         np.zeros(num_nodes, np.int64),
         np.zeros(num_streets, np.int64),
-        np.zeros(MARK_SIZE + 5, np.int64),
+        np.zeros(MARK_SIZE + 4, np.int64),
     )
-    import os; cut.counts[_WIDE] = int(os.environ.get("WIDE", 24))
-    return cut
 
 
 @step
@@ -170,7 +168,7 @@ def raise_flow(
             tree = 1 if counts[_ACTIVE + 1] < counts[_ACTIVE] else 0
             if not counts[_ACTIVE + tree]:
                 tree ^= 1
-                if not 0 < counts[_ACTIVE + tree] < counts[_WIDE]:
+                if not 0 < counts[_ACTIVE + tree] < _WIDE_FRONT:
                     break
             if stopped(flag):
                 break

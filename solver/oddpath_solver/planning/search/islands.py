@@ -14,23 +14,31 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs
 from oddpath_solver.planning.moves import UNREACHED
-from oddpath_solver.planning.search.dynamic_cut import FREE, SAVED_STREETS, DynamicCut, open_side, side_of
+from oddpath_solver.planning.search.dynamic_cut import (
+    FREE,
+    SAVED_STREETS,
+    DynamicCut,
+    open_side,
+    side_of,
+)
 from oddpath_solver.planning.search.instance import Demands, NodeNetwork, PlanInstance
 from oddpath_solver.runtime.jit import step
 
 # Positions in IslandSearch.counts.
 CHECKPOINTS, BEST_SIZE, BEST_OPEN, MET_SITE, ISLAND_WORK = range(5)
-_LEAN, _USUAL, _STAMP, _ROUND, _POCKET, _EAGER = range(5, 11)
+_LEAN, _USUAL, _STAMP, _ROUND = range(5, 9)
 
 _ARRIVED, _ENCLOSED, _GAVE_UP = range(3)
 _ANY_WAY = -2
 
-_FIRST_REACH = 256
+_FIRST_REACH = 128
 """The positions that a search may visit before the search from the route's other end has its turn.
 
 Too few, and most searches are begun again; too many, and a small island is found late. Times on
-real towns differ little between 128 and 1024.
+real towns differ little between 96 and 256.
 """
+_POCKET_SIZE = 16
+"""The nodes after which a pocket is taken to be open country. Larger ones hardly ever occur."""
 
 
 class IslandSearch(NamedTuple):
@@ -73,11 +81,11 @@ def new_island_search(instance: PlanInstance) -> IslandSearch:
         np.zeros(instance.num_nodes, np.int64),
         np.zeros(streets, np.int64),
         np.zeros(instance.num_nodes, np.int64),
-        np.empty(instance.num_nodes, np.int32),
+        np.empty(_POCKET_SIZE, np.int32),
         np.empty((instance.num_nodes, 2), np.int32),
         np.empty((instance.num_nodes, 2), np.int32),
         np.zeros(instance.num_nodes, np.int32),
-        np.array([0] * 9 + [int(__import__("os").environ.get(k, d)) for k, d in (("POCKET", 24), ("EAGER", 1000))]),
+        np.zeros(9, np.int64),
     )
 
 
@@ -99,16 +107,16 @@ def find_island(
     counts[_LEAN], counts[BEST_OPEN] = lean, UNREACHED
     counts[_USUAL] = open_side(cut) if lean == FREE else lean
     counts[_ROUND] += 1
-    reach = _FIRST_REACH
-    while True:
+    reach, finished, minds_stranding = _FIRST_REACH, False, len(instance.demands.served) > 0
+    while not finished and counts[BEST_OPEN] == UNREACHED:
         finished = _follow_checkpoints(instance, cut, value, search, reach)
-        if finished or counts[BEST_OPEN] != UNREACHED:
-            break
+        if minds_stranding and reach == _FIRST_REACH and counts[BEST_OPEN] == UNREACHED:
+            _probe_barriers(instance, cut, value, search, reach)
         reach *= 4
-    if len(instance.demands.served) and counts[BEST_OPEN] > counts[_EAGER]:
-        _probe_barriers(instance, cut, value, search, 4 * _FIRST_REACH)
-        if lean != FREE and counts[BEST_OPEN] == UNREACHED:
-            _find_stranded(instance, cut, value, search)
+    if minds_stranding and lean != FREE and counts[BEST_OPEN] == UNREACHED:
+        # Searches that gave up were taken to arrive, which only a fresh round forgets.
+        counts[_ROUND] += 1
+        _find_stranded(instance, cut, value, search)
     return bool(counts[BEST_OPEN] != UNREACHED)
 
 
@@ -220,6 +228,7 @@ def _explore(
     `flip` is the literal under which the route would start on the other side. `goal` is an end, or
     NONE for the checkpoint. `crossing` is the one way of a checkpoint that may be taken, if any.
     Moves that lead nearer to the goal are followed first, so an open route is found in few steps.
+    A search for the origin that runs out of `reach` is taken to arrive.
     """
     demands, moves, counts = instance.demands, instance.demands.moves, search.counts
     counts[_STAMP] += 1
@@ -229,7 +238,7 @@ def _explore(
     search.exits[0, 0], search.exits[0, 1], search.listed[flip >> 1] = flip, UNREACHED, stamp
     num_exits, met_site = 1, crossing != _ANY_WAY
     done = stacked = 0
-    for _ in range(reach):
+    for steps in range(1, reach + 1):
         if stacked:
             stacked -= 1
             visit = search.stack[stacked]
@@ -242,7 +251,9 @@ def _explore(
         counts[ISLAND_WORK] += 1
         position, side = visit >> 1, visit & 1
         to_go = _moves_to_go(demands, position, goal)
-        if to_go == 0 or (crossing == _ANY_WAY and search.arrives[visit] == counts[_ROUND]):
+        if to_go == 0 or (
+            crossing == _ANY_WAY and (search.arrives[visit] == counts[_ROUND] or steps == reach)
+        ):
             while crossing == _ANY_WAY and visit != NONE:
                 search.arrives[visit] = counts[_ROUND]
                 visit = search.parent[visit]
@@ -263,7 +274,9 @@ def _explore(
                     if goal == NONE:
                         return _ARRIVED
                     onward ^= 1 if crosses else 0
-                elif side_of(cut, node, usual) == side ^ 1 and not _in_pocket(instance.network, cut, search, node):
+                elif side_of(cut, node, usual) == side ^ 1 and not _in_pocket(
+                    instance.network, cut, search, node
+                ):
                     if search.listed[node] != stamp:
                         search.listed[node] = stamp
                         search.exits[num_exits, 0] = 2 * node + side
@@ -300,9 +313,13 @@ def _in_pocket(network: NodeNetwork, cut: DynamicCut, search: IslandSearch, star
         for arc in range(network.first_out[node], network.first_out[node + 1]):
             way = network.way[arc]
             other = network.tip[way]
-            if cut.room[way ^ tree] <= 0 or cut.side[other] == tree or search.tested[other] == inside:
+            if (
+                cut.room[way ^ tree] <= 0
+                or cut.side[other] == tree
+                or search.tested[other] == inside
+            ):
                 continue
-            if cut.side[other] != FREE or search.tested[other] == outside or size == search.counts[_POCKET]:
+            if cut.side[other] != FREE or search.tested[other] == outside or size == _POCKET_SIZE:
                 leaks = True
                 break
             pocket[size], search.tested[other] = other, inside

@@ -1,44 +1,32 @@
 """Shares the work between finding cheaper plans and raising the bound.
 
-Both are runs of `branch_and_bound`. A run below the best plan's cost dives for a cheaper one, near
-the best plan or anywhere. A run below a lower threshold raises the bound to it when it fails.
+Both are runs of `branch_and_bound`. A run below the best plan's cost looks for a cheaper one: from
+nothing, along corridors, or near a part of the best plan. A run below a lower threshold raises the
+bound to it when it fails. Turns are measured in work, so a seed gives the same plans everywhere.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_solver.arrays import Flags, Ids, no_ids
-from oddpath_solver.graph.adjacency import label_components
-from oddpath_solver.planning.search import branching, clauses
-from oddpath_solver.planning.search.dynamic_cut import new_cut
-from oddpath_solver.planning.search.instance import NodeNetwork, PlanInstance
-from oddpath_solver.planning.search.islands import CHECKPOINTS, new_island_search
-from oddpath_solver.results import total_weight
-from oddpath_solver.runtime.jit import kernel
+from oddpath_solver.arrays import Flags, Ids
+from oddpath_solver.planning.search import branching
+from oddpath_solver.planning.search.corridors import count_steps, plan_corridors
+from oddpath_solver.planning.search.instance import PlanInstance
+from oddpath_solver.planning.search.layouts import Layout, forced_sides
+from oddpath_solver.planning.search.runs import Incumbent, SearchRuns
 
-_TOLERANCE = 1e-12
-"""Costs that differ by less than this share count as equal, since flows are sums of floats."""
-
-_FIRST_WORK = 200_000
-_MOST_WORK = 8_000_000
-_CLAUSES = 10_000
-_NOTHING = no_ids()
-
-
-class Incumbent(NamedTuple):
-    cost: float
-    barriers: Ids
-    checkpoints: Ids
-    """These two are streets."""
-    side: Flags
-    """For each node."""
-
-    @property
-    def threshold(self) -> float:
-        """What a plan has to cost less than, to be better."""
-        return self.cost * (1 - _TOLERANCE)
+# Work is counted in steps of about 50 ns. The amounts were chosen on trips in seven real towns.
+_DIVE_WORK = 60_000
+"""For the first dive, which settles most trips in a small town. More delays a city's first plan."""
+_FIRST_WORK, _MOST_WORK = 200_000, 2_000_000
+"""For a round, doubling from the first to the most. Longer rounds repeat less, but report later."""
+_KEPT_LAYOUTS = 32
+"""The layouts whose forced sides are remembered, at a byte for each node."""
+_MOST_LAYOUTS = 8
+"""A dive is repeated while its layout proves impossible, but no oftener than this in a round."""
+_PATIENCE = 12
+"""After so many attempts at a cheaper plan have failed, they get half of the work that they had."""
 
 
 class PlanSearch:
@@ -48,19 +36,18 @@ class PlanSearch:
         self.instance = instance
         self.best: Incumbent | None = None
         self.bound = 0.0
-        self.work = 0
+        self.rounds = 0
+        self._runs = SearchRuns(instance)
         self._random = np.random.default_rng(seed)
-        nodes, sites = instance.num_nodes, instance.sites
-        variables = nodes + len(sites.first_street) - 1
-        self._cut = new_cut(nodes, len(instance.network.cost), 8)
-        self._islands = new_island_search(instance)
-        self._branch = branching.new_branch(instance, variables)
-        self._store, self._num_given = _given_clauses(instance, variables)
         costs = instance.network.cost[instance.network.way >> 1]
         costs = costs[(costs > 0) & (costs < np.inf)]
         self._above_all = 2 * float(costs.sum()) + 1.0
-        self._unit = self._step = float(costs.min()) if len(costs) else 1.0
-        self.rounds = self._step_work = 0
+        self.unit = self._step = float(costs.min()) if len(costs) else 1.0
+        self._step_work = self._failures = self._attempts = self._corridors = 0
+        self._freed = 12.0
+        self._suggested: Flags | None = None
+        self._layout: Layout | None = None
+        self._forced: dict[bytes, Flags | None] = {}
         self._turn_checkpoints(0.0)
 
     @property
@@ -73,101 +60,143 @@ class PlanSearch:
         """Whether the best plan is proven cheapest, or it is proven that there is none."""
         return self.bound >= self.threshold
 
-    def advance(self, flag: Flags, ceiling: float = math.inf) -> None:
-        """Plans that cost `ceiling` or more are of no interest."""
-        nodes = self.instance.num_nodes
-        work = min(_FIRST_WORK << min(self.rounds // 3, 30), _MOST_WORK) + 20 * nodes
-        if self.rounds % 3 == 1:
-            self._raise_bound(flag, ceiling, 2 * work)
-        elif self.rounds % 3 == 2 and self.best is not None:
-            self._improve(flag, ceiling, work // 2)
-        else:
-            if self.best is None and self.rounds:
-                self._turn_checkpoints(self.rounds)
-                self._branch.jitter[:] = self._random.random(nodes) * 3
-            self._run(flag, min(self.threshold, ceiling), work if self.best is None else work // 2)
-        self.rounds += 1
+    def suggest(self, side: Flags) -> None:
+        """Have the next round look for a plan like this cut."""
+        self._suggested, self._failures = side, 0
 
     def learn_from(self, relaxed: "PlanSearch") -> None:
-        """Take over the bound of a search for the same plan with fewer demands."""
-        self.bound = max(
-            self.bound, min(relaxed.bound, relaxed.threshold) if relaxed.best else relaxed.bound
+        """Take over the bound and the cut of a search for the same plan with fewer demands."""
+        if relaxed.best is not None:
+            self.bound = max(self.bound, min(relaxed.bound, relaxed.best.cost))
+            self.suggest(relaxed.best.side)
+        else:
+            self.bound = math.inf if relaxed.finished else max(self.bound, relaxed.bound)
+
+    def advance(self, flag: Flags, ceiling: float = math.inf) -> None:
+        """Make one round. Plans that cost `ceiling` or more are of no interest."""
+        self._flag, self._ceiling = flag, ceiling
+        work = (
+            min(_FIRST_WORK << min(self.rounds // 2, 30), _MOST_WORK) + 8 * self.instance.num_nodes
         )
-        if relaxed.finished and relaxed.best is None:
-            self.bound = math.inf
+        if not self.rounds:
+            self._dive(_DIVE_WORK + 4 * self.instance.num_nodes)
+            if self.best is None and self._goes_on() and self._layout is not None:
+                self._follow_corridors(self._layout, None)
+        elif self.rounds % 2 and self._suggested is None:
+            self._raise_bound(2 * work)
+        else:
+            self._improve(work >> min(self._failures // _PATIENCE, 3) if self.best else 2 * work)
+        self.rounds += 1
 
-    def warm_up(self) -> None:
-        self.advance(np.zeros(1, np.uint8))
-        _farthest(self.instance.network, np.arange(2, dtype=np.int32), 0, 0.5)
+    def _goes_on(self) -> bool:
+        return self.bound < min(self.threshold, self._ceiling) and not self._flag[0]
 
-    def _raise_bound(self, flag: Flags, ceiling: float, work: int) -> None:
-        until = self.work + work
-        while self.work < until and self.bound < min(self.threshold, ceiling) and not flag[0]:
-            target = max(self.bound + self._step, self.bound * (1 + 1e-9))
-            before = self.work
-            outcome = self._run(flag, min(target, self.threshold, ceiling), until - self.work)
-            self._step_work += self.work - before
+    def _raise_bound(self, work: int) -> None:
+        """Search below ever higher thresholds. Each costs several times as much as the last."""
+        runs = self._runs
+        until = runs.work + work
+        while runs.work < until and self._goes_on():
+            before = runs.work
+            outcome = self._run(until - runs.work, max(self.bound + self._step, self.bound * 1.001))
+            self._step_work += runs.work - before
             if outcome == branching.REFUTED:
-                is_cheap = self._step_work < 20 * self.instance.num_nodes + 20_000
-                self._step = 2 * self._step if is_cheap else max(self._step / 2, self._unit)
+                is_cheap = self._step_work < 8 * self.instance.num_nodes + 20_000
+                self._step = 2 * self._step if is_cheap else max(self._step / 2, self.unit)
                 self._step_work = 0
-            elif outcome == branching.PAUSED and self._step > self._unit:
-                self._step = max(self._step / 4, self._unit)
+            elif outcome == branching.PAUSED:
+                self._step = max(self._step / 4, self.unit)
+                self._note_layout()
 
-    def _improve(self, flag: Flags, ceiling: float, work: int) -> None:
-        """Free the nodes near a barrier, and keep the ends of the other barriers on their sides."""
-        until, tip = self.work + work, self.instance.network.tip
-        while self.best is not None and self.work < until and not self.finished and not flag[0]:
-            line = np.concatenate([self.best.barriers, self.best.checkpoints])
-            ends = tip[np.concatenate([2 * line, 2 * line + 1])]
-            share = self._random.uniform(0.3, 0.8)
-            kept = _farthest(self.instance.network, ends, int(self._random.choice(ends)), share)
-            assumed = 2 * kept + self.best.side[kept]
-            self._branch.jitter[:] = self._random.random(len(self._branch.jitter)) * 3
-            self._run(flag, min(self.threshold, ceiling), _FIRST_WORK, assumed)
+    def _improve(self, work: int) -> None:
+        until = self._runs.work + work
+        while self._runs.work < until and self._goes_on():
+            best, model, self._suggested = self.best, self._suggested, None
+            self._attempts += 1
+            self._runs.jitter(self._random)
+            if model is not None and (layout := self._layout_of(model)) is not None:
+                self._follow_corridors(layout, model)
+            elif best is not None and self._attempts % 4:
+                self._search_near_a_barrier(best)
+            elif best is not None and self._attempts % 8:
+                self._follow_corridors(self._layout_of(best.side) or self._layout, best.side)
+            else:
+                if self._attempts % 16 != 8 and (best is not None or self._attempts % 3 != 1):
+                    self._turn_checkpoints(self._attempts)
+                    self._dive(_DIVE_WORK if best or self._attempts % 3 else work // 2)
+                if self._layout is not None and self._goes_on():
+                    self._follow_corridors(self._layout, None)
+            self._failures = self._failures + 1 if self.best is best else 0
 
-    def _run(self, flag: Flags, threshold: float, work: int, assumed: Ids = _NOTHING) -> int:
-        cut, store, islands = self._cut, self._store, self._islands
-        outcome, bound = branching.branch_and_bound(
-            self.instance, cut, store, islands, self._branch, assumed, threshold, work, flag
+    def _dive(self, work: int) -> None:
+        for _ in range(_MOST_LAYOUTS):
+            if self._run(work) != branching.PAUSED or self._note_layout() or self._flag[0]:
+                break
+
+    def _note_layout(self) -> bool:
+        """Remember the layout that the last run had yet to refute. False if it is impossible."""
+        if (layout := self._runs.layout()) is None:
+            return True
+        if self._pinned(layout) is None:
+            return False
+        self._layout = layout
+        return True
+
+    def _pinned(self, layout: Layout) -> Flags | None:
+        """The sides that a layout forces, or None if it is impossible. The runs learn them once."""
+        literals = layout.literals(self.instance)
+        if (key := literals.tobytes()) not in self._forced:
+            if len(self._forced) == _KEPT_LAYOUTS:
+                del self._forced[next(iter(self._forced))]
+            sides, work = forced_sides(self.instance, layout, self._flag)
+            self._forced[key] = sides
+            self._runs.work += work
+            self._runs.teach(layout.consequences(self.instance, sides))
+        return self._forced[key]
+
+    def _layout_of(self, side: Flags) -> Layout | None:
+        """The checkpoints of the best plan or the last run, turned as in this cut where it has them."""
+        tip, layout = self.instance.network.tip, self._layout
+        if self.best is not None:
+            first_sides = self.best.side[tip[2 * self.best.checkpoints + 1]]
+            layout = Layout(self.best.sites, self.best.checkpoints, first_sides)
+        if layout is None:
+            return None
+        first, second = (side[tip[2 * layout.checkpoints + end]] for end in (1, 0))
+        return layout._replace(first_sides=np.where(first != second, first, layout.first_sides))
+
+    def _follow_corridors(self, layout: Layout, model: Flags | None) -> None:
+        if (pinned := self._pinned(layout)) is None:
+            return
+        literals, spent = plan_corridors(
+            self.instance, layout, pinned, model, self._random, self._flag
         )
-        self.work += branching.work_done(cut.counts, store.counts, islands.counts) + len(cut.side) // 2 + 5000
-        if outcome == branching.FOUND:
-            self._take_plan()
-        elif outcome == branching.REFUTED:
+        self._runs.work += spent + 4 * self.instance.num_nodes
+        # Luck matters more than persistence, so most runs are short: their lengths go 1 2 1 4 1 2 1 8.
+        self._corridors += 1
+        work = (self._corridors & -self._corridors) * (_DIVE_WORK + 20 * self.instance.num_nodes)
+        self._run(work, guide=np.concatenate([layout.literals(self.instance), literals]))
+
+    def _search_near_a_barrier(self, best: Incumbent) -> None:
+        """Keep the ends of all barriers on their sides, but for some that are near each other."""
+        network = self.instance.network
+        line = np.concatenate([best.barriers, best.checkpoints])
+        ends = np.unique(network.tip[np.concatenate([2 * line, 2 * line + 1])])
+        steps = count_steps(network, self._random.choice(ends, 1))[ends]
+        kept = ends[np.argsort(steps, kind="stable")[int(min(self._freed, 0.8 * len(ends))) :]]
+        outcome = self._run(_DIVE_WORK + 8 * len(best.side), assumed=2 * kept + best.side[kept])
+        change = {branching.REFUTED: 1.15, branching.PAUSED: 0.85}.get(outcome, 1.0)
+        self._freed = min(max(self._freed * change, 4.0), len(ends))
+
+    def _run(self, work: int, threshold: float = math.inf, **starts: Ids) -> int:
+        threshold = min(threshold, self.threshold, self._ceiling)
+        outcome, bound = self._runs.run(threshold, work, self.bound, self._flag, **starts)
+        if outcome == branching.REFUTED:
             self.bound = max(self.bound, bound)
-        elif outcome == branching.TRAIL_FULL:
-            updates = 4 * len(cut.node_trail) // len(cut.side)
-            self._cut = new_cut(len(cut.side), len(cut.street_epoch), updates)
-        if outcome == branching.STORE_FULL or len(assumed):
-            self._forget(outcome == branching.STORE_FULL)
+        elif outcome == branching.FOUND:
+            found = self._runs.plan()
+            if self.best is None or found.cost < self.best.cost:
+                self.best = found
         return outcome
-
-    def _take_plan(self) -> None:
-        network, side = self.instance.network, self._cut.side
-        tails, heads = network.tip[1::2], network.tip[0::2]
-        # A piece that is joined to neither end needs no barriers: it goes to the side around it.
-        for end in (0, 1):
-            is_open = side[tails] == side[heads]
-            piece = label_components(len(side), tails[is_open], heads[is_open])
-            side = np.where(piece == piece[end], end, end ^ 1).astype(np.uint8)
-        checkpoints = self._islands.checkpoints[: self._islands.counts[CHECKPOINTS]].copy()
-        closed = side[tails] != side[heads]
-        closed[checkpoints] = False
-        barriers = np.flatnonzero(closed).astype(np.int32)
-        cost = total_weight(network.cost, barriers)
-        if self.best is None or cost < self.best.cost:
-            self.best = Incumbent(cost, barriers, checkpoints, side)
-
-    def _forget(self, halve: bool) -> None:
-        """Drop the clauses that can prune no more and, if asked, the worse half of the rest."""
-        store = self._store
-        ceiling = store.ceiling[: store.counts[clauses.CLAUSES]]
-        learnt = np.flatnonzero(ceiling > self.bound)[self._num_given :]
-        if halve:
-            order = learnt[np.lexsort((-learnt, store.glue[learnt]))][: _CLAUSES // 2]
-            learnt = np.sort(order[np.cumsum(store.glue[order]) < 16 * _CLAUSES])
-        clauses.keep_clauses(store, np.concatenate([np.arange(self._num_given), learnt]))
 
     def _turn_checkpoints(self, noise: float) -> None:
         """Prefer each checkpoint's end that is nearer to the origin on the origin's side."""
@@ -177,47 +206,11 @@ class PlanSearch:
         hops = np.minimum(*(demands.hops[:, home[2 * junctions + k] ^ 1] for k in (0, 1)))
         lead = (hops[0] - hops[1]).astype(np.float64)
         is_second = lead[0] - lead[1] + noise * self._random.normal(size=len(streets)) > 0
-        self._branch.preferred[demands.node[junctions[0]]] = is_second
-        self._branch.preferred[demands.node[junctions[1]]] = ~is_second
-
-
-def _given_clauses(instance: PlanInstance, variables: int) -> tuple[clauses.ClauseStore, int]:
-    """Clauses that fix the ends, give each choice a site, and put that site between the sides."""
-    sites, tip, nodes = instance.sites, instance.network.tip, instance.num_nodes
-    unchosen = 2 * np.arange(nodes, variables)
-    unless = np.repeat(unchosen, np.diff(sites.first_street))
-    one, other = 2 * tip[2 * sites.street], 2 * tip[2 * sites.street + 1]
-    differ = np.column_stack([one, other, unless, one + 1, other + 1, unless])
-    literals = np.concatenate([[0, 3], unchosen + 1, differ.ravel()])
-    sizes = np.concatenate([[1, 1], np.diff(sites.first_site), np.full(2 * len(differ), 3)])
-    count = len(sizes)
-    room = len(literals) + 32 * _CLAUSES + 8 * variables
-    store = clauses.new_store(variables, count + _CLAUSES, room)
-    store.literals[: len(literals)], store.first[1 : count + 1] = literals, np.cumsum(sizes)
-    store.ceiling[:count], store.glue[:count], store.counts[clauses.CLAUSES] = np.inf, 0, count
-    return store, count
-
-
-@kernel
-def _farthest(network: NodeNetwork, nodes: Ids, centre: int, share: float) -> Ids:
-    """Those of `nodes` that are left when a search from `centre` has met this share of them."""
-    state = np.zeros(len(network.first_out) - 1, np.uint8)
-    for node in nodes:
-        state[node] = 1
-    queue = np.empty(len(state), np.int32)
-    queue[0], state[centre], done, size, met = centre, 2, 0, 1, 1
-    while done < size and met < share * len(nodes):
-        node = queue[done]
-        done += 1
-        for arc in range(network.first_out[node], network.first_out[node + 1]):
-            other = network.tip[network.way[arc]]
-            if state[other] != 2:
-                met += state[other]
-                state[other], queue[size] = 2, other
-                size += 1
-    size = 0
-    for node in nodes:
-        if state[node] == 1:
-            state[node], queue[size] = 2, node
-            size += 1
-    return queue[:size].copy()
+        preferred = self._runs.preferred
+        preferred[demands.node[junctions[0]]], preferred[demands.node[junctions[1]]] = (
+            is_second,
+            ~is_second,
+        )
+        if noise:
+            sites = preferred[self.instance.num_nodes :]
+            sites[:] = self._random.random(len(sites)) < 0.1

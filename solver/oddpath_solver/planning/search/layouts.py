@@ -1,0 +1,125 @@
+"""Which streets are the checkpoints and which way round they lie, and the sides that this forces.
+
+A route between a checkpoint and an end keeps to that end's side, so every node that it can't avoid
+is on that side. That in turn is a node that the other side's routes have to avoid. In a valley, or
+behind a roundabout, this alone often shows that there is no plan.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oddpath_solver.arrays import NONE, Flags, Ids
+from oddpath_solver.planning.search.dominators import dominator_tree
+from oddpath_solver.planning.search.dynamic_cut import FREE
+from oddpath_solver.planning.search.instance import PlanInstance
+from oddpath_solver.planning.trip import ORIGIN
+
+_MOST_TURNS = 24
+"""The sides take turns until nothing changes, which on real roads is nearly always sooner."""
+
+
+class Layout(NamedTuple):
+    sites: Ids
+    """For each choice."""
+    checkpoints: Ids
+    first_sides: Flags
+    """For each checkpoint, the side of its street's first end."""
+
+    def literals(self, instance: PlanInstance) -> Ids:
+        """Those that say that this is the layout."""
+        firsts = 2 * instance.network.tip[2 * self.checkpoints + 1] + self.first_sides
+        return np.concatenate([2 * (instance.num_nodes + self.sites) + 1, np.unique(firsts)])
+
+    def halves(self, instance: PlanInstance) -> tuple[Ids, Flags]:
+        """The groups of landings from which a route has to reach an end, and that end for each."""
+        ways, near = self.ways()
+        runs = instance.demands.legal_edge[ways] != NONE
+        ways, near = ways[runs], near[runs]
+        return np.concatenate([2 * ways, 2 * ways + 1]), np.concatenate([near ^ 1, near])
+
+    def ways(self) -> tuple[Ids, Flags]:
+        """Both ways of each checkpoint, and the side that each leaves."""
+        ways = np.concatenate([2 * self.checkpoints, 2 * self.checkpoints + 1])
+        return ways, np.concatenate([self.first_sides, self.first_sides ^ 1])
+
+    def consequences(self, instance: PlanInstance, sides: Flags | None) -> Ids:
+        """A row for each clause that says what `forced_sides` found."""
+        other_layout = self.literals(instance) ^ 1
+        if sides is None:
+            return other_layout[None, :]
+        nodes = np.setdiff1d(np.flatnonzero(sides != FREE)[2:], other_layout >> 1)
+        rows = np.empty((len(nodes), 1 + len(other_layout)), np.int32)
+        rows[:, 0], rows[:, 1:] = 2 * nodes + sides[nodes], other_layout[::-1]
+        return rows
+
+
+def forced_sides(instance: PlanInstance, layout: Layout, flag: Flags) -> tuple[Flags | None, int]:
+    """For each node, its side in all plans with this layout, or FREE; and the work done.
+
+    None says that there is no such plan.
+    """
+    tip, (ways, near) = instance.network.tip, layout.ways()
+    sides = np.full(instance.num_nodes, FREE, np.uint8)
+    sides[tip[ways ^ 1]] = near
+    sides[:2] = 0, 1
+    if (sides[tip[ways ^ 1]] != near).any():
+        return None, 0
+    known, work = [0, 0], 0
+    for turn in range(_MOST_TURNS):
+        side, count = turn & 1, int(np.count_nonzero(sides != FREE))
+        if known[side] == count or flag[0]:
+            break
+        known[side] = count
+        work += 4000 + 2 * len(instance.demands.moves.first_out)
+        is_theirs = sides[tip] == side ^ 1
+        closed = (is_theirs[0::2] | is_theirs[1::2]).view(np.uint8)
+        if not _force_halves(instance, layout, side, closed, sides):
+            return None, work
+        if len(instance.demands.served) and not _force_served(
+            instance, layout, side, closed, sides
+        ):
+            return None, work
+    return sides, work
+
+
+def _force_halves(
+    instance: PlanInstance, layout: Layout, side: int, closed: Flags, sides: Flags
+) -> bool:
+    """Fix what the routes between the checkpoints and this end must pass. False if one is cut."""
+    demands, moves = instance.demands, instance.demands.moves
+    homes = demands.homes[demands.first_home[2 * side] : demands.first_home[2 * side + 2]]
+    tree = dominator_tree(moves, homes, closed)
+    groups, ends = layout.halves(instance)
+    certain = [np.empty(0, np.int32)]
+    for group in groups[ends == side].tolist():
+        landings = moves.landing[moves.first_landing[group] : moves.first_landing[group + 1]] ^ 1
+        landings = np.unique(landings[tree.rank[landings] != 0])
+        if not len(landings):
+            return False
+        if len(landings) == 1:
+            certain.append(landings)
+    sides[demands.node[moves.junction[tree.passed(np.concatenate(certain)) >> 1]]] = side
+    return True
+
+
+def _force_served(
+    instance: PlanInstance, layout: Layout, side: int, closed: Flags, sides: Flags
+) -> bool:
+    """Fix what keeps this side's junctions in touch with the origin. False if one is cut off."""
+    demands, moves = instance.demands, instance.demands.moves
+    ways, near = layout.ways()
+    states = np.flatnonzero(np.isin(moves.junction, demands.start[ways[near == side]]))
+    homes = demands.homes[: demands.first_home[2] if side == ORIGIN else 0]
+    seeds = np.concatenate([homes, 2 * states, 2 * states + 1]).astype(np.int32)
+    # A route may turn round in a checkpoint's street. The seeds stand in for that too.
+    tree = dominator_tree(moves, seeds, closed)
+    junctions = np.flatnonzero(demands.served)
+    positions = moves.home.reshape(-1, 2)[junctions] ^ 1
+    nodes, is_cut_off = demands.node[junctions], (tree.rank[positions] == 0).any(axis=1)
+    is_ours = sides[nodes] == side
+    sides[demands.node[moves.junction[tree.passed(positions[is_ours].ravel()) >> 1]]] = side
+    if (sides[nodes[is_cut_off]] == side).any():
+        return False
+    sides[nodes[is_cut_off]] = side ^ 1
+    return True

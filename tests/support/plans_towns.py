@@ -54,6 +54,7 @@ def sketch(text, **columns):
 def random_town(rng, most_junctions=10):
     """A ragged grid with flyovers, parallel streets and loops. Some streets have several edges."""
     n, width = rng.randint(4, most_junctions), rng.choice([2, 3, 3])
+    width *= 1 + n // 20
     pairs = [(v, v + 1) for v in range(n - 1) if (v + 1) % width]
     pairs += [(v, v + width) for v in range(n - width)]
     pairs = [pair for pair in pairs if rng.random() < 0.93]

@@ -104,7 +104,7 @@ class Planner:
                     yield
 
     def _try_stranding(self, search: PlanSearch) -> None:
-        """A plan that strands is a model for one that does not, and the fallback if none is found."""
+        """A plan that strands is a model for one that does not, and the fallback without one."""
         relaxed = self._relaxed_search = self._relaxed_search or self._relaxed.search(self._seed)
         if relaxed is not None and relaxed.best is None and self._advance(relaxed):
             search.learn_from(relaxed)

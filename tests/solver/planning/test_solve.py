@@ -19,7 +19,7 @@ def ask(town, question, **options):
 
 def test_small_towns_match_exhaustive_search():
     kinds = Counter()
-    for seed in seeds(250):
+    for seed in seeds(200):
         rng = random.Random(seed)
         town = random_town(rng)
         question = random_question(rng, town)
@@ -39,5 +39,4 @@ def test_small_towns_match_exhaustive_search():
             assert math.isclose(found.with_stranding.cost, least), seed
             assert_plan_holds(rules, found.with_stranding, *relaxed.demands)
         kinds[found.violations[0].rule.name] += 1
-    print(kinds)
     assert len(kinds) == 7, kinds

@@ -47,7 +47,7 @@ class DynamicCut(NamedTuple):
     checked: Longs
     """For each node, the clock when it was last seen to have a root."""
     queue: Ids
-    """A row for each tree, with its active nodes among stale entries. Only `undo_cut` shortens it."""
+    """A row for each tree: its active nodes, among stale entries. Only undoing shortens it."""
     orphans: Ids
     node_trail: Ids
     """Rows `node, side, up, active`."""

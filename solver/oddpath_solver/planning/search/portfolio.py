@@ -154,7 +154,7 @@ class PlanSearch:
         return self._forced[key]
 
     def _layout_of(self, side: Flags) -> Layout | None:
-        """The checkpoints of the best plan or the last run, turned as in this cut where it has them."""
+        """The checkpoints of the best plan or the last run, turned the way that `side` has them."""
         tip, layout = self.instance.network.tip, self._layout
         if self.best is not None:
             first_sides = self.best.side[tip[2 * self.best.checkpoints + 1]]
@@ -171,7 +171,7 @@ class PlanSearch:
             self.instance, layout, pinned, model, self._random, self._flag
         )
         self._runs.work += spent + 4 * self.instance.num_nodes
-        # Luck matters more than persistence, so most runs are short: their lengths go 1 2 1 4 1 2 1 8.
+        # Luck matters more than persistence, so most runs are short: 1, 2, 1, 4, 1, 2, 1, 8 units.
         self._corridors += 1
         work = (self._corridors & -self._corridors) * (_DIVE_WORK + 20 * self.instance.num_nodes)
         self._run(work, guide=np.concatenate([layout.literals(self.instance), literals]))

@@ -132,7 +132,7 @@ def _use_groups(source: Source) -> dict[str, str] | None:
 def with_movements(network: Network, links: Table, attributes: Attributes) -> Network:
     """At each node that movement.csv lists, ban the turns that it does not list."""
     table = _beside(links.source, "movement.csv", "iblinkid")
-    if not table:
+    if not table or not network.graph.num_edges:
         return network
     columns = [table.headings.find(name) for name in ("nodeid", "iblinkid", "oblinkid")]
     if None in columns:

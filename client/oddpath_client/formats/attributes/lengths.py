@@ -21,8 +21,12 @@ _METRES = {
 }
 _LENGTH = re.compile(r"(mm|seg|segment|link|edge|arc|road|street)?(len|length|dist|distance).*")
 
-# A road is seldom a quarter longer than its drawing, and the nearest two units differ by 1.6.
-_SAME_UNIT = 1.25
+# A road is no shorter than its drawing but for rounding, and seldom more than a quarter longer. A
+# wider range would confuse kilometres with miles.
+_SAME_UNIT = (0.9, 1.25)
+
+# The ratio to measured metres that lies midway, by factors, between kilometres and metres.
+_KILOMETRES_BELOW = 0.03
 
 
 def metres_in(unit: str) -> float | None:
@@ -109,9 +113,11 @@ class Lengths:
             and self.can_measure
             and self._graph.labels.shapes is not None
             and (self._graph.labels.geographic or self.ruler.remark is not None)
-            and _is_near(
-                self._table.numbers(column, optional=True),
-                geometry.line_lengths(self._graph.labels.shapes, geographic=False),
+            and _is_one(
+                _median_ratio(
+                    self._table.numbers(column, optional=True),
+                    geometry.line_lengths(self._graph.labels.shapes, geographic=False),
+                )
             )
         )
 
@@ -145,22 +151,26 @@ class Lengths:
             return self.measured() * (self.ruler.metres_per_unit or 1.0)
         unit = _unit_in(table.header[column]) or unit
         stated = self.completed(column, unit) if optional else table.weights(column)
-        if unit is None and self.ruler.metres_per_unit:
-            metres = self._known * self.ruler.metres_per_unit
-            unit = next(
-                (size for size in _METRES.values() if _is_near(stated * size, metres)), None
-            )
-            if unit is None and self.can_measure:
-                name = quoted(table.header[column])
-                table.source.warn(f"{name} is in no known unit, so times go by measured lengths")
-                return self.measured() * self.ruler.metres_per_unit
-        if unit is None and not table.headings.has("osmid"):
-            name = table.header[column]
-            table.source.warn(
-                f"{quoted(name)} was taken to be in metres; if it is not, put the unit in its "
-                f"heading, as in {quoted(name + '_km')}"
-            )
-        return stated * (unit or 1.0)
+        return stated * (unit or self._guessed_unit(table.header[column], stated))
+
+    def _guessed_unit(self, heading: str, stated: Reals) -> float:
+        """The metres in one unit of a column: as the map shows, or else with a warning."""
+        ratio = _median_ratio(stated, self._known * (self.ruler.metres_per_unit or np.nan))
+        for size in _METRES.values():
+            if _is_one(size * (ratio or 0)):
+                return size
+        # OSMnx's lengths are in metres.
+        if ratio is None and self._table.headings.has("osmid"):
+            return 1.0
+        size, word = (
+            (1000.0, "kilometres") if ratio and ratio < _KILOMETRES_BELOW else (1.0, "metres")
+        )
+        beside = f", which is {size * ratio:.3g} times what the map measures" if ratio else ""
+        self._table.source.warn(
+            f"{quoted(heading)} was taken to be in {word}{beside}; if that is wrong, put the unit "
+            f"in its heading, as in {quoted(heading + '_mi')}"
+        )
+        return size
 
     def _column(self) -> int | None:
         """The column of lengths. One that names its unit is preferred."""
@@ -184,5 +194,5 @@ def _median_ratio(values: Reals, others: Reals) -> float | None:
     return float(np.median(values[both] / others[both])) if both.any() else None
 
 
-def _is_near(values: Reals, others: Reals) -> bool:
-    return 1 / _SAME_UNIT < (_median_ratio(values, others) or 0) < _SAME_UNIT
+def _is_one(ratio: float | None) -> bool:
+    return _SAME_UNIT[0] < (ratio or 0) < _SAME_UNIT[1]

@@ -168,7 +168,7 @@ class Source:
         """
         data, start, number = self.utf8, 0, 1
         skipped = [rf"[ \t]*+{re.escape(mark)}[^\n]*+\n" for mark in comments]
-        skipped += [] if blank else [rf"[ \t{re.escape(filler)}]*+\n"]
+        skipped += [] if blank else [r"\n++", rf"[ \t{re.escape(filler)}]*+\n"]
         run = re.compile(f"(?:{'|'.join(skipped) or '(?!)'})++".encode())
         while start < len(data):
             if gap := run.match(data, start):

@@ -91,7 +91,7 @@ def _rows(source: Source, layout: TableLayout) -> Iterator[tuple[int, list[str]]
     if layout.delimiter is not None:
         yield from _delimited_rows(source, layout, lines, comment)
         return
-    no_rows = re.compile(rf"(?:[ \t]*+(?:(?:{comment})[^\n]*+)?\n)*+")
+    no_rows = re.compile(rf"(?:\n++|[ \t]*+(?:(?:{comment})[^\n]*+)?\n)*+")
     for number, text in lines:
         if (text := text.lstrip()) and not text.startswith(layout.comments):
             yield number, split_words(text, layout.comments)
@@ -104,7 +104,7 @@ def _delimited_rows(
 ) -> Iterator[tuple[int, list[str]]]:
     delimiter = layout.delimiter or ","
     mark = re.escape(delimiter)
-    no_rows = re.compile(rf'(?:(?:[ {mark}]++|""(?!"))*+\n|(?:{comment})[^{mark}\n]*+\n)*+')
+    no_rows = re.compile(rf'(?:\n++|(?:[ {mark}]++|""(?!"))*+\n|(?:{comment})[^{mark}\n]*+\n)*+')
     hidden, num_hidden = (0, ""), 0
     for number, text in lines:
         if text.lstrip().startswith(layout.comments):

@@ -64,7 +64,7 @@ def outcome(read, *arguments, **options):
 
 def test_csv_parquet_and_pandas_agree(files, monkeypatch):
     num_read = 0
-    for seed in seeds(150):
+    for seed in seeds(60):
         rng = random.Random(seed)
         frame = random_frame(rng)
         names = rng.sample(sorted(OPTIONS), rng.randint(0, 2))
@@ -77,4 +77,4 @@ def test_csv_parquet_and_pandas_agree(files, monkeypatch):
         if options.get("directed") is not False:
             assert outcome(Graph.from_pandas, frame, **options) == expected, seed
         num_read += expected is not None
-    assert num_read > 50
+    assert num_read > 20

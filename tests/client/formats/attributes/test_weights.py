@@ -90,6 +90,13 @@ def test_the_map_shows_the_unit_of_a_length(files, length):
     assert graph.weights[0] == pytest.approx(100, 0.01) and not graph.labels.warnings
 
 
+@pytest.mark.parametrize(("length", "unit"), [("1500", "metres"), ("1.5", "kilometres")])
+def test_a_winding_road_keeps_its_stated_length(files, length, unit):
+    files.write(NODES, "roads.nodes.csv")
+    graph = files.read(f"u,v,length,kph\n1,2,{length},36\n", weight="time", crs="EPSG:32631")
+    assert graph.weights[0] == 150 and warned(graph, f"in {unit}, which is 1.5 times")
+
+
 @pytest.mark.parametrize("speeds", ["speed_ab,speed_ba", "maxspeed:forward,maxspeed_backward"])
 def test_each_direction_has_its_own_speed(files, speeds):
     text = f"u,v,length_m,highway,{speeds}\n1,2,1000,primary,36,72\n"

@@ -81,7 +81,7 @@ class ValueTable(Table):
         return part
 
     def texts(self, column: int, start: int = 0, stop: int | None = None) -> Sequence[str]:
-        return tidied([_text(value) for value in self.values(column)[start:stop]])
+        return tidied([_text(value) for value in self.values(column)[start:stop]], unescape=False)
 
     def numbers(self, column: int, *, optional: bool = False) -> Reals:
         try:

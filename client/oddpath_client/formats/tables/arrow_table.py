@@ -56,6 +56,7 @@ class ArrowTable(Table):
     ) -> None:
         super().__init__(source, header, (), places, **layout)
         self._array = cache(lambda column: _plain(fetch(column)))
+        self._is_text_file = self.row_word == "line"
 
     def take(self, rows: NDArray[Any]) -> Self:
         part = copy.copy(self)
@@ -64,10 +65,10 @@ class ArrowTable(Table):
         return part
 
     def texts(self, column: int, start: int = 0, stop: int | None = None) -> Sequence[str]:
-        return tidied(_as_text(self._array(column)[start:stop]).to_pylist())
+        return tidied(_as_text(self._array(column)[start:stop]).to_pylist(), self._is_text_file)
 
     def distinct(self, column: int) -> tuple[list[str], Ids]:
-        return _distinct([_as_text(self._array(column))])
+        return _distinct([_as_text(self._array(column))], self._is_text_file)
 
     def numbers(self, column: int, *, optional: bool = False) -> Reals:
         array, values = self._array(column), np.empty(len(self))
@@ -94,7 +95,7 @@ class ArrowTable(Table):
         if (numbers := _whole_numbers(arrays)) is not None:
             names, codes = coded_numbers(numbers.ravel())
             return Coded(names, codes.reshape(numbers.shape).T)
-        texts, codes = _distinct([_as_text(array) for array in arrays])
+        texts, codes = _distinct([_as_text(array) for array in arrays], self._is_text_file)
         names, codes = numbers_if_possible(Coded(texts, codes))
         return Coded(names, codes.reshape(-1, len(arrays)))
 
@@ -223,12 +224,12 @@ def _digits(chunk: Any) -> NDArray[np.int64]:
     return _parsed(chunk, np.int64)
 
 
-def _distinct(arrays: list[Any]) -> tuple[list[str], Ids]:
+def _distinct(arrays: list[Any], unescape: bool) -> tuple[list[str], Ids]:
     """The texts in the order in which they appear, row by row, and the code of each cell."""
     if not len(arrays[0]):
         return [], np.empty(0, np.int32)
     raw, codes = (len(arrays) > 1 and _hashed_as_words(arrays)) or _dictionary_encoded(arrays)
-    if (names := tidied(raw)) is raw or names == raw:
+    if (names := tidied(raw, unescape)) is raw or names == raw:
         return raw, codes
     return list(dict.fromkeys(names)), coded_texts(names).codes[codes]
 

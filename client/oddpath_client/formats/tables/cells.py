@@ -31,13 +31,20 @@ class TableLayout(NamedTuple):
     comments: tuple[str, ...] = ("#", "%")
 
 
-def tidied(cells: list[str]) -> list[str]:
-    """Without what does not show in a spreadsheet, so that names that look alike are equal."""
+def tidied(cells: list[str], unescape: bool = True) -> list[str]:
+    """Without what does not show in a spreadsheet, so that names that look alike are equal.
+
+    `unescape` also drops the apostrophe that keeps a cell of a CSV file from being a formula.
+    """
     joined = "".join(cells)
     if not joined.encode().translate(None, _TIDY):
         return cells
     cells = list(map(str.strip, normalised(cells)))
-    return [safe_csv.unescaped(cell).strip() for cell in cells] if "'" in joined else cells
+    return (
+        [safe_csv.unescaped(cell).strip() for cell in cells]
+        if unescape and "'" in joined
+        else cells
+    )
 
 
 def normalised(cells: list[str]) -> list[str]:

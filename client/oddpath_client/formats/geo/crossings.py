@@ -74,7 +74,7 @@ def _crossing_segments(lines: Lines, points: Reals) -> tuple[Indices, Indices]:
         apart = (ends[one][:, :, None] != ends[other][:, None, :]).all(axis=(1, 2))
         kept = (one < other) & apart & (levels[one] == levels[other])
         found.append(entries[np.array([one[kept], other[kept]])])
-        if (count := count + np.count_nonzero(kept)) > most:
+        if (count := count + int(kept.sum())) > most:
             raise InvalidInputError(
                 f"--join-crossings finds more than the limit of {most:,} crossings for so few lines"
             )

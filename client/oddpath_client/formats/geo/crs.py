@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -291,8 +292,7 @@ def _transformer(crs: str) -> Any:
 @contextmanager
 def _offline() -> Iterator[None]:
     """Keep PROJ from fetching datum grids, even where the user's settings would let it."""
-    from pyproj import network
-
+    network = import_module("pyproj.network")
     enabled = network.is_network_enabled()
     if enabled:
         network.set_network_enabled(False)

@@ -93,8 +93,8 @@ def _first_equal(points: Reals, width: float | None) -> Indices:
     firsts = members[is_first][np.cumsum(is_first, dtype=np.int32) - 1]
     differs = np.zeros(len(members), np.bool_)
     for at in range(0, len(members), BLOCK):
-        own, first = (places(points.take(ids[at : at + BLOCK], 0)) for ids in (members, firsts))
-        differs[at : at + BLOCK] = (own[:, 0] != first[:, 0]) | (own[:, 1] != first[:, 1])
+        own, its_first = (places(points.take(ids[at : at + BLOCK], 0)) for ids in (members, firsts))
+        differs[at : at + BLOCK] = (own[:, 0] != its_first[:, 0]) | (own[:, 1] != its_first[:, 1])
     # The few points that only share a hash with the first of their run are sorted exactly.
     others = members[differs]
     x, y = places(points[others]).T

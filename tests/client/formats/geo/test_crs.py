@@ -62,3 +62,18 @@ def test_an_unknown_system_is_refused(name):
     assert not reference(name).on_earth
     with pytest.raises(InvalidInputError, match="no known coordinate system"):
         checked_crs(name)
+
+
+def test_proj_is_kept_offline_and_the_users_setting_is_restored(monkeypatch):
+    """With stand-ins for the switch, so that nothing could be fetched even if this failed."""
+    state, seen, transform = [True], [], pyproj.Transformer.transform
+
+    def watched(*arguments, **keywords):
+        seen.append(state[-1])
+        return transform(*arguments, **keywords)
+
+    monkeypatch.setattr(pyproj.network, "is_network_enabled", lambda: state[-1])
+    monkeypatch.setattr(pyproj.network, "set_network_enabled", state.append)
+    monkeypatch.setattr(pyproj.Transformer, "transform", watched)
+    reference("EPSG:32631").to_lonlat(np.array([[500_000.0, 0.0]]))
+    assert seen == [False] and state[-1] is True

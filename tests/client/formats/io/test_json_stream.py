@@ -80,6 +80,11 @@ def test_pasted_text_with_a_fence_a_comment_and_odd_letters(files):
     assert graph.labels.edge_names == ["Allée Nord"]
 
 
+def test_a_long_run_of_nothing_is_refused_at_once(files):
+    assert "hold no GeoJSON features" in files.refusal('{"features": []}' * 999, "a.geojson")
+    assert "no positions" in files.refusal('{"type": "Topology", "arcs": [[], []]}', "a.json")
+
+
 def test_a_small_packed_file_cannot_hold_a_vast_value(files):
     data = gzip.compress(b'{"features": [{"geometry": [' + b"[]," * 5_000_000, 1)
     assert "one value has more than 500,000 items" in files.refusal(data, "a.geojson.gz")

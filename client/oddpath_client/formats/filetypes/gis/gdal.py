@@ -1,8 +1,9 @@
 """GeoPackage, shapefile, FlatGeobuf and File Geodatabase, read by GDAL through pyogrio."""
 
+import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,11 @@ from oddpath_client.formats.tables.arrow_table import table_from_arrow
 # Features. The limits are checked between batches, and larger ones are read no faster.
 _BATCH = 5000
 
+# SQLite takes some 30 million steps a second, and an honest view a few dozen for each row.
+_FREE_STEPS, _STEPS_PER_BYTE = 10_000_000, 20
+
+_DAMAGE = (DataSourceError, DataLayerError, pa.ArrowException, sqlite3.Error)
+
 
 def read(source: Source, options: Options) -> Network:
     with dataset_of(source, options.layer) as dataset, _reported(source, dataset.path):
@@ -34,12 +40,18 @@ def read(source: Source, options: Options) -> Network:
 def read_tables(source: Source) -> list[Any]:
     """The attributes of each layer, as a `Table`."""
     with dataset_of(source, None) as dataset, _reported(source, dataset.path):
-        layers = [name for name, _ in pyogrio.list_layers(dataset.path)]
+        layers = _geometry_kinds(source, dataset.path)
         return [_features(source, dataset.path, layer).table for layer in layers]
 
 
+def _geometry_kinds(source: Source, path: Path) -> dict[str, str]:
+    """By the name of each layer."""
+    _check_views(source, path, None)
+    return {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
+
+
 def _layer(source: Source, dataset: Dataset) -> str:
-    kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(dataset.path)}
+    kinds = _geometry_kinds(source, dataset.path)
     if dataset.path.suffix == ".shp":
         return next(iter(kinds))
     # A layer that mixes single and multiple lines is of unknown kind.
@@ -54,6 +66,7 @@ def _layer(source: Source, dataset: Dataset) -> str:
 def _features(source: Source, path: Path, layer: str) -> Features:
     size = sum(each.stat().st_size for each in path.parent.rglob("*") if each.is_file())
     is_shapefile = path.suffix == ".shp"
+    _check_views(source, path, layer)
     with pyogrio.raw.open_arrow(
         path,
         layer=layer,
@@ -83,6 +96,28 @@ def _features(source: Source, path: Path, layer: str) -> Features:
         arrow = arrow.remove_column(at)
     table = table_from_arrow(source, _as_unicode(source, arrow))
     return Features(table, geometries_of(cells, table.error), known_crs(about["crs"]))
+
+
+def _check_views(source: Source, path: Path, layer: str | None) -> None:
+    """A GeoPackage may have a view whose query never ends, and GDAL can't be interrupted.
+
+    GDAL asks each view for its first row just to list the layers. `layer` is then read in full.
+    """
+    if path.suffix != ".gpkg":
+        return
+    steps = min(_FREE_STEPS + _STEPS_PER_BYTE * path.stat().st_size, 1 << 30)
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        views = database.execute("SELECT name FROM sqlite_master WHERE type = 'view'").fetchall()
+        database.set_progress_handler(lambda: True, steps)
+        for view in [str(name) for (name,) in views if layer in (None, name)]:
+            query = 'SELECT count(*) FROM "{}"' if layer else 'SELECT * FROM "{}" LIMIT 1'
+            try:
+                database.execute(query.format(view.replace('"', '""'))).fetchall()
+            except sqlite3.Error as error:
+                # Any other fault is for GDAL to judge, which knows more functions than SQLite.
+                if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
+                    cause = f"its view {quoted(view)} takes too long to work out"
+                    raise source.error(f"{cause}: export the lines as a table") from None
 
 
 def _as_unicode(source: Source, arrow: Any) -> Any:
@@ -116,7 +151,7 @@ def _reported(source: Source, path: Path) -> Iterator[None]:
             yield
         except FormatError:
             raise
-        except (DataSourceError, DataLayerError, pa.ArrowException, OSError, ValueError) as error:
+        except (*_DAMAGE, OSError, ValueError) as error:
             raise source.error(f"is damaged, or can't be read: {words(error)}") from None
     # GDAL's own are runtime warnings. pyogrio's say only that M values are left out.
     remarks = (words(each.message) for each in caught if each.category is RuntimeWarning)

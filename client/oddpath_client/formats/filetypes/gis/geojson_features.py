@@ -9,6 +9,9 @@ from oddpath_client.formats.geo.crs import WGS84, short_name
 from oddpath_client.formats.io.json_stream import JsonStream, streamed
 from oddpath_client.formats.io.source import Source
 
+# In one batch. Pages that were saved one after another may end with a few empty collections.
+_MOST_EMPTY = 100
+
 
 def read_features(source: Source) -> Features:
     """From a collection, a list of features, or a sequence of them with one to a line."""
@@ -49,7 +52,10 @@ def _batches(source: Source, stream: JsonStream, members: dict[str, Any]) -> Ite
                 members[name] = stream.value()
         yield _whole(source, members)
     for values in stream.sequence():
-        yield [feature for value in values for feature in _whole(source, value)]
+        features = [feature for value in values for feature in _whole(source, value)]
+        if len(values) > len(features) + _MOST_EMPTY:
+            raise source.error("is a long run of JSON values that hold no GeoJSON features")
+        yield features
 
 
 def _whole(source: Source, value: Any) -> list[Any]:

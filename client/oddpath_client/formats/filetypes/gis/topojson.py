@@ -48,6 +48,8 @@ def _topology(source: Source, stream: JsonStream) -> dict[str, Any]:
         if name == "arcs" and stream.peek() == "[":
             packer = FeaturePacker(source, "arc")
             for arcs in stream.batches():
+                if [] in arcs:
+                    raise source.error("one of its arcs has no positions")
                 packer.add([{"geometry": {"type": "LineString", "coordinates": a}} for a in arcs])
             members[name] = packer.features(None)
         else:
@@ -77,13 +79,11 @@ class _Arcs:
 
     def __init__(self, source: Source, arcs: Features, transform: Any) -> None:
         self._source = source
-        lines, count = arcs.geometries.lines, len(arcs.geometries.kinds)
-        sizes = np.bincount(arcs.geometries.feature_of_line, lines.sizes, count).astype(np.int64)
+        lines, heights = arcs.geometries.lines, arcs.geometries.heights
         points = lines.points if transform is None else self._decoded(lines, transform)
-        self._shapes = Shapes(np.concatenate([[0], np.cumsum(sizes)]), points)
-        heights = arcs.geometries.heights
         if heights is not None and not np.isnan(heights).any():
-            self._shapes = Shapes(self._shapes.first_point, np.column_stack([points, heights]))
+            points = np.column_stack([points, heights])
+        self._shapes = Shapes(lines.first_point, points)
 
     def _decoded(self, lines: Shapes, transform: Any) -> np.ndarray:
         """With a transform, each position after an arc's first is a step from the one before."""

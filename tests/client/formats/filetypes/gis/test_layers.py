@@ -181,6 +181,21 @@ def test_other_content_under_a_gis_name_never_reaches_gdal(folder):
     assert "but no GeoPackage" in refusal(folder / "a.sqlite")
 
 
+def test_a_view_is_read_unless_it_never_ends(folder):
+    def with_view(query):
+        (folder / "a.gpkg").unlink(missing_ok=True)
+        with closing(sqlite3.connect(saved(folder / "a.gpkg"))) as database:
+            database.execute(f"create view v as {query}")
+            for table in ("gpkg_contents", "gpkg_geometry_columns"):
+                database.execute(f"update {table} set table_name = 'v'")
+            database.commit()
+        return folder / "a.gpkg"
+
+    check(read_graph(with_view("select * from a")))
+    counting = "with recursive r(n) as (select 1 union all select n + 1 from r)"
+    assert "takes too long" in refusal(with_view(f"{counting} select a.* from r, a where n < 0"))
+
+
 def test_a_zip_that_expands_too_far_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.gpkg", bytes(34 << 20))

@@ -17,6 +17,7 @@ RUNS = {
     "reading": ["reading"],
     "osm": ["osm"],
     "gis": ["gis"],
+    "map": ["map"],
     "startup": ["startup"],
     "server": ["server"],
     "fairness": ["fairness"],

@@ -102,9 +102,13 @@ class Tab:
         return self.settled()
 
     def drag(self, selector, position):
-        self.page.locator(selector).first.hover()
+        """Drag a marker by its middle until its point is at a position."""
+        marker = self.page.locator(selector).first
+        lift = marker.evaluate("(e) => -parseFloat(e.style.marginTop) - e.offsetHeight / 2")
+        x, y = self.pixel(*position)
+        marker.hover()
         self.page.mouse.down()
-        self.page.mouse.move(*self.pixel(*position), steps=3)
+        self.page.mouse.move(x, y - lift, steps=3)
         self.page.mouse.up()
         return self.settled()
 

@@ -22,5 +22,6 @@ def atlas_of(graph: Graph) -> Atlas:
 
 
 def _new_atlas(graph: Graph) -> Atlas:
-    ground, streets = Ground(graph), StreetIndex(graph)
+    ground = Ground(graph)
+    streets = StreetIndex(graph, ground)
     return Atlas(graph, ground, Gazetteer(graph), streets, Reach(graph, ground, streets))

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,17 +16,19 @@ _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "\u0131": "i", "æ": "ae", "œ": "oe"}
     | {"þ": "th", "\u00b7": ""}
 )
-_ACCENTS = re.compile("[\u0300-\u036f]")
-_GAPS = re.compile("[\\s.'`\u2018\u2019\u02bc]+|(?<=.)[-\u2010-\u2015]")
+_ACCENTS_AND_APOSTROPHES = re.compile("[\u0300-\u036f'`\u2018\u2019\u02bc]")
+_GAPS = re.compile("[\\s.]+|(?<=.)[-\u2010-\u2015]")
 
 
+# Each split of a graph indexes its names afresh. This many cover the streets of a large city.
+@lru_cache(maxsize=2**16)
 def folded(name: str) -> str:
     """A name without its case, accents, apostrophes, hyphens and full stops.
 
-    >>> folded("Rue de l'Église") == folded("RUE DE L EGLISE")
+    >>> folded("Rue de l'Église") == folded("RUE DE LEGLISE")
     True
     """
-    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", name).casefold())
+    plain = _ACCENTS_AND_APOSTROPHES.sub("", unicodedata.normalize("NFKD", name).casefold())
     return " ".join(_GAPS.sub(" ", plain.translate(_PLAIN_LETTERS)).split())
 
 

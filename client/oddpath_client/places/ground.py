@@ -77,7 +77,7 @@ class Ground:
 
     def offset(self, origin: Points, offsets: Points) -> Points:
         """The inverse of `around`."""
-        return origin + offsets / (self.around(origin + 1e-3, origin) * 1e3)
+        return origin + offsets / self.around(origin + 1, origin)
 
     def away(self, points: Points, origin: Points) -> Points:
         return np.hypot(*self.around(points, origin).T)
@@ -94,7 +94,8 @@ class Ground:
     def written(self, point: Points) -> str:
         """A point as a person would type it: as longitude and latitude wherever it has them."""
         if not self.reference.on_earth:
-            return format_position(point)
+            # Rounding to a billionth of the network's size drops the noise of the arithmetic.
+            return format_position(point.round(9 - round(math.log10(self.size or 1))) + 0.0)
         lon, lat = point if self.reference.geographic else self.reference.to_lonlat(point[None])[0]
         return f"{lon:.6f},{lat:.6f}"
 
@@ -108,14 +109,12 @@ class Ground:
             raise InvalidInputError(f"{text!r} is not a position X,Y")
         given = np.array(match.groups(), float)
         position = self.on_map(given[None])[0]
+        if self._beyond_bounds(position) == 0 and self._has_placed_edge:
+            return position
         least = distance_to(position)
         if math.isinf(least):
             raise InvalidInputError(f"{text} can't be snapped, as no edge has a known position")
-        if (
-            self.reference.on_earth
-            and self._beyond_bounds(position) > 0
-            and _is_lonlat(given[::-1])
-        ):
+        if self.reference.on_earth and _is_lonlat(given[::-1]):
             swapped = distance_to(self.on_map(given[None, ::-1])[0])
             if swapped < min(least / 20, self.size):
                 raise InvalidInputError(
@@ -213,6 +212,11 @@ class Ground:
     def _beyond_bounds(self, point: Points) -> float:
         low, high = self.bounds
         return float(np.hypot(*(point - point.clip(low, high))))
+
+    @cached_property
+    def _has_placed_edge(self) -> bool:
+        placed = ~np.isnan(self.points).any(axis=1)
+        return bool((placed[self._graph.tails] & placed[self._graph.heads]).any())
 
     @cached_property
     def _metres_per_unit(self) -> float:

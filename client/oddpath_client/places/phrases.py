@@ -12,13 +12,11 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.places.atlas import Atlas
 from oddpath_client.places.gazetteer import folded
 from oddpath_client.places.ground import POSITION
+from oddpath_client.places.streets import WIDEST_JUNCTION
 
-_AT = re.compile(r"\s+(?:at|and|off)\s+|\s*[&@]\s*|\s+/\s+", re.I)
+_AT = re.compile(r"\s+(?:at|and)\s+|\s*[&@]\s*|\s+/\s+", re.I)
 _BETWEEN = re.compile(r"\s+(?:between|from)\s+", re.I)
 _AND = re.compile(r"\s+(?:and|to)\s+|\s*&\s*", re.I)
-
-# Streets meet if they come within this many metres, as they do across a roundabout or a square.
-_WIDEST_JUNCTION = 80
 
 # Points within this many metres of their centre are one place: a station and its bus stops.
 _WIDEST_PLACE = 150
@@ -141,10 +139,11 @@ def _ends(atlas: Atlas, edges: Ids) -> Ids:
 
 
 def _named_vertices(atlas: Atlas, text: str) -> list[int]:
-    bracketed = re.fullmatch(r".* \[(.+)\]", text)
+    """By name, or as oddpath describes them: "junction 41", or "Geneva [41]"."""
+    described = re.fullmatch(r".* \[(.+)\]|junction (.+)", text, re.I)
     exact = atlas.graph.vertices_named(text)
-    if not exact and bracketed:
-        exact = atlas.graph.vertices_named(bracketed[1])
+    if not exact and described:
+        exact = atlas.graph.vertices_named(described[1] or described[2])
     return exact or atlas.names.vertices(text)
 
 
@@ -193,7 +192,7 @@ def _meeting(atlas: Atlas, edges: Ids, name: str, other: str) -> Ids:
     if len(shared := np.intersect1d(ends, _ends(atlas, other_edges))):
         return shared
     if ground.has_positions:
-        gap = ground.typical(_WIDEST_JUNCTION)
+        gap = ground.typical(WIDEST_JUNCTION)
         away = np.array(
             [
                 ground.edges_near(point, other_edges, gap)[1].min(initial=np.inf)
@@ -224,23 +223,13 @@ def _at(atlas: Atlas, edges: Ids, name: str, other: str) -> Stretch:
 
 def _between(atlas: Atlas, edges: Ids, name: str, one: str, other: str) -> Ids:
     """The edges that lead away from one limit and towards the other, on either carriageway."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
     graph = atlas.graph
     starts, stops = (_anchors(atlas, edges, name, limit) for limit in (one, other))
     # A little is added so that an edge of no weight still counts as progress.
     lengths = graph.weights + (graph.weights[edges].mean() or 1) / 1000
     costs = lengths * _OFF_STREET_PENALTY
     costs[edges] = lengths[edges]
-    # Parallel entries of a sparse matrix are summed, so only the cheapest of each pair goes in.
-    order = np.argsort(costs)
-    pairs = graph.tails[order].astype(np.int64) << 32 | graph.heads[order]
-    kept = order[np.unique(pairs, return_index=True)[1]]
-    matrix = csr_array(
-        (costs[kept], (graph.tails[kept], graph.heads[kept])), shape=(graph.num_vertices,) * 2
-    )
-    gone, left = (dijkstra(matrix, False, limit, min_only=True) for limit in (starts, stops))
+    gone, left = atlas.streets.distances([starts, stops], costs)
     longest = gone[stops].min() * _LONGEST_CARRIAGEWAY
     chosen = np.zeros(len(edges), bool)
     for behind, ahead in ((graph.tails, graph.heads), (graph.heads, graph.tails)):

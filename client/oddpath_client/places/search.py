@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Hashable, Iterator
+from itertools import islice
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -38,9 +39,11 @@ def search(graph: Graph, text: str, limit: int | None = None, guess: bool = Fals
         raise InvalidInputError("give some text to search for")
     exact = list(_as_written(atlas, text))
     keys = _keys_with(atlas, wanted.split(), limit)
-    if not keys and not exact and guess:
+    of_kind = list(islice(_of_kind(atlas, wanted), limit))
+    if not keys and not exact and not of_kind and guess:
         keys = [folded(name) for name in atlas.names.close_to(text, vertices=True)]
     found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(atlas, key))]))
+    found += [match for match in of_kind if match not in found]
     if wanted in atlas.names.street_labels:
         found += _stretches(atlas, atlas.names.street(text, loosely=True), limit)
     return found[:limit]
@@ -82,13 +85,11 @@ def _as_written(atlas: Atlas, text: str) -> Iterator[Match]:
 
 
 def _named(atlas: Atlas, key: str) -> Iterator[Match]:
-    names, landmarks = atlas.names, atlas.graph.labels.landmarks
+    names = atlas.names
     for vertex in names.vertex_names.get(key, ()):
         yield _junction(atlas, vertex)
-    for at in names.landmark_names.get(key, ()) if landmarks else ():
-        assert landmarks is not None
-        position = _written(atlas, landmarks.points[at])
-        yield Match("place", landmarks.names[at], landmarks.kinds[at], position)
+    for at in names.landmark_names.get(key, ()):
+        yield _place(atlas, at)
     if key in names.street_labels:
         for edges in sites.clusters(atlas, names.street(key, loosely=True)):
             detail = wording.counted(len(atlas.streets.one_each(edges)), "stretch", "stretches")
@@ -96,6 +97,20 @@ def _named(atlas: Atlas, key: str) -> Iterator[Match]:
                 detail += f"; meets {', '.join(crossing[:2])}{', ...' * (len(crossing) > 2)}"
             centre = sites.centre(atlas, edges) if atlas.ground.has_positions else None
             yield Match("street", names.street_name(key), detail, _written(atlas, centre))
+
+
+def _of_kind(atlas: Atlas, wanted: str) -> Iterator[Match]:
+    """The landmarks of one kind, such as all the hospitals."""
+    landmarks = atlas.graph.labels.landmarks
+    kinds = () if landmarks is None else landmarks.kinds
+    fitting = {kind for kind in set(kinds) if folded(kind) == wanted}
+    return (_place(atlas, at) for at, kind in enumerate(kinds) if kind in fitting)
+
+
+def _place(atlas: Atlas, at: int) -> Match:
+    assert atlas.graph.labels.landmarks is not None
+    names, kinds, points = atlas.graph.labels.landmarks
+    return Match("place", names[at], kinds[at], _written(atlas, points[at]))
 
 
 def _stretches(atlas: Atlas, edges: Ids, limit: int | None) -> Iterator[Match]:

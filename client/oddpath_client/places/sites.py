@@ -39,21 +39,21 @@ def sites_of(atlas: Atlas, stretch: Stretch) -> list[Site]:
     return [site for key, site in found.items() if len(key) > 1 or not key <= paired]
 
 
-def describe_site(atlas: Atlas, site: Site) -> str:
+def _describe_site(atlas: Atlas, site: Site) -> str:
     return atlas.streets.describe(site[0]) + (", both carriageways" if len(site) > 1 else "")
 
 
-def ambiguous(atlas: Atlas, sites: Sequence[Site], text: str) -> InvalidInputError:
-    """An error that lists the sites, each with the ids of its edges."""
-    shown = sites[:MOST_LISTED]
-    keys = [" ".join(str(atlas.graph.edge_key(edge)) for edge in site) for site in shown]
+def _ambiguous(atlas: Atlas, edges: Sequence[int], text: str) -> InvalidInputError:
+    """An error that lists the stretches, each with the id of its edge."""
+    shown = edges[:MOST_LISTED]
+    keys = [str(atlas.graph.edge_key(edge)) for edge in shown]
     width = max(map(len, keys))
     choices = [
-        f"{key:<{width}}  {describe_site(atlas, site)}"
-        for key, site in zip(keys, shown, strict=True)
+        f"{key:<{width}}  {atlas.streets.describe(edge)}"
+        for key, edge in zip(keys, shown, strict=True)
     ]
-    message = f"{text!r} fits {len(sites):,} stretches; name one of them, or give its edge's id"
-    return with_choices(message, choices, len(sites))
+    message = f"{text!r} fits {len(edges):,} stretches; name one, or give its id to --via-edge"
+    return with_choices(message, choices, len(edges))
 
 
 def one_edge(atlas: Atlas, stretch: Stretch, text: str, notes: list[str]) -> int:
@@ -63,14 +63,14 @@ def one_edge(atlas: Atlas, stretch: Stretch, text: str, notes: list[str]) -> int
         return int(edges[0])
     each = middle_edges(atlas, edges)
     if len(each) > 1 and not stretch.is_spot:
-        raise ambiguous(atlas, [[edge] for edge in each], text)
+        raise _ambiguous(atlas, each, text)
     edge = min(each, key=lambda edge: graph.weights[atlas.streets.edges_of(edge)].sum())
     back = edges[
         (graph.tails[edges] == graph.heads[edge]) & (graph.heads[edges] == graph.tails[edge])
     ]
     if graph.directed and len(back):
         arcs = [f"{graph.edge_key(e)}  {wording.edge_name(graph, e)}" for e in (edge, back[0])]
-        raise with_choices(f"{text!r} runs both ways; give the id of one direction's edge", arcs)
+        raise with_choices(f"{text!r} runs both ways; give one direction's id to --via-edge", arcs)
     notes.append(
         f"{text!r} is taken as {atlas.streets.describe(edge)}, edge {graph.edge_key(edge)}"
     )
@@ -82,8 +82,8 @@ def barriers(atlas: Atlas, stretch: Stretch, text: str, notes: list[str]) -> lis
     if stretch.point is not None and not stretch.is_spot:
         return [int(stretch.edges[0])]
     if stretch.is_spot and atlas.streets.is_legal[stretch.edges].any():
-        site = shortest(atlas, sites_of(atlas, stretch))
-        notes.append(f"{text!r} is taken as {describe_site(atlas, site)}")
+        site = _shortest(atlas, sites_of(atlas, stretch))
+        notes.append(f"{text!r} is taken as {_describe_site(atlas, site)}")
         return site
     edges = middle_edges(atlas, stretch.edges)
     if len(edges) > 1:
@@ -91,7 +91,7 @@ def barriers(atlas: Atlas, stretch: Stretch, text: str, notes: list[str]) -> lis
     return edges
 
 
-def shortest(atlas: Atlas, sites: Sequence[Site]) -> Site:
+def _shortest(atlas: Atlas, sites: Sequence[Site]) -> Site:
     """Of the sites round a junction, the one that keeps closest to it."""
     return min(sites, key=lambda site: atlas.graph.weights[atlas.streets.edges_of(site[0])].mean())
 
@@ -118,6 +118,18 @@ def separating(
         if side[small[0]] != side[small[1]] and not gone[taken].any():
             return list(chosen)
     return None
+
+
+def on_the_way(
+    atlas: Atlas, choices: list[list[Site]], closed: list[int], ends: tuple[list[int], list[int]]
+) -> list[Site]:
+    """Of each choice, the site that is the least out of the way between the ends."""
+    graph, ids = atlas.graph, atlas.streets.ids
+    costs = np.where(np.isin(ids, ids[closed]), np.inf, graph.weights)
+    gone, left = atlas.streets.distances(map(np.array, ends), costs)
+    tails, heads = graph.tails, graph.heads
+    through = costs + np.minimum(gone[tails] + left[heads], gone[heads] + left[tails])
+    return [min(sites, key=lambda site: through[site].min()) for sites in choices]
 
 
 def street_between(atlas: Atlas, one: int, other: int) -> Ids:

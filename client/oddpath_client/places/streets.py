@@ -1,6 +1,6 @@
 """Edges as streets: which belong together, where they end, and what crosses them there."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -8,22 +8,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids
+from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.graph import Access, Graph
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.graph.refining import streets_if_known
 from oddpath_client.places.gazetteer import folded, names_in
+from oddpath_client.places.ground import Ground
 
-# A named cross street is sought past this many unnamed turnings, such as driveways. One that is
-# further off than that no longer tells a road crew where to go.
-_MOST_TURNINGS_PASSED = 12
+WIDEST_JUNCTION = 80
+"""Streets meet if they come within this many metres, as they do across a roundabout or a square."""
+
+# A named cross street is sought among this many vertices, past driveways and unnamed turnings. One
+# that is further off than that no longer tells a road crew where to go.
+_MOST_VERTICES_PASSED = 30
+
+
+def located(cross_streets: Iterable[str]) -> str:
+    """Where a street lies, given what is at its ends.
+
+    >>> located(["Mill Lane", "41"]), located(["Mill Lane", "Mill Lane"])
+    ('between Mill Lane and junction 41', 'at Mill Lane')
+    """
+    names = dict.fromkeys(filter(None, cross_streets))
+    words = [f"junction {name}" if name.lstrip("-").isdigit() else name for name in names]
+    return ("", "at ", "between ")[len(words)] + " and ".join(words)
 
 
 class StreetIndex:
     """A street runs from junction to junction, in both its directions."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
+    def __init__(self, graph: Graph, ground: Ground) -> None:
+        self._graph, self._ground = graph, ground
 
     @cached_property
     def ids(self) -> Ids:
@@ -94,31 +109,55 @@ class StreetIndex:
     def cross_streets(self, edge: int) -> tuple[str, str]:
         """What lies at each end of the edge's street: a named street, or else the junction."""
         behind, ahead = self.ends(edge)
-        return self._cross_street(edge, behind), self._cross_street(edge, ahead)
+        return self._cross_street(edge, behind, ahead), self._cross_street(edge, ahead, behind)
+
+    def title(self, edge: int) -> str:
+        """The name of the edge's street, or else words for one that has none."""
+        return " / ".join(names_in(wording.street_name(self._graph, edge))) or "an unnamed street"
 
     def describe(self, edge: int) -> str:
         """Such as "High Street between Mill Lane and Kiln Road"."""
-        name = " / ".join(names_in(wording.street_name(self._graph, edge))) or "the unnamed street"
-        one, other = self.cross_streets(edge)
-        return f"{name} off {one}" if one == other else f"{name} between {one} and {other}"
+        return f"{self.title(edge)} {located(self.cross_streets(edge))}"
 
-    def _cross_street(self, edge: int, junction: int) -> str:
-        label = wording.street_name(self._graph, edge)
-        own, vertex = set(map(folded, names_in(label))), junction
-        for _ in range(_MOST_TURNINGS_PASSED):
+    def _cross_street(self, edge: int, junction: int, other_end: int) -> str:
+        """The first other name beyond a junction: along the street, or across a roundabout."""
+        graph, label = self._graph, wording.street_name(self._graph, edge)
+        own, seen = set(map(folded, names_in(label))), {junction, other_end}
+        # Each entry is a vertex, and the last vertex on the named street before it.
+        queue = deque([(junction, junction)])
+        while queue and len(seen) < _MOST_VERTICES_PASSED:
+            vertex, left_at = queue.popleft()
             if others := [name for name in self.names_at(vertex) if folded(name) not in own]:
                 return others[0]
-            onward = self.one_each(
-                each
-                for each in self.edges_at(vertex).tolist()
-                if self.ids[each] != self.ids[edge]
-                and wording.street_name(self._graph, each) == label
-            )
-            if not label or len(onward) != 1:
-                break
-            edge = onward[0]
-            vertex = sum(self.ends(edge)) - vertex if vertex in self.ends(edge) else vertex
-        return wording.vertex_name(self._graph, junction)
+            for each in self.edges_at(vertex).tolist():
+                onward = int(graph.tails[each] + graph.heads[each]) - vertex
+                is_named = bool(wording.street_name(graph, each))
+                if onward not in seen and self.ids[each] != self.ids[edge]:
+                    if is_named or self._in_one_junction(onward, left_at):
+                        seen.add(onward)
+                        queue.append((onward, onward if is_named else left_at))
+        return wording.vertex_name(graph, junction)
+
+    def _in_one_junction(self, one: int, other: int) -> bool:
+        ground = self._ground
+        if not ground.has_positions or self._graph.labels.edge_names is None:
+            return False
+        apart = ground.away(ground.points[one], ground.points[other])
+        return bool(apart <= ground.typical(WIDEST_JUNCTION))
+
+    def distances(self, starts: Iterable[Ids], costs: Points) -> list[Points]:
+        """For each set of vertices, the distance to every vertex, ignoring direction."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        graph = self._graph
+        # Parallel entries of a sparse matrix are summed, so only the cheapest of each pair goes in.
+        order = np.argsort(costs)
+        pairs = graph.tails[order].astype(np.int64) << 32 | graph.heads[order]
+        kept = order[np.unique(pairs, return_index=True)[1]]
+        ends = graph.tails[kept], graph.heads[kept]
+        matrix = csr_array((costs[kept], ends), shape=(graph.num_vertices,) * 2)
+        return [dijkstra(matrix, False, each, min_only=True) for each in starts]
 
     @cached_property
     def _by_street(self) -> tuple[Ids, Ids]:

@@ -15,7 +15,6 @@ from oddpath_client.graph import Graph
 from oddpath_client.places import sites
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.ground import POSITION
-from oddpath_client.places.phrases import Stretch
 from oddpath_client.places.reach import Wish
 from oddpath_client.places.sites import Site
 
@@ -333,7 +332,7 @@ def _all_pieces(graph: Graph, edges: list[int]) -> list[int]:
 
 def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> None:
     places, atlas = trip.places, trip.places.atlas
-    undecided: list[tuple[str, Stretch, list[Site]]] = []
+    undecided: list[tuple[str, list[Site]]] = []
 
     def take(site: Site, text: str) -> None:
         trip.checkpoints.extend(site)
@@ -348,20 +347,17 @@ def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> No
         if len(found) == 1:
             take(found[0], " ".join(words))
         else:
-            undecided.append((" ".join(words), stretch, found))
+            undecided.append((" ".join(words), found))
     if choose:
-        for text, _, found in undecided:
+        for text, found in undecided:
             trip.choices.append(found)
             note = f"--via {text}: the plan takes the best of {len(found):,} stretches"
             divided = ", with both carriageways where the road is divided"
             trip.notes.append(note + divided * any(len(site) > 1 for site in found))
     elif undecided:
-        choices, shut = [found for *_, found in undecided], trip.closed + trip.checkpoints
-        chosen = sites.separating(atlas, choices, shut, (trip.sources, trip.targets))
-        for at, (text, stretch, found) in enumerate(undecided):
-            if chosen is None and not stretch.is_spot:
-                with naming_option("--via", places, trip.notes):
-                    raise sites.ambiguous(atlas, found, text)
-            site = sites.shortest(atlas, found) if chosen is None else chosen[at]
+        choices, ends = [found for _, found in undecided], (trip.sources, trip.targets)
+        chosen = sites.separating(atlas, choices, trip.closed + trip.checkpoints, ends)
+        chosen = chosen or sites.on_the_way(atlas, choices, trip.closed, ends)
+        for (text, _), site in zip(undecided, chosen, strict=True):
             trip.notes.append(f"--via {text} is taken as {atlas.streets.describe(site[0])}")
             take(site, text)

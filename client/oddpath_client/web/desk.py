@@ -63,10 +63,11 @@ class Desk:
         self._file, self._client = file, client
         planning = with_streets(file.graph.for_planning())
         geometry = Scene(planning, "", "").geometry
-        self._is_layout = bool(geometry.caveat)
-        self._legal, self.graph = file.graph, planning
-        if self._is_layout:
-            self._legal, self.graph = (_placed(g, geometry.points) for g in (file.graph, planning))
+        self._legal, self._planning = file.graph, planning
+        self._layout = geometry.points if geometry.caveat else None
+        self._is_all_made_up = geometry.is_layout
+        self.graph = self._as_drawn(planning)
+        """The graph for planning, at the positions where the page draws it."""
         self._some_point = geometry.points[planning.tails[0]]
         self.frame = Frame(geometry)
         self.drawing = NetworkDrawing(self.graph, geometry, self.frame)
@@ -95,7 +96,7 @@ class Desk:
 
     def _offers(self, field: str) -> bool:
         """An area means nothing in a layout."""
-        return not (self._is_layout and field.endswith(("_area", "_radius", "_outside")))
+        return self._layout is None or not field.endswith(("_area", "_radius", "_outside"))
 
     def ask(self, given: Any, send: Callable[[Json], None]) -> None:
         """Send the question's pins, each better answer, and the final one."""
@@ -104,7 +105,9 @@ class Desk:
         if not asked.is_complete:
             return solving.check_places(asked, self.graph)
         graph = self._graph_for(asked)
-        question = pins.with_names_for_positions(asked, graph) if self._is_layout else asked
+        question = asked
+        if self._layout is not None:
+            question = pins.with_names_for_positions(asked, self._as_drawn(graph))
         command = question.command_line(self._reading(question, graph))
         send({"command": command})
         shown_at, shown_cost = 0.0, None
@@ -170,7 +173,7 @@ class Desk:
 
     def _graph_for(self, question: Question) -> Graph:
         if question.kind in solving.ABOUT_PLANS:
-            return self.graph
+            return self._planning
         if KINDS[question.kind].whole_streets:
             return self._legal.derived(Graph.undirected)
         return self._legal
@@ -191,18 +194,22 @@ class Desk:
         graph = report.trip.graph if isinstance(report, PlanReport | SitesReport) else self.graph
         return {
             "panel": panel_of(report, result),
-            "overlay": overlay_of(scene, self.frame),
-            "pins": pins.pins_of(asked, graph, self.frame, checkpoints),
+            "overlay": overlay_of(replace(scene, graph=self._as_drawn(scene.graph)), self.frame),
+            "pins": pins.pins_of(asked, self._as_drawn(graph), self.frame, checkpoints),
         }
 
-
-def _placed(graph: Graph, points: Any) -> Graph:
-    """The graph at the positions where the page draws it."""
-    placed = copy.copy(graph)
-    placed.coordinates = points[: graph.num_vertices]
-    if graph.coordinates is None or not np.isfinite(graph.coordinates).any():
-        placed.labels = replace(graph.labels, geographic=False, crs=None, shapes=None)
-    return placed
+    def _as_drawn(self, graph: Graph) -> Graph:
+        """The graph with made-up positions where it has none. No report or file may hold those."""
+        if self._layout is None:
+            return graph
+        drawn, own = copy.copy(graph), graph.coordinates
+        if own is not None and not self._is_all_made_up:
+            made_up = np.resize(self._layout, own.shape)
+            drawn.coordinates = np.where(np.isnan(own), made_up, own)
+        else:
+            drawn.coordinates = self._layout[: graph.num_vertices]
+            drawn.labels = replace(graph.labels, geographic=False, crs=None, shapes=None)
+        return drawn
 
 
 def _as_heat_map(scene: Scene, report: SitesReport) -> Scene:

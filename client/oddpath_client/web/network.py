@@ -82,7 +82,7 @@ class NetworkDrawing:
         ends = np.c_[lines.first_point[chosen], lines.first_point[chosen + 1] - 1]
         points, cell = lines.points[ends.ravel()], max(pixel, float((high - low).max()) / 4096) * 2
         while len((merged := _merged(points, cell))[0]) > _MOST_LINES_IN_VIEW:
-            cell *= max(1.2, len(merged[0]) / _MOST_LINES_IN_VIEW)
+            cell *= 1.1 * (len(merged[0]) / _MOST_LINES_IN_VIEW) ** 0.5
         kept, points = merged
         return self._batch(chosen[kept], Shapes(2 * np.arange(len(kept) + 1), points))
 

@@ -1,6 +1,6 @@
 """A scene as the page draws it over the streets: lines, markers and areas."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.heat import heat_of
 from oddpath_client.drawing.scene import Area, Faces, Layer, Scene
 from oddpath_client.graph import Shapes
+from oddpath_client.places.streets import located
 from oddpath_client.web.frame import Frame
 
 Json = dict[str, Any]
@@ -45,12 +46,6 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
             for position, name in zip(positions, names, strict=False)
         ]
     return {"lines": lines, "markers": markers, "areas": [_area(a, frame) for a in scene.areas]}
-
-
-def located(cross_streets: Iterable[str]) -> str:
-    """Such as "between Mill Lane and Kiln Road". Empty if there are no names."""
-    names = list(dict.fromkeys(filter(None, cross_streets)))
-    return ("", "at ", "between ")[len(names)] + " and ".join(names)
 
 
 def _lines(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:

@@ -5,13 +5,13 @@ from typing import Any
 
 from oddpath_client import wording
 from oddpath_client.graph import Graph
+from oddpath_client.places.streets import located
 from oddpath_client.plans import Impact, Plan
 from oddpath_client.reports import impact
 from oddpath_client.reports.parts import Report
 from oddpath_client.reports.plan import PlanReport
 from oddpath_client.reports.sites import SitesReport
 from oddpath_client.results import Result, Route
-from oddpath_client.web.overlay import located
 
 Json = dict[str, Any]
 
@@ -46,12 +46,12 @@ def panel_of(report: Report, result: Result | None) -> Json:
 
 def _plan(report: PlanReport) -> Json:
     graph, plan, barriers = report.trip.graph, report.plan, report.barriers
-    rows = zip(barriers.ids, barriers.titles, barriers.cross_streets, strict=True)
+    rows = zip(barriers.ids, barriers.names, barriers.cross_streets, strict=True)
     panel: Json = {
         "barriers": [
             {
                 "key": str(key),
-                "street": wording.printable(title or f"street {key}"),
+                "street": wording.printable(title),
                 "between": wording.printable(located(crossing)),
             }
             for key, title, crossing in rows

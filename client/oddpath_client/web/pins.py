@@ -64,7 +64,18 @@ def _end(places: Places, text: str) -> tuple[Points, str]:
     if wish.point is None:
         return places.ground.points[wish.vertex], name
     landed = places.street_point(text)
-    return landed.point, places.streets.describe(landed.edge) if POSITION.fullmatch(text) else name
+    return landed.point, _label(places, landed.edge) if POSITION.fullmatch(text) else name
+
+
+def _label(places: Places, edge: int) -> str:
+    """A street's name is enough beside a marker. Without one, its ends tell it from others."""
+    graph = places.atlas.graph
+    if wording.street_name(graph, edge):
+        return places.streets.title(edge)
+    if graph.labels.edge_names is None:
+        return f"Edge {wording.edge_ends(graph, edge)}"
+    named = [name for name in places.streets.cross_streets(edge) if any(map(str.isalpha, name))]
+    return f"Unnamed street near {named[0]}" if named else "Unnamed street"
 
 
 def _street(
@@ -74,12 +85,14 @@ def _street(
     if field.endswith("_edges"):
         if (edge := places.edge_by_key(text)) is None:
             raise InvalidInputError(f"no legal route uses edge {text!r}")
-        return ground.middle(edge), streets.describe(edge), streets.edges_of(edge).tolist()
+        return ground.middle(edge), _label(places, edge), streets.edges_of(edge).tolist()
     stretch = places.stretch(text, legal=field == "via", for_plan=True)
     edges = stretch.edges
     if stretch.point is not None:
         point = ground.point_on(int(edges[0]), stretch.point).point
-        return point, streets.describe(int(edges[0])), streets.edges_of(int(edges[0])).tolist()
+        return point, _label(places, int(edges[0])), streets.edges_of(int(edges[0])).tolist()
+    if len(places.atlas.names.street(text)):
+        text = places.atlas.names.street_name(text)
     taken = [edge for edge in checkpoints if streets.ids[edge] in streets.ids[edges]]
     if field == "via" and taken:
         return ground.middle(taken[0]), text, streets.edges_of(taken[0]).tolist()

@@ -12,8 +12,8 @@ const PLACES = [
   { font: `12px ${FONT}`, from: 45 },
   { font: `11px ${FONT}`, from: 170 },
 ];
-const ARROWS_FROM = 36;
-const STREET_NAMES_FROM = 40;
+const ARROWS_FROM = 28;
+const STREET_NAMES_FROM = 16;
 // Labels keep to squares of this many pixels, and no two share one.
 const CELL = 13;
 // A street's name is written again only this many pixels from where it already stands.
@@ -44,10 +44,10 @@ export class Labels {
     const closeness = spacing * extent.scale;
     const onSheet = (position) => this.map.project(position).subtract(extent.pixels.min);
     Object.assign(context, { lineJoin: "round", textAlign: "center", textBaseline: "middle" });
-    const near = lines && closeness >= ARROWS_FROM ? lines.within(extent.box) : [];
+    const near = lines && closeness >= STREET_NAMES_FROM ? lines.within(extent.box) : [];
     const pixels = new Map(near.map((at) => [at, lines.pixels(at, extent.scale, extent.pixels.min)]));
     const size = Math.min(Math.max(this.streets.width(extent.scale) * 0.62, 3.2), 5.5);
-    for (const [line, points] of pixels) {
+    for (const [line, points] of closeness >= ARROWS_FROM ? pixels : []) {
       if (lines.isOneWay(line) && lengthOf(points) > 6 * size) oneWayArrow(context, points, size);
     }
     this.routes.forEach((route, at) => {
@@ -55,9 +55,9 @@ export class Labels {
         routeArrows(context, part.map(onSheet), route, 0.3 + 0.45 * (at % 2), extent.pixels.getSize());
       }
     });
-    const taken = new Set(this.obstacles.map(onSheet).flatMap((spot) => cellsUnder(spot, 0, 22, 11)));
+    const taken = new Set(this.obstacles.map(onSheet).flatMap((spot) => cellsUnder(spot.subtract([0, 8]), 0, 22, 14)));
     this.paintPlaces(context, extent, closeness, taken);
-    if (closeness >= STREET_NAMES_FROM) paintStreetNames(context, lines, pixels, size, taken);
+    paintStreetNames(context, lines, pixels, size, taken);
   }
 
   paintPlaces(context, { box, scale, pixels }, closeness, taken) {
@@ -66,7 +66,7 @@ export class Labels {
       const spot = L.point(x * scale, y * scale).subtract(pixels.min);
       const hasDot = rank >= 2;
       Object.assign(context, { font: PLACES[rank].font, fillStyle: hasDot ? "#6b5b45" : "#2f3a45" });
-      const shifts = hasDot ? [-12, 12, -26] : [0, -24];
+      const shifts = hasDot ? [-12, 12, 26] : [0, 26, -26];
       if (shifts.some((down) => write(context, text, spot.add([0, down]), 0, taken)) && hasDot) {
         context.beginPath();
         context.arc(spot.x, spot.y, 2.2, 0, 2 * Math.PI);

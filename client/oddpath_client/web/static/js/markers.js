@@ -10,9 +10,12 @@ export function symbol(role, text = "") {
 }
 
 export function marker(role, position, { text, title, draggable = false }) {
-  const className = `marker marker-${role}`;
-  const icon = L.divIcon({ html: symbol(role, text), className, iconSize: [28, 28] });
-  const made = L.marker(position, { icon, draggable, keyboard: false, zIndexOffset: ON_TOP[role] ?? 0 });
-  if (title) made.bindTooltip(element("span", {}, title), { direction: "top", offset: [0, -14] });
-  return made;
+  // A trip's ends stand on stems, so that a barrier right beside one is not hidden.
+  const lift = role === "source" || role === "target" ? 26 : 0;
+  const size = { iconSize: [28, 28], iconAnchor: [14, 14 + lift] };
+  const icon = L.divIcon({ html: symbol(role, text), className: `marker marker-${role}`, ...size });
+  const zIndexOffset = ON_TOP[role] ?? 0;
+  const made = L.marker(position, { icon, draggable, zIndexOffset, keyboard: false });
+  const above = { direction: "top", offset: [0, -14 - lift] };
+  return title ? made.bindTooltip(element("span", {}, title), above) : made;
 }

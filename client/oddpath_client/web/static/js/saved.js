@@ -1,11 +1,12 @@
 // The page that `--output FILE.html` writes. All its data is in the file.
 
 import { byId, element, fill, table } from "./dom.js";
+import { symbol } from "./markers.js";
 import { Overlay } from "./overlay.js";
 import { View } from "./view.js";
 
 const data = JSON.parse(byId("data").textContent);
-const barriers = data.overlay.markers.filter((each) => each.text);
+const numbered = data.overlay.markers.filter((each) => each.text);
 
 fill(
   byId("summary"),
@@ -14,14 +15,14 @@ fill(
   data.network.caveat && element("p", { className: "faint" }, data.network.caveat),
 );
 
-function listItem({ title, position }) {
+function listItem({ role, text, title, position }) {
   const onclick = () => view.show([position]);
-  return element("li", {}, element("button", { className: "row", onclick }, title));
+  return element("li", {}, element("button", { className: "row", onclick }, symbol(role, text), title.replace(/.*?: /, "")));
 }
 
 fill(
   byId("details"),
-  barriers.length && element("ol", { className: "rows" }, barriers.map(listItem)),
+  numbered.length && element("ol", { className: "rows" }, numbered.map(listItem)),
   data.table.length && table(data.table),
 );
 

@@ -12,7 +12,7 @@ const LOOKS = [
 ];
 
 // Streets get two edges once a typical one is this many pixels long.
-const CLOSE_UP = 30;
+const CLOSE_UP = 13;
 // A path with more lines than this takes the browser longer to stroke than several short ones.
 const LINES_PER_STROKE = 200;
 
@@ -32,7 +32,7 @@ export class Streets extends L.Evented {
 
   /** The width of a minor street in pixels. */
   width(scale) {
-    return Math.min(0.58 * Math.sqrt(this.spacing * scale), 13);
+    return Math.min(0.3 * (this.spacing * scale) ** 0.65, 13);
   }
 
   followPan() {

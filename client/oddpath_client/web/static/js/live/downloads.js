@@ -1,6 +1,6 @@
 // Taking an answer away: as files, and as the command line that gives it.
 
-import { byId, element } from "../dom.js";
+import { byId, element, fill } from "../dom.js";
 import { download } from "./api.js";
 
 export class Downloads {
@@ -20,7 +20,9 @@ export class Downloads {
   }
 
   showCommand(command) {
-    byId("command").textContent = byId("command").title = command;
+    // Each word is a box of its own, or a line could break after the dashes of an option.
+    fill(byId("command"), command.split(/( )/).map((word) => (word === " " ? word : element("span", {}, word))));
+    byId("command").title = command;
     byId("copy").textContent = "Copy";
     byId("takeaway").hidden = !command;
   }

@@ -57,7 +57,7 @@ def _runs_back(atlas: Atlas, here: StreetPoint, there: StreetPoint) -> bool:
         return False
     if atlas.streets.ends(here.edge) == atlas.streets.ends(there.edge)[::-1]:
         return not _is_roundabout(atlas, here, there)
-    along = abs(atlas.ground.around(there.point, here.point) @ here.heading)
+    along = float(abs(atlas.ground.around(there.point, here.point) @ here.heading))
     return along < there.distance / 2 and not _is_roundabout(atlas, here, there)
 
 

@@ -215,7 +215,7 @@ class Ground:
 
     @cached_property
     def _has_placed_edge(self) -> bool:
-        placed = ~np.isnan(self.points).any(axis=1)
+        placed = ~np.isnan(self.points.sum(axis=1))
         return bool((placed[self._graph.tails] & placed[self._graph.heads]).any())
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
@@ -20,11 +20,11 @@ from oddpath_client.web.question import HEAT_SITES, KINDS, Question, option_of
 
 if TYPE_CHECKING:
     from oddpath_client.client import Client
-    from oddpath_client.remote import Parity, RemoteGraph
+    from oddpath_client.remote import RemoteGraph
 
 ABOUT_PLANS = ("plan", "check", "sites")
 
-_PARITIES: "dict[str, Parity]" = {"odd": "odd", "even": "even"}
+_PARITIES: dict[str, Literal["odd", "even"]] = {"odd": "odd", "even": "even"}
 
 
 class Answer(NamedTuple):

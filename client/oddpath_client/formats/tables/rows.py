@@ -17,6 +17,9 @@ LARGE_BYTES = 2 << 20
 # These take a few milliseconds to look over, and an irregular table of millions takes seconds.
 _FIRST_ROWS = 10_000
 
+# Counting lines adds a tenth to the time of reading, and so few columns can't leave out many cells.
+_NARROW = 8
+
 
 def read_table(
     source: Source, layout: TableLayout, check: Callable[[Table], object] | None = None
@@ -52,7 +55,7 @@ def _check_omitted_cells(source: Source, layout: TableLayout) -> None:
     """Rows under a header may be short. Filling them up must not take far more than the file."""
     data, most = source.utf8, len(source.utf8) + limits.MAX_OMITTED_CELLS
     width, delimiter = len(layout.header), layout.delimiter
-    if not (layout.header_line and delimiter) or len(data) // 2 * width <= most:
+    if not (layout.header_line and delimiter) or width <= _NARROW or len(data) * width <= most:
         return
     if data.count(b"\n") * width > most:
         ends = np.frombuffer(data.translate(None, f' \t"{delimiter}'.encode()), np.uint8) == 10

@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks.harness import data_folder, duration, report
 from oddpath_client import Client, generate, read_graph, write_graph
+from oddpath_client.places.finding import Places
 from tests.support.pages import CHROMIUM, Tab, chromium
 
 # Each frame's time, for as long as `window.frames_` is a list.
@@ -99,16 +100,17 @@ def drawing(browser: Any, name: str, path: Path, target: float | None) -> None:
 
 
 def clicks(browser: Any, path: Path) -> None:
-    """Seeded trips across the capital, each with a checkpoint half way along its shortest route."""
+    """Seeded trips across the capital, with a checkpoint on the route's middle two-way street."""
     graph, random = read_graph(path), np.random.default_rng(0)
     town = graph.vertices_in("1.528,42.508", 1500)
-    waits, found = [], 0
+    streets, waits, found = Places(graph).streets, [], 0
     with Client() as client, running_map(path) as address:
         remote, tab = client.upload(graph), Tab(browser).open(address)
         time.sleep(3)
         while len(waits) < 11:
             ends = random.choice(town, 2).tolist()
-            if len(edges := remote.path(*ends).edges) < 10:
+            edges = [edge for edge in remote.path(*ends).edges if not streets.is_one_way(edge)]
+            if len(edges) < 5:
                 continue
             middle = edges[len(edges) // 2]
             line = graph.labels.shapes.line(middle)

@@ -1,5 +1,7 @@
 """Finding the other half of a divided road."""
 
+from collections import deque
+
 import numpy as np
 
 from oddpath_client import wording
@@ -15,6 +17,14 @@ _WIDEST_UNNAMED_GAP = 25
 
 # The cosine of 135 degrees. Carriageways that part round an island are that far from opposite.
 _OPPOSED = -0.7
+
+# A roundabout is at most this many metres round, which is twice the widest gap across. Its area is
+# at least this share of a circle's with the same outline: a square block's is 0.79.
+_LONGEST_ROUNDABOUT = 380
+_ROUNDNESS = 0.85
+
+# The search for a roundabout gives up after this many walks. One with six arms takes about 60.
+_MOST_WALKS = 120
 
 
 def other_carriageway(atlas: Atlas, edge: int, position: Points | None = None) -> int | None:
@@ -55,24 +65,33 @@ def _is_alike(atlas: Atlas, unnamed: int, other: int) -> bool:
 def _runs_back(atlas: Atlas, here: StreetPoint, there: StreetPoint) -> bool:
     if here.heading @ there.heading > _OPPOSED:
         return False
-    if atlas.streets.ends(here.edge) == atlas.streets.ends(there.edge)[::-1]:
-        return not _is_roundabout(atlas, here, there)
     along = float(abs(atlas.ground.around(there.point, here.point) @ here.heading))
-    return along < there.distance / 2 and not _is_roundabout(atlas, here, there)
+    same_ends = atlas.streets.ends(here.edge) == atlas.streets.ends(there.edge)[::-1]
+    return (same_ends or along < there.distance / 2) and not (
+        _is_on_roundabout(atlas, here.edge) or _is_on_roundabout(atlas, there.edge)
+    )
 
 
-def _is_roundabout(atlas: Atlas, here: StreetPoint, there: StreetPoint) -> bool:
-    """Whether both bend the same way, and at least half as tightly as a circle through both."""
-    bends = np.array([_curvature(atlas, here), _curvature(atlas, there)]) * there.distance
-    return bool((bends > 1).all() or (bends < -1).all())
-
-
-def _curvature(atlas: Atlas, point: StreetPoint) -> float:
-    """How far the edge turns to the left, in radians for each unit of length."""
-    line = atlas.ground.around(atlas.ground.lines.line(point.edge), point.point)
-    steps = np.diff(line[:, 0] + 1j * line[:, 1])
-    steps = steps[steps != 0]
-    if len(steps) < 2:
-        return 0.0
-    between_middles = np.abs(steps).sum() - (abs(steps[0]) + abs(steps[-1])) / 2
-    return float(np.angle(steps[1:] / steps[:-1]).sum() / between_middles)
+def _is_on_roundabout(atlas: Atlas, edge: int) -> bool:
+    """Whether one-way edges lead from this one back to it, in a small ring that is round."""
+    graph, ground, streets = atlas.graph, atlas.ground, atlas.streets
+    start = int(graph.tails[edge])
+    walks = deque([[edge]])
+    for _ in range(_MOST_WALKS):
+        if not walks:
+            break
+        walk = walks.popleft()
+        x, y = ground.around(ground.lines.take(np.array(walk)).points, ground.points[start]).T
+        length = np.hypot(np.diff(x), np.diff(y)).sum()
+        if not length <= ground.typical(_LONGEST_ROUNDABOUT):
+            continue
+        if (head := int(graph.heads[walk[-1]])) == start:
+            area = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+            if 4 * np.pi * area > _ROUNDNESS * length**2:
+                return True
+            continue
+        leaving = (each for each in streets.edges_at(head).tolist() if graph.tails[each] == head)
+        walks += (
+            [*walk, each] for each in leaving if each not in walk and streets.is_one_way(each)
+        )
+    return False

@@ -19,6 +19,14 @@ _PLAIN_LETTERS = str.maketrans(
 _ACCENTS_AND_APOSTROPHES = re.compile("[\u0300-\u036f'`\u2018\u2019\u02bc]")
 _GAPS = re.compile("[\\s.]+|(?<=.)[-\u2010-\u2015]")
 
+# Files and people differ on which of these words they spell out.
+_SHORT_FORMS = {
+    **{"street": "st", "saint": "st", "road": "rd", "avenue": "av", "ave": "av", "lane": "ln"},
+    **{"drive": "dr", "boulevard": "blvd", "place": "pl", "square": "sq", "court": "ct"},
+    **{"crescent": "cres", "highway": "hwy", "avinguda": "av", "avenida": "av", "strasse": "str"},
+    **{"north": "n", "south": "s", "east": "e", "west": "w"},
+}
+
 
 # Each split of a graph indexes its names afresh. This many cover the streets of a large city.
 @lru_cache(maxsize=2**16)
@@ -49,7 +57,7 @@ class Gazetteer:
 
         Unless `loosely`, edges whose own name differs from it only in case hide all others.
         """
-        labels = self.street_labels.get(folded(name), [])
+        labels = self.street_labels.get(self._street_key(name), [])
         if not loosely:
             alike = [each for each in labels if each.casefold() == name.casefold()]
             if edges := [edge for each in alike for edge in self._named.get(each, ())]:
@@ -58,9 +66,12 @@ class Gazetteer:
         edges = [edge for each in labels for table in tables for edge in table.get(each, ())]
         return np.unique(np.array(edges, int))
 
+    def is_street(self, name: str) -> bool:
+        return self._street_key(name) in self.street_labels
+
     def street_name(self, name: str) -> str:
         """The file's own spelling of a street's name."""
-        key = name if name in self.street_labels else folded(name)
+        key = self._street_key(name)
         label = self.street_labels[key][0]
         return next((each for each in names_in(label) if folded(each) == key), label)
 
@@ -97,12 +108,22 @@ class Gazetteer:
             close = [key for word in words[:1] for key in keys if word in key.split()][:3]
         return [spelled.get(key) or self.street_name(key) for key in close]
 
+    def _street_key(self, name: str) -> str:
+        key = name if name in self.street_labels else folded(name)
+        return key if key in self.street_labels else self._by_short_form.get(_shortened(key), key)
+
+    @cached_property
+    def _by_short_form(self) -> dict[str, str]:
+        return {_shortened(key): key for key in self.street_labels}
+
     @cached_property
     def street_labels(self) -> dict[str, list[str]]:
         """For each folded name, the edge labels that have it."""
         labels: dict[str, list[str]] = {}
         for label in {**self._named, **self._aliased}:
-            for key in dict.fromkeys(map(folded, [label, *names_in(label)])):
+            for key in dict.fromkeys(
+                map(folded, [label, " / ".join(names_in(label)), *names_in(label)])
+            ):
                 labels.setdefault(key, []).append(label)
         return labels
 
@@ -129,6 +150,10 @@ class Gazetteer:
     @cached_property
     def _aliased(self) -> dict[str, list[int]]:
         return _by_label(self._graph.labels.edge_aliases)
+
+
+def _shortened(key: str) -> str:
+    return " ".join(_SHORT_FORMS.get(word, word) for word in key.split())
 
 
 def _by_label(labels: Iterable[str] | None) -> dict[str, list[int]]:

@@ -85,6 +85,8 @@ def junctions(atlas: Atlas, text: str) -> tuple[str, Ids] | None:
         for known, unknown in (halves, halves[::-1]):
             if len(atlas.names.street(known)):
                 raise _no_such_street(atlas, unknown)
+    if splits and "&" in text and atlas.names.street_labels:
+        raise _no_such_street(atlas, splits[0][0])
     return None
 
 
@@ -149,7 +151,7 @@ def _named_vertices(atlas: Atlas, text: str) -> list[int]:
 
 def _is_known(atlas: Atlas, text: str) -> bool:
     return bool(
-        folded(text) in atlas.names.street_labels
+        atlas.names.is_street(text)
         or POSITION.fullmatch(text)
         or _named_vertices(atlas, text)
         or atlas.names.landmarks(text)
@@ -225,6 +227,11 @@ def _between(atlas: Atlas, edges: Ids, name: str, one: str, other: str) -> Ids:
     """The edges that lead away from one limit and towards the other, on either carriageway."""
     graph = atlas.graph
     starts, stops = (_anchors(atlas, edges, name, limit) for limit in (one, other))
+    # A crescent may meet both cross streets at one of its ends, and only one of them at the other.
+    if len(others := np.setdiff1d(starts, stops)):
+        starts = others
+    elif len(others := np.setdiff1d(stops, starts)):
+        stops = others
     # A little is added so that an edge of no weight still counts as progress.
     lengths = graph.weights + (graph.weights[edges].mean() or 1) / 1000
     costs = lengths * _OFF_STREET_PENALTY

@@ -39,12 +39,14 @@ def search(graph: Graph, text: str, limit: int | None = None, guess: bool = Fals
         raise InvalidInputError("give some text to search for")
     exact = list(_as_written(atlas, text))
     keys = _keys_with(atlas, wanted.split(), limit)
+    if atlas.names.is_street(text):
+        keys = [folded(atlas.names.street_name(text)), *keys]
     of_kind = list(islice(_of_kind(atlas, wanted), limit))
     if not keys and not exact and not of_kind and guess:
         keys = [folded(name) for name in atlas.names.close_to(text, vertices=True)]
     found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(atlas, key))]))
     found += [match for match in of_kind if match not in found]
-    if wanted in atlas.names.street_labels:
+    if atlas.names.is_street(text):
         found += _stretches(atlas, atlas.names.street(text, loosely=True), limit)
     return found[:limit]
 
@@ -69,7 +71,7 @@ def _as_written(atlas: Atlas, text: str) -> Iterator[Match]:
         places = Places(atlas.graph)
         yield from _stretches(atlas, places.edges(text), None)
         yield _junction(atlas, places.vertex_at(text))
-    if folded(text) in atlas.names.street_labels or atlas.names.landmarks(text):
+    if atlas.names.is_street(text) or atlas.names.landmarks(text):
         return
     try:
         if meeting := phrases.junctions(atlas, text):

@@ -28,6 +28,7 @@ def refusal(call, *words):
         ("kiln lane&HIGH STREET", (200, 0)),
         ("High Street and Salt and Pepper Lane", (400, 0)),
         ("rue de l\u2019eglise at orsted lane", (600, 200)),
+        ("High St. & Kiln Ln", (200, 0)),
         ("st marys hospital", (400, 200)),
         ("Spar (fuel)", (600, 200)),
     ],

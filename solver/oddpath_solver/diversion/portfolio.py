@@ -10,6 +10,7 @@ program, depend on the time left.
 import math
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +21,10 @@ from oddpath_solver.diversion.bounds import minimum_cut, ring_bound
 from oddpath_solver.diversion.bounds.ring_bound import RingBound, typical_weight
 from oddpath_solver.diversion.drawing.dual import Dual, dual_of
 from oddpath_solver.diversion.drawing.planarisation import planarise
+from oddpath_solver.diversion.exact import reachability
 from oddpath_solver.diversion.exact.crossing_branching import CrossingBranching
 from oddpath_solver.diversion.exact.integer_program import MAX_LINKS, solve_program
-from oddpath_solver.diversion.exact.route_branching import RouteBranching, deduce_sides
+from oddpath_solver.diversion.exact.route_branching import RouteBranching
 from oddpath_solver.diversion.exact.side_branching import SideBranching
 from oddpath_solver.diversion.heuristics import local_search, planarised, ring_rounding, via_path
 from oddpath_solver.diversion.heuristics.local_search import RouteLocalSearch, follow
@@ -62,7 +64,10 @@ passes from finding answers to proving them."""
 _PROOF_TURNS = (3, 1)
 """For the branching with the higher bound, and for the other, which may yet overtake it."""
 _RING_WORK = 100
-"""In each round, for each link of a turn. That takes about as long as the other methods' turns."""
+"""In each round, for each link of a turn. That takes somewhat longer than the other turns."""
+_RING_GAIN, _LEAST_RING_SHARE = 0.05, 0.05
+"""A cooling that closes less of the gap than the first halves the ring bound's work, down to the
+second share of it. The time then goes to the branchings, which alone can finish such a proof."""
 _RING_SECONDS_PER_LINK = 5e-6
 """With less time left, the ring bound would not get beyond the minimum cut."""
 _SHRINKING = 4
@@ -91,15 +96,16 @@ class Portfolio:
         self._routes = RouteBranching(instance, self.incumbent)
         self._provers: list[SideBranching | CrossingBranching] = []
         self._rings: RingBound | None = None
+        self._ring_share, self._cooled_bound = 1.0, 0.0
 
     def start(self, budget: Budget) -> None:
         """A first answer, which in an undirected graph never fails."""
         instance, incumbent = self._instance, self.incumbent
         is_directed = instance.core.directed
         if not instance.ways or (
-            is_directed and not deduce_sides(instance, instance.given, budget)
+            is_directed and not reachability.deduce_sides(instance, instance.given, budget)
         ):
-            incumbent.raise_bound(math.inf, "reachability")
+            incumbent.raise_bound(math.inf, reachability.METHOD)
             return
         first = via_path.first_answer(instance, budget)
         if first is None and not is_directed:
@@ -201,9 +207,8 @@ class Portfolio:
             yield from turns
             return None
         coolings, enough = rings.coolings, incumbent.enough
-
-        def advance(budget: Budget) -> None:
-            rings.advance(_RING_WORK * max(_TURN, instance.graph.num_edges), budget, enough)
+        work = self._ring_share * _RING_WORK * max(_TURN, instance.graph.num_edges)
+        advance = partial(rings.advance, work, enough=enough)
 
         try:
             with budget.spare_worker() as lent:
@@ -218,6 +223,9 @@ class Portfolio:
         yield
         if rings.coolings == coolings:
             return None
+        gain, self._cooled_bound = rings.bound - self._cooled_bound, rings.bound
+        is_stalled = gain < _RING_GAIN * (incumbent.cost - rings.bound)
+        self._ring_share = max(self._ring_share / 2, _LEAST_RING_SHARE) if is_stalled else 1.0
         best = incumbent.best
         rounded = ring_rounding.round_prices(instance, rings.prices, best, self._rng, budget)
         self._local.consider(rounded, ring_rounding.METHOD, budget)

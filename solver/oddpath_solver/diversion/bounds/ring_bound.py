@@ -37,20 +37,22 @@ from oddpath_solver.runtime.budget import Budget
 
 METHOD = "ring bound"
 
-# These were chosen by the time to a proof on road networks of 500 to 20,000 links.
-_SEARCHES, _PASSES = 10, 10
-"""A round searches for so many rings, and then adjusts all amounts so many times. The passes take
-about a sixth of the time. With fewer, the searches would follow stale prices."""
+# These were chosen by the time to a proof on two metropolitan networks. It depends little on them.
+_SEARCHES, _PASSES = 10, 6
+"""A round searches for so many rings, and then adjusts all amounts so many times. More passes give
+the searches truer prices, but from 3 to 10 the bound rose equally fast."""
 _FIRST_ROUNDS = 1.0
 """The first cooling has so many rounds for each closure, since a longer border takes more rings."""
-_HOT, _COLD, _COLDEST = 0.15, 0.04, 0.004
+_HOT, _COLD, _COLDEST = 0.1, 0.03, 0.004
 """Temperatures, in typical weights: the first cooling's start and end, and the lowest of all. Hot
 prices spread the rings well. Cold ones show the last missing rings, but settle slowly."""
 _REHEAT, _COOLING, _LONGER = 2.0, 0.7, 1.3
 """A later cooling starts and ends at these multiples of the last one's end, and lasts longer."""
-_WIDTHS = {1: 0.3, 2: 0.3, 3: 0.3, ANYWHERE: 0.035, ON_A_RING: 0.035, AT_A_TERMINAL: 0.03}
-"""The share of each kind of search. One of the whole graph costs about five of a strip, but finds
-rings far from all that are known."""
+_WIDTHS = {2: 0.3, 3: 0.3, 5: 0.35, ANYWHERE: 0.02, ON_A_RING: 0.02, AT_A_TERMINAL: 0.01}
+"""The share of each kind of search. A wider strip costs more and lets a ring move further. A search
+of the whole graph costs several of a strip, but finds rings far from all that are known."""
+_TOLL, _TOLL_SLACK = 0.001, 0.2
+"""See `RingSearch`. A higher toll gives rings with more room, but hides some that are too cheap."""
 _PATH_SHARE = 0.2
 """In a directed graph, rings alone cannot tell the source's side from the target's. Paths can."""
 _POLISH_ROUNDS = 8
@@ -103,7 +105,7 @@ class RingBound:
         terminals = np.flatnonzero(role).astype(np.int32)
         self._graph = RingGraph(undirected(graph), origin, role, terminals, directed, *known)
         strip, tree = new_strip(n, len(origin)), new_path_tree(n, len(origin))
-        self._search = RingSearch(strip, tree, np.zeros(len(origin), np.uint8))
+        self._search = RingSearch(strip, tree, np.zeros(len(origin), np.uint8), _TOLL, _TOLL_SLACK)
         paid = closures[closures > 0]
         self.scale = typical_weight(closures)
         with np.errstate(over="ignore"):

@@ -27,12 +27,9 @@ ANYWHERE, ON_A_RING, AT_A_TERMINAL, PATHS = -1, -2, -3, -4
 """In place of a strip's width: where a search of the whole graph has its root, or that it looks for
 paths from one side to the other."""
 
-_TOLL, _TOLL_SLACK = 0.002, 0.2
-"""A search adds the toll to the price of a full link, and half of it where so much weight is left.
-It keeps rings short and away from full links. A higher one hides rings that are a bit cheap."""
 _WIDTH_AFTER_WHOLE_SEARCH = 2
 """A separator from the whole graph is joined within a strip this wide, which is much quicker."""
-_WRONG_WAY = 4 * _TOLL
+_WRONG_WAY = 0.008
 """In choosing a cycle's direction, about what the detour round a one-way street costs."""
 
 
@@ -50,12 +47,16 @@ class RingGraph(NamedTuple):
 
 
 class RingSearch(NamedTuple):
-    """Working arrays."""
+    """Working arrays, and settings."""
 
     strip: Strip
     tree: PathTree
     is_bought: Flags
     """For each dart, whether the ring has it already, which makes it free. All 0 between uses."""
+    toll: float
+    """A search adds this to the price of a full link, to keep rings short and off such links."""
+    toll_slack: float
+    """A link with so much weight left pays half of the toll."""
 
 
 @kernel
@@ -68,7 +69,7 @@ def add_rings(
     temperature: float,
 ) -> int:
     """Search once for each width, with two random `draws`. Returns the vertices visited."""
-    strip, tree, _ = search
+    strip, tree = search.strip, search.tree
     work = 0
     for attempt in range(len(widths)):
         ring, width, draw = packing.num_rings[0], widths[attempt], draws[attempt, 1]
@@ -140,9 +141,10 @@ def _copy_ring(graph: RingGraph, packing: Packing, strip: Strip, draw: float) ->
 
 
 @step
-def _dart_price(packing: Packing, member: int) -> float:
+def _dart_price(packing: Packing, search: RingSearch, member: int) -> float:
     slack = max(packing.weight[as_index(member)] - packing.load[as_index(member)], 0.0)
-    return packing.price[as_index(member)] + _TOLL * _TOLL_SLACK / (_TOLL_SLACK + slack)
+    share = search.toll_slack / (search.toll_slack + slack)
+    return packing.price[as_index(member)] + search.toll * share
 
 
 @kernel
@@ -153,7 +155,7 @@ def _grow_directed(
     arcs = search.strip.arcs
     for arc in range(arcs.first_out[size]):
         dart = as_index(arcs.dart[arc] ^ backwards)
-        arcs.weight[arc] = 0.0 if search.is_bought[dart] else _dart_price(packing, dart)
+        arcs.weight[arc] = 0.0 if search.is_bought[dart] else _dart_price(packing, search, dart)
     return grow_tree(arcs, search.tree, size, root)
 
 
@@ -174,12 +176,12 @@ def _search_whole_graph(graph: RingGraph, packing: Packing, search: RingSearch, 
 @kernel
 def _separate(graph: RingGraph, packing: Packing, search: RingSearch, size: int, root: int) -> bool:
     """Make a separator of the strip the tree's terminals, if there is one."""
-    strip, tree, _ = search
+    strip, tree = search.strip, search.tree
     for vertex in range(size):
         tree.is_terminal[vertex] = 0
     if not graph.directed:
         for arc in range(strip.arcs.first_out[size]):
-            strip.arcs.weight[arc] = _dart_price(packing, strip.arcs.dart[arc] >> 1)
+            strip.arcs.weight[arc] = _dart_price(packing, search, strip.arcs.dart[arc] >> 1)
         is_grown = grow_tree(strip.arcs, tree, size, root)
         return is_grown and choose_separator(strip, tree, tree.parent, size) > 0
     # In a directed graph, a vertex is as far as the round trip to it.
@@ -203,18 +205,18 @@ def _join_strongly(packing: Packing, search: RingSearch, size: int, root: int, d
     Each of the two trees is grown while the other's darts are free. Left to themselves they would
     go there and back along the same streets, so a cycle round the strip is free at first.
     """
-    (arcs, _, _, _), tree, is_bought = search
+    arcs, tree, is_bought = search.strip.arcs, search.tree, search.is_bought
     for arc in range(arcs.first_out[size]):
         there, back = arcs.dart[arc], arcs.dart[arc] ^ 1
         there, back = there ^ (packing.weight[there] == 0), back ^ (packing.weight[back] == 0)
-        arcs.weight[arc] = _dart_price(packing, there) + _dart_price(packing, back)
+        arcs.weight[arc] = _dart_price(packing, search, there) + _dart_price(packing, search, back)
     if not grow_tree(arcs, tree, size, root):
         return 0
     cycle = np.empty(size + 1, np.int32)
     length, lead = main_cycle(arcs, tree, size, cycle), 0.0
     for dart in cycle[:length]:
         if packing.weight[dart] > 0 and packing.weight[dart ^ 1] > 0:
-            lead += _dart_price(packing, dart) - _dart_price(packing, dart ^ 1)
+            lead += _dart_price(packing, search, dart) - _dart_price(packing, search, dart ^ 1)
         else:
             lead += _WRONG_WAY if packing.weight[dart] == 0 else -_WRONG_WAY
     for dart in cycle[:length]:
@@ -246,7 +248,7 @@ def _cheapest_path(
     graph: RingGraph, packing: Packing, search: RingSearch, draw: float, darts: Ids
 ) -> int:
     """Write the darts of the cheapest path from one of the sources to a sink, and count them."""
-    strip, tree, _ = search
+    strip, tree = search.strip, search.tree
     strip.vertex[0] = graph.sources[int(draw * len(graph.sources))]
     size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, 1, NONE)
     for vertex in range(size):

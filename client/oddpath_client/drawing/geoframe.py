@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from oddpath_client.drawing.features import layer_group, reference_of
+from oddpath_client.drawing.features import feature_groups, layer_group, reference_of
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.errors import InvalidInputError
 
 
 def geodataframe(scene: Scene) -> Any:
-    """A row for each edge of each layer, the topmost layer first."""
+    """A row for each edge of each layer, the topmost first; or for each edge and its two faces."""
     try:
         import geopandas
         import pandas as pd
@@ -19,6 +19,8 @@ def geodataframe(scene: Scene) -> Any:
     layers = [layer for layer in scene.layers if len(layer.edges)]
     roles = list(dict.fromkeys(layer.role for layer in reversed(layers)))
     groups = [layer_group(scene, each) for role in roles for each in layers if each.role == role]
+    if scene.faces is not None:
+        groups += [group for group in feature_groups(scene) if group.role == "network"]
     frames = [pd.DataFrame(group.columns) for group in groups]
     table = (
         pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["role", "edge"])

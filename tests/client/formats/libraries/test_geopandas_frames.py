@@ -107,6 +107,12 @@ def test_every_kind_of_result_becomes_a_frame(client):
     assert diversion._repr_png_().startswith(b"\x89PNG")
 
 
+def test_an_embedding_has_each_edge_with_its_faces(client):
+    triangle = Graph([0, 1, 2], [1, 2, 0], coordinates=[[0, 0], [1, 0], [0, 1]])
+    frame = client.upload(triangle).embedding().to_geodataframe(triangle)
+    assert len(frame) == 3 and (frame["left_face"] != frame["right_face"]).all()
+
+
 def test_a_result_with_no_answer_or_no_map(client):
     apart = Graph([0], [1], coordinates=[[0, 0], [1, 0], [2, 2]])
     assert client.upload(apart).path(0, 2).to_geodataframe().empty

@@ -122,4 +122,4 @@ def _cells(texts: list[Any]) -> Sequence[str]:
     if not "".join(texts).isascii():
         # JSON can spell half of a surrogate pair, which can't be printed.
         texts = [text.encode(errors="replace").decode() for text in texts]
-    return tidied(texts)
+    return tidied(texts, unescape=False)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids
+from oddpath_solver.diversion.bounds import ring_bound
 from oddpath_solver.diversion.bounds.minimum_cut import minimum_cut_bound
 from oddpath_solver.diversion.incumbent import ROUNDING, Incumbent
 from oddpath_solver.diversion.instance import Instance, Solution
@@ -27,6 +28,9 @@ from oddpath_solver.runtime.clock import Clock
 _LEAST_SECONDS = 0.25
 """Whatever the limit, there is this long for a first bound, and a directed graph's first try.
 That is enough for a city, and too short for a caller to mind."""
+_WORTH_A_PACKING = 20
+"""A quick scan packs rings once so many neighbouring edges lack a proof. A packing takes as long as
+five to ten quick searches on a road network."""
 
 
 class GeneralSolver:
@@ -104,18 +108,40 @@ class GeneralSolver:
         limit = math.nextafter(ceiling * (1 + ROUNDING), math.inf)
         return minimum_cut_bound(Instance(core, link), limit, budget) == math.inf
 
-    def solve_quickly(self, position: int, budget: Budget) -> Diversion:
-        """The answer after a fixed, small amount of work, helped by the one before."""
-        via, portfolio = int(self._vias[position]), self._portfolio(position)
-        if portfolio is None:
-            return Diversion(Status.INFEASIBLE, "blocks", via)
-        portfolio.start(budget)
-        portfolio.first_bound(budget)
-        if not portfolio.incumbent.proven:
-            for _ in portfolio.quick(None if self._last is None else self._last[0], budget):
-                if portfolio.incumbent.proven:
-                    break
-        return self._answer(via, portfolio.incumbent)
+    def solve_quickly(self, positions: list[int], budget: Budget) -> list[Diversion]:
+        """The answers after a fixed, small amount of work, each helped by the one before."""
+        answers, unproven = [], {}
+        for position in positions:
+            via, portfolio = int(self._vias[position]), self._portfolio(position)
+            if portfolio is None:
+                answers.append(Diversion(Status.INFEASIBLE, "blocks", via))
+                continue
+            incumbent = portfolio.incumbent
+            portfolio.start(budget)
+            portfolio.first_bound(budget)
+            if not incumbent.proven:
+                for _ in portfolio.quick(None if self._last is None else self._last[0], budget):
+                    if incumbent.proven:
+                        break
+            budget.check()
+            if incumbent.best is not None and not incumbent.proven:
+                unproven[len(answers)] = incumbent
+            answers.append(self._answer(via, incumbent))
+        if len(unproven) >= _WORTH_A_PACKING:
+            links = self._reduction.core.vias[[positions[each] for each in unproven]]
+            self._share_rings(links, list(unproven.values()), budget)
+            for each, incumbent in unproven.items():
+                answers[each] = _with_bound(answers[each], incumbent)
+        return answers
+
+    def _share_rings(self, links: Ids, incumbents: list[Incumbent], budget: Budget) -> None:
+        """Pack rings for the link with the median cost, and raise each link's bound with them."""
+        chosen = np.argsort([incumbent.cost for incumbent in incumbents])[len(links) // 2]
+        instance, best = Instance(self._reduction.core, int(links[chosen])), incumbents[chosen].best
+        assert best is not None
+        rings = ring_bound.RingBound.of(instance, best, np.random.default_rng(self._seed))
+        for incumbent, bound in zip(incumbents, rings.bounds_for(links, budget), strict=True):
+            incumbent.raise_bound(float(bound), ring_bound.METHOD)
 
     def _portfolio(self, position: int) -> Portfolio | None:
         core = self._reduction.core
@@ -133,11 +159,7 @@ class GeneralSolver:
             closed = np.sort(self._local.old[closed])
             cost = total_weight(self._graph.weights, closed)
             self._last = incumbent.best, Diversion(Status.FEASIBLE, "", via, cost, 0, closed, route)
-        answer = self._last[1]
-        assert answer.cost is not None
-        status = Status.OPTIMAL if incumbent.proven else Status.FEASIBLE
-        bound = answer.cost if incumbent.proven else min(incumbent.bound, answer.cost)
-        return replace(answer, status=status, method=incumbent.method, lower_bound=bound)
+        return _with_bound(self._last[1], incumbent)
 
     def _open_route(self, closed: Ids) -> Route:
         """A plain search: `shortest_path` may first prepare the graph, for which there is no time.
@@ -152,3 +174,11 @@ class GeneralSolver:
         assert frontier.settled[target]
         edges = self._local.old[trace_back(frontier, target)[::-1]]
         return optimal_route(self._graph, self._source, edges, "dijkstra")
+
+
+def _with_bound(answer: Diversion, incumbent: Incumbent) -> Diversion:
+    """The incumbent's best answer, with its latest status, method and bound."""
+    assert answer.cost is not None
+    status = Status.OPTIMAL if incumbent.proven else Status.FEASIBLE
+    bound = answer.cost if incumbent.proven else min(incumbent.bound, answer.cost)
+    return replace(answer, status=status, method=incumbent.method, lower_bound=bound)

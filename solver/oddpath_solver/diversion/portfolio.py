@@ -298,4 +298,5 @@ def warm_up() -> None:
     portfolio.first_bound(budget)
     for _ in portfolio.quick(None, budget):
         pass
-    ring_bound.ring_bound(6, tails, heads, graph.weights, [1, 3], [0, 5]).advance(1, budget)
+    rings = ring_bound.ring_bound(6, tails, heads, graph.weights, [1, 3], [0, 5])
+    rings.bounds_for(tails[:1], budget)

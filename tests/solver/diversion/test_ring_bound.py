@@ -8,8 +8,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from oddpath_solver.arrays import NONE
 from oddpath_solver.diversion.bounds.ring_bound import RingBound, ring_bound
 from oddpath_solver.diversion.heuristics.ring_rounding import round_prices
+from oddpath_solver.diversion.instance import Instance
+from oddpath_solver.diversion.reduction import reduce
 from oddpath_solver.diversion.restriction import restricted
 from oddpath_solver.diversion.solve import divert
 from oddpath_solver.errors import Cancelled
@@ -61,6 +64,28 @@ def test_every_diversion_costs_the_bound_plus_the_slack_of_its_closures(directed
             for cost, darts in diversions(instance):
                 slack = rings.slack[darts if directed else darts >> 1].sum()
                 assert rings.bound + slack <= cost * (1 + 1e-12), seed
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_rings_of_one_via_edge_bound_every_other(directed):
+    gains = 0
+    for seed in seeds(40):
+        case = random_case(seed, directed, False, 7)
+        vias = np.arange(len(case.graph.edges), dtype=np.int32)
+        core = reduce(solver_graph(case.graph), case.source, case.target, vias, vias[:0]).core
+        if (
+            core.vias[case.via] == NONE
+            or not (instance := Instance(core, core.vias[case.via])).ways
+        ):
+            continue
+        if answer := first_answer(instance):
+            vias = vias[core.vias != NONE]
+            bounds = cooled(instance, answer, seed, 0).bounds_for(core.vias[vias], Budget())
+            for via, bound in zip(vias.tolist(), bounds, strict=True):
+                best = best_diversion(*case._replace(via=via))
+                assert best is None or bound <= best, seed
+                gains += via != case.via and bool(best) and bound > best / 2
+    assert gains > 10
 
 
 def test_each_ring_is_connected_separates_and_counts_its_bridges_twice():

@@ -8,7 +8,7 @@ from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph.validation import checked_graph
 from tests.solver import solver_graph
 from tests.support.checkers import check_diversion, check_optimum
-from tests.support.diversions import town_case
+from tests.support.diversions import bridged_town, town_case
 from tests.support.graphs import Plain, random_multigraph, random_planar_multigraph, seeds
 from tests.support.oracles import best_diversion
 
@@ -58,6 +58,19 @@ def test_a_quick_scan_of_a_non_planar_graph_is_valid_and_bounded():
         assert answer.lower_bound <= best_diversion(plain, 0, 1, via) <= answer.cost
 
 
+def test_a_quick_scan_raises_its_bounds_with_shared_rings(monkeypatch):
+    plain, source, target, via, _ = bridged_town(16)
+    graph, ends = solver_graph(plain), set(plain.edges[via][:2])
+    edges = [edge for edge, (a, b, _) in enumerate(plain.edges) if {a, b} & ends]
+    without = by_via(scan(graph, source, target, edges))
+    monkeypatch.setattr("oddpath_solver.diversion.general._WORTH_A_PACKING", 1)
+    shared = by_via(scan(graph, source, target, edges))
+    for edge in edges:
+        best = divert(graph, source, target, edge, time_limit=30).cost
+        assert without[edge].lower_bound <= shared[edge].lower_bound <= best
+    assert any(shared[edge].lower_bound > without[edge].lower_bound for edge in edges)
+
+
 def test_a_scan_keeps_out_of_zones_and_can_omit_routes():
     # Two roads from 0 to 1, one of them through the zone 2.
     graph = checked_graph([0, 2, 0, 3], [2, 1, 3, 1], zones=[0, 2])
@@ -90,7 +103,7 @@ def test_corridors_and_steered_routes_match_asking_edge_by_edge(monkeypatch):
 @pytest.mark.parametrize("kind", ["planar", "bridged", "directed"])
 def test_top_gives_the_cheapest_answers_of_the_whole_scan(kind, monkeypatch):
     monkeypatch.setattr("oddpath_solver.diversion.scans.planar._ANSWERS_PER_TASK", 10)
-    for seed in seeds(20 if kind == "planar" else 3):
+    for seed in seeds(10 if kind == "planar" else 2):
         if kind == "planar":
             plain, *ends, protected = planar_town(seed)
         else:

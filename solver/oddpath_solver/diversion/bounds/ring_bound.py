@@ -29,6 +29,7 @@ from oddpath_solver.diversion.bounds.ring_search import (
     add_rings,
 )
 from oddpath_solver.diversion.bounds.separators import INNER, OUTER, new_path_tree, new_strip
+from oddpath_solver.diversion.bounds.shared_rings import losses
 from oddpath_solver.diversion.instance import Instance, Solution
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import undirected
@@ -62,6 +63,8 @@ _SPARED_RINGS = 50
 """The newest rings are kept even without an amount. Older ones seldom regain one."""
 _MOST_RINGS, _MOST_MEMBERS = 20_000, 8_000_000
 """These cap the packing at 32 MB. A metropolitan network uses a fiftieth of that."""
+_ROUNDING = 2.0**-36
+"""Above the relative error of a sum with two terms for each of the most rings."""
 _MEMBERS_PER_VISIT, _ROUND_OVERHEAD = 40, 500
 """In units of work: so many members are adjusted for one, and a round's Python costs so many."""
 
@@ -112,7 +115,7 @@ class RingBound:
             scaled = weights / self.scale
         worth, room = 1.0 if directed else 2.0, _MOST_MEMBERS + 4 * n
         self._packing = new_packing(scaled, worth, _MOST_RINGS, room)
-        self._rng = rng
+        self._rng, self._polished = rng, (0.0, self._packing.amount)
         self._steps = self._cool_again_and_again(_FIRST_ROUNDS * (len(paid) + 2) * (1 + directed))
 
     @classmethod
@@ -134,6 +137,14 @@ class RingBound:
         while work > 0 and self.coolings == before and self.bound < enough:
             work -= next(self._steps)
             budget.check()
+
+    def bounds_for(self, vias: Ids, budget: Budget) -> Reals:
+        """Go on to the end of a cooling, and return a bound for each of some distinct via links."""
+        self.advance(math.inf, budget)
+        bound, amounts = self._polished
+        lost = losses(self._graph, self._packing._replace(amount=amounts), vias, budget.flag)
+        budget.check()
+        return np.maximum(bound - lost * (1 + _ROUNDING), 0) * self.scale
 
     def _cool_again_and_again(self, rounds: float) -> Iterator[float]:
         """Yields the work of each step. Each cooling is longer than the last, and ends colder."""
@@ -169,7 +180,7 @@ class RingBound:
         for _ in range(_POLISH_ROUNDS * (1 + self.coolings)):
             self._reprice(temperature, True)
             yield self._balance(temperature)
-        self._reprice(temperature, True)
+        self._polished = self._reprice(temperature, True), packing.amount.copy()
         self.prices = np.sqrt(prices * packing.price)
         packing.amount[:], packing.log_prior[:] = amounts, 0
         self.coolings += 1
@@ -181,12 +192,14 @@ class RingBound:
         members = _PASSES * int(packing.first[2 * packing.num_rings[0]]) + len(packing.load)
         return members / _MEMBERS_PER_VISIT + _ROUND_OVERHEAD
 
-    def _reprice(self, temperature: float, moves_priors: bool) -> None:
+    def _reprice(self, temperature: float, moves_priors: bool) -> float:
+        """Keep the packing's bound if it is the best, and return it in typical weights."""
         packing = self._packing
-        bound = reprice(packing, temperature, moves_priors) * self.scale
-        if bound > self.bound:
-            self.bound = bound
+        bound = reprice(packing, temperature, moves_priors)
+        if bound * self.scale > self.bound:
+            self.bound = bound * self.scale
             self.slack = np.maximum(packing.weight - packing.load, 0) * self.scale
+        return bound
 
 
 def typical_weight(closures: Reals) -> float:

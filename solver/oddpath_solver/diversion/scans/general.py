@@ -37,13 +37,11 @@ def scan_general(graph: Graph, task: ScanTask, budget: Budget) -> list[ScanEntry
         clock = Clock(time_limit or 0.0)
         with clock.running():
             solver = GeneralSolver(graph, source, target, leaders[part], protected, seed, routes)
-            for position, chain in enumerate(part):
-                if solver.is_ruled_out(position, ceiling, budget):
-                    continue
-                if time_limit is None:
-                    answer = solver.solve_quickly(position, budget)
-                else:
-                    answer = solver.solve(position, clock, None, budget, ceiling)
-                budget.check()
-                entries.append(ScanEntry(chains[chain], answer))
+            wanted = [at for at in range(len(part)) if not solver.is_ruled_out(at, ceiling, budget)]
+            if time_limit is None:
+                answers = solver.solve_quickly(wanted, budget)
+            else:
+                answers = [solver.solve(at, clock, None, budget, ceiling) for at in wanted]
+            budget.check()
+            entries += map(ScanEntry, (chains[part[at]] for at in wanted), answers)
     return entries

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 RUNS = {
+    "plans": ["plans"],
     "main_job": ["main_job"],
     "scan": ["scan"],
     "diversion_roads": ["diversion_roads"],

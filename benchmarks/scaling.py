@@ -21,6 +21,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.harness import duration, report, scipy_matrix
+from benchmarks.plans import one_way_city
 from oddpath_client import Client, Graph, RemoteGraph, generate
 
 SIZE = 50_000
@@ -93,6 +94,12 @@ def two_way(n: int) -> Instance:
     return grid(n)._replace(graph=directed)
 
 
+@cache
+def city(n: int) -> Instance:
+    graph, (source, target, via) = one_way_city(math.isqrt(n))
+    return Instance(graph, source, target, [via])
+
+
 def cactus(n: int) -> Instance:
     return Instance(generate.cactus(n))
 
@@ -140,6 +147,10 @@ PROBLEMS = (
     Problem("Embedding by the planarity test", undrawn, lambda g, _: g.embedding().is_planar, "n"),
     Problem(
         "Kuratowski subgraph", flyovers, lambda g, _: g.embedding(kuratowski=True).kuratowski_edges
+    ),
+    Problem("Plan", city, lambda g, c: g.plan(*c.ends, c.central, time_limit=30).cost, share=0.4),
+    Problem(
+        "Check of a plan", city, lambda g, c: g.check(*c.ends, c.central, []).leak.cost, share=0.4
     ),
     Problem("Planar diversion", mesh, first_diversion),
     Problem("Scan of 16 edges", mesh, lambda g, case: list(g.scan(*case.ends, case.central))),

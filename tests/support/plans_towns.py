@@ -6,6 +6,9 @@ from typing import NamedTuple
 from tests.support.graphs import random_weights
 from tests.support.plans import DESTINATION, OPEN, PASSABLE, Town
 
+BRIDGES = "0-1 1-2 3-4 4-5 0-3 1-4 2>5"
+"""For `sketch`: two banks of a river and three bridges, of which the last is one-way."""
+
 
 class Question(NamedTuple):
     sources: list
@@ -49,6 +52,13 @@ def sketch(text, **columns):
     arcs += [(b, a, k) for k, (a, b, is_two_way) in enumerate(streets) if is_two_way]
     tails, heads, numbers = map(list, zip(*arcs, strict=True))
     return Town(max(tails + heads) + 1, tails, heads, [1.0] * len(arcs), streets=numbers, **columns)
+
+
+def grid_town(side):
+    """Two-way streets between `side` rows of `side` junctions."""
+    across = [f"{v}-{v + 1}" for v in range(side * side) if (v + 1) % side]
+    down = [f"{v}-{v + side}" for v in range(side * side - side)]
+    return sketch(" ".join(across + down))
 
 
 def random_town(rng, most_junctions=10):

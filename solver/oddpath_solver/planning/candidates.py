@@ -68,7 +68,7 @@ class SiteSurvey:
         """For each band's minimum cut, the streets that lead there, and those that lead back."""
         network, margin = bare.network, self._margin
         tails, heads = network.tip[1::2].copy(), network.tip[0::2].copy()
-        nodes = Graph(bare.num_nodes, tails, heads, network.cost)
+        nodes = Graph(bare.num_nodes, tails, heads, self._trip.streets.cost)
         node_of_start = network.tip.reshape(-1, 2)[:, ::-1].ravel()
         marks = np.linspace(margin, 1 - margin, _BANDS + 1)
         cuts = []
@@ -82,8 +82,7 @@ class SiteSurvey:
             leaves = (flow.side[node_of_start] == SOURCE) & (flow.side[network.tip] != SOURCE)
             ways = np.flatnonzero(leaves).astype(np.int32)
             runs = self._trip.streets.legal_edge != NONE
-            if flow.value < np.inf:
-                cuts.append((flow.value, ways[runs[ways]] >> 1, ways[runs[ways ^ 1]] >> 1))
+            cuts.append((flow.value, ways[runs[ways]] >> 1, ways[runs[ways ^ 1]] >> 1))
         return [cut[1:] for cut in sorted(cuts, key=lambda cut: cut[0])]
 
     def _divided_roads(self, forward: Ids, backward: Ids) -> list[tuple[int, ...]]:

@@ -10,10 +10,10 @@ from oddpath_solver.planning.routes import RouteFinder, RouteTree
 from oddpath_solver.planning.trip import DESTINATION, ORIGIN, Mask, Trip, join_areas
 from oddpath_solver.runtime.budget import Budget
 
-_CROSSING_WORK = 5000
-"""Trips across barriers are compared until their searches have settled this many states, and as
-many as one full search would. That covers every barrier in a small town, and in a city the ones
-that look worst, for a quarter of the report's time."""
+_CROSSING_WORK = 4000
+"""Trips across barriers are compared until their searches have settled this many states more than
+one full search would. That covers about every barrier in a small town, and in a city those that
+look worst, for a quarter of the report's time."""
 
 
 class ImpactMeter:
@@ -71,9 +71,7 @@ class ImpactMeter:
         typical = float(np.partition(lengths, middle)[middle].mean())
         return Detours(len(lengths), typical, float(lengths[worst]), int(ends[0]), int(ends[1]))
 
-    def _crossings(
-        self, after: list[RouteTree], closed: Flags, piece: Ids
-    ) -> tuple[list[Ids], Reals]:
+    def _crossings(self, after: list[RouteTree], closed: Flags, piece: Ids) -> tuple[Ids, Reals]:
         """Trips between the two junctions of a closed street, and the length added to each.
 
         They are taken farthest from the checkpoints first, as the routes from the two ends show.
@@ -86,21 +84,11 @@ class ImpactMeter:
             pairs[:, 0]
         )
         order = np.argsort(-np.nan_to_num(round_trip, posinf=-1.0), kind="stable")
-        trips, added, work = [], [], _CROSSING_WORK + len(finder.vertex)
-        for pair in pairs[order]:
-            for ends in (pair, pair[::-1]):
-                source, target = ends[:1], ends[1:]
-                now = finder.tree(source, closed, int(target[0]))
-                # Setting up a search costs about as much as settling this many states.
-                work -= now.num_settled + 500 + len(finder.vertex) // 16
-                if (length := now.distances(target)[0]) < np.inf:
-                    added.append(
-                        length - finder.tree(source, None, int(target[0])).distances(target)[0]
-                    )
-                    trips.append(ends)
-            if work <= 0:
-                break
-        return trips, np.array(added)
+        trips = np.stack([pairs[order], pairs[order, ::-1]], axis=1).reshape(-1, 2)
+        trips = trips[trips[:, 0] != trips[:, 1]]
+        now = finder.lengths(trips, closed, _CROSSING_WORK + len(finder.vertex))
+        trips, now = trips[: len(now)][now < np.inf], now[now < np.inf]
+        return trips, now - finder.lengths(trips, finder.all_open, UNREACHED)
 
 
 def _stranded_edges(trip: Trip, closed: Flags) -> Ids:

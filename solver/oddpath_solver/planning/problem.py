@@ -41,7 +41,9 @@ class PlanProblem:
     @property
     def site_streets(self) -> Ids:
         """The streets that may become checkpoints, ascending."""
-        return np.unique(np.concatenate([site for choice in self.choices for site in choice]))
+        is_site = np.zeros(len(self.protected), np.bool_)
+        is_site[np.concatenate([site for choice in self.choices for site in choice])] = True
+        return np.flatnonzero(is_site).astype(np.int32)
 
     @property
     def num_checkpoints(self) -> int:

@@ -103,7 +103,8 @@ def rank_sites(
         given = checked_sites(trip, "sites", sites, named)
         survey, meter = SiteSurvey(trip, margin, budget), ImpactMeter(trip, budget)
         is_protected = trip.whole_streets(barred)
-        problem = PlanProblem(trip, [given or [no_ids()]], is_protected, allow_stranding)
+        anywhere = [np.arange(len(named), dtype=np.int32)]
+        problem = PlanProblem(trip, [given or anywhere], is_protected, allow_stranding)
         bare = problem.without_sites()
         if given:
             distinct = {frozenset(site.tolist()): site for site in given}.values()

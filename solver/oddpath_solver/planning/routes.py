@@ -1,6 +1,7 @@
 """Shortest routes between sets of vertices, with some streets closed."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,19 @@ from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, stopped
 
 _METHOD = "dijkstra"
+
+
+class _RouteSearch(NamedTuple):
+    arcs: Adjacency
+    edge: Ids
+    """For each arc; NONE for a free link."""
+    street: Ids
+    """For each edge."""
+    closed: Flags
+    heap: Heap
+    distance: Reals
+    parent: Ids
+    """Rows `state, edge`."""
 
 
 class RouteFinder:
@@ -36,30 +50,30 @@ class RouteFinder:
         self.all_open = np.zeros(len(trip.streets.cost), np.uint8)
         self.heap = new_heap(len(self.edge) + len(self.vertex))
 
-    def tree(self, sources: Ids, closed: Flags | None = None, until: int = NONE) -> "RouteTree":
-        """The routes from the nearest of `sources`. They are complete only as far as `until`."""
-        distance = np.full(len(self.vertex), np.inf)
-        parent = np.empty((len(self.vertex), 2), np.int32)
-        settled = _grow_tree(
-            self.arcs,
-            self.edge,
-            self.street_of_edge,
-            self.all_open if closed is None else closed,
-            self.start[sources],
-            NONE if until == NONE else int(self.end[until]),
-            self.heap,
-            distance,
-            parent,
-            self.budget.flag,
-        )
+    def tree(self, sources: Ids, closed: Flags | None = None) -> "RouteTree":
+        """The routes from the nearest of `sources` that keep off the `closed` streets."""
+        search = self._search(self.all_open if closed is None else closed)
+        _grow_tree(search, self.start[sources], NONE, self.budget.flag)
         self.budget.check()
-        return RouteTree(self, distance, parent, settled)
+        return RouteTree(self, search.distance, search.parent)
+
+    def lengths(self, trips: Ids, closed: Flags, most_work: int) -> Reals:
+        """For rows `source, target`, as far as searches that settle so many states get."""
+        starts, ends = self.start[trips[:, 0]], self.end[trips[:, 1]]
+        lengths = _measure_trips(self._search(closed), starts, ends, most_work, self.budget.flag)
+        self.budget.check()
+        return lengths
+
+    def _search(self, closed: Flags) -> _RouteSearch:
+        distance, parent = np.empty(len(self.vertex)), np.empty((len(self.vertex), 2), np.int32)
+        return _RouteSearch(
+            self.arcs, self.edge, self.street_of_edge, closed, self.heap, distance, parent
+        )
 
 
 class RouteTree:
-    def __init__(self, finder: RouteFinder, distance: Reals, parent: Ids, settled: int) -> None:
+    def __init__(self, finder: RouteFinder, distance: Reals, parent: Ids) -> None:
         self._finder, self._distance, self._parent = finder, distance, parent
-        self.num_settled = settled
 
     def distances(self, vertices: Ids) -> Reals:
         return self._distance[self._finder.end[vertices]]
@@ -82,19 +96,23 @@ class RouteTree:
 
 
 @kernel
-def _grow_tree(
-    arcs: Adjacency,
-    edge: Ids,
-    street: Ids,
-    closed: Flags,
-    sources: Ids,
-    target: int,
-    heap: Heap,
-    distance: Reals,
-    parent: Ids,
-    flag: Flags,
-) -> int:
-    """Dijkstra's search. `parent` gets rows `state, edge`. Returns the number of states settled."""
+def _measure_trips(search: _RouteSearch, starts: Ids, ends: Ids, work: int, flag: Flags) -> Reals:
+    lengths, count = np.empty(len(starts)), 0
+    # Trips come in pairs, there and back, and a pair is never split.
+    while count < len(starts) and (work > 0 or count & 1) and not stopped(flag):
+        work -= _grow_tree(search, starts[count : count + 1], ends[count], flag)
+        work -= len(search.distance) >> 6
+        lengths[count] = search.distance[ends[count]]
+        count += 1
+    return lengths[:count]
+
+
+@kernel
+def _grow_tree(search: _RouteSearch, sources: Ids, target: int, flag: Flags) -> int:
+    """Dijkstra's search, which ends at `target` if any. Returns how many states it settled."""
+    arcs, edge, street, closed, heap, distance, parent = search
+    for state in range(len(distance)):
+        distance[state] = np.inf
     size = settled = 0
     for source in sources:
         if distance[source] > 0:

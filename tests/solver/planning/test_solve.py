@@ -3,12 +3,28 @@
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 
+import pytest
+
+from oddpath_solver.errors import Cancelled, InvalidInput
+from oddpath_solver.planning import planner
+from oddpath_solver.planning.results import Rule
+from oddpath_solver.planning.search import portfolio, runs
 from oddpath_solver.planning.solve import plan
 from oddpath_solver.results import Status
+from oddpath_solver.runtime.budget import Budget
 from tests.support.graphs import seeds
 from tests.support.plans import Rulebook, assert_plan_holds, cheapest_plan
-from tests.support.plans_towns import random_question, random_town, solver_graph
+from tests.support.plans_data import known_trips, read_town
+from tests.support.plans_towns import (
+    BRIDGES,
+    grid_town,
+    random_question,
+    random_town,
+    sketch,
+    solver_graph,
+)
 
 
 def ask(town, question, **options):
@@ -40,3 +56,136 @@ def test_small_towns_match_exhaustive_search():
             assert_plan_holds(rules, found.with_stranding, *relaxed.demands)
         kinds[found.violations[0].rule.name] += 1
     assert len(kinds) == 7, kinds
+
+
+def test_every_method_agrees_when_the_first_dive_is_starved(monkeypatch):
+    """Corridors, deductions, diversions and full stores otherwise occur only in long searches."""
+    cases = []
+    for seed in seeds(120):
+        rng = random.Random(seed)
+        town = random_town(rng, 36)
+        question = random_question(rng, town)
+        cases.append((town, question, ask(town, question, impact=False, time_limit=math.inf)))
+    for module, name, value in (
+        (portfolio, "_DIVE_WORK", 0),
+        (portfolio, "_FIRST_WORK", 20),
+        (runs, "_RUN_WORK", 30),
+        (runs, "_UPDATES", 1),
+        (runs, "_CLAUSES", 40),
+        (planner, "_SKETCH_ROUND", 2),
+        (planner, "_DIVERSION_DUE", 0),
+    ):
+        monkeypatch.setattr(module, name, value)
+    for seed, (town, question, expected) in enumerate(cases):
+        heard = []
+        found = ask(town, question, seed=seed, time_limit=math.inf, on_improvement=heard.append)
+        assert found.status is expected.status, seed
+        if found.cost is not None:
+            assert math.isclose(found.cost, expected.cost), seed
+            rules = Rulebook(town, question.sources, question.targets)
+            for each in (heard[0], found):
+                assert_plan_holds(rules, each, *question.demands)
+            assert all(each.lower_bound <= found.cost * (1 + 1e-9) for each in heard), seed
+
+
+@pytest.mark.parametrize(
+    ("streets", "ends", "options", "rule", "words"),
+    [
+        (BRIDGES, (0, 3), {"checkpoints": [6]}, Rule.WAY_BACK, "is on a one-way street"),
+        (BRIDGES, (3, 0), {"checkpoints": [6]}, Rule.WAY_THERE, "no way there"),
+        ("0>1 0>1 1>0", (0, 1), {"checkpoints": [0, 1]}, Rule.WAY_BACK, "both checkpoints lead"),
+        (BRIDGES, (0, 3), {"checkpoints": [5], "protected": [4]}, Rule.NO_WAY_ROUND, "lead round"),
+        ("0-1 1-2 1-3", (0, 2), {"checkpoints": [2]}, Rule.NO_DEAD_CHECKPOINT, "dead end"),
+        (BRIDGES, ([0, 1], 3), {"checkpoints": [0]}, Rule.NO_DEAD_CHECKPOINT, "origin's area"),
+        ("0-1 1-2", (0, 2), {"checkpoints": [0, 1]}, Rule.NO_DEAD_CHECKPOINT, "no one line"),
+        ("0-1 2-3", (0, 3), {"checkpoints": [0]}, Rule.WAY_THERE, "even with nothing closed"),
+        (
+            "0-1 0>2 2>1",
+            (0, 1),
+            {"checkpoints": [0]},
+            Rule.NOBODY_CUT_OFF,
+            "1 barrier would do, but cut off 1 junction",
+        ),
+    ],
+)
+def test_the_cause_of_no_plan_is_named(streets, ends, options, rule, words):
+    source, target = ([end] if isinstance(end, int) else end for end in ends)
+    found = plan(solver_graph(sketch(streets)), source, target, **options)
+    assert found.status is Status.INFEASIBLE and found.cost is None
+    (violation,) = found.violations
+    assert violation.rule is rule and words in violation.explanation
+    assert (found.with_stranding is not None) == (rule is Rule.NOBODY_CUT_OFF)
+
+
+def test_a_barrier_stands_mid_street_unless_another_edge_is_cheaper():
+    town = sketch("0-1 0-2 2-3 3-1")
+    town = replace(town, streets=[0, 1, 1, 1] * 2)
+    assert plan(solver_graph(town), [0], [1], [0]).edges.tolist() == [2]
+    dear = replace(town, closure_costs=[1, 3, 3, 2] * 2)
+    found = plan(solver_graph(dear), [0], [1], [0])
+    assert (found.edges.tolist(), found.cost) == ([3], 2)
+
+
+def test_forty_checkpoints_on_a_cordon_are_not_enumerated():
+    side = 30
+    town = grid_town(side)
+    centre = [row * side + column for row in range(8, 22) for column in range(8, 22)]
+    rim = [v for v in range(side * side) if v < side or v % side == 0]
+    inside = set(centre)
+    line = [
+        e for e, tail in enumerate(town.tails) if tail in inside and town.heads[e] not in inside
+    ]
+    found = plan(solver_graph(town), centre, rim, line[:40], time_limit=30)
+    assert found.status is Status.OPTIMAL and found.cost == len(line) - 40
+    assert_plan_holds(Rulebook(town, centre, rim), found, line[:40])
+
+
+def test_a_cancelled_search_returns_its_best_plan():
+    town, budget = grid_town(60), Budget()
+    graph, checkpoint = solver_graph(town), town.tails.index(30 * 60 + 30)
+    options = {"time_limit": math.inf, "budget": budget}
+    found = plan(
+        graph, [610], [3050], [checkpoint], on_improvement=lambda _: budget.cancel(), **options
+    )
+    assert found.status is Status.FEASIBLE
+    assert_plan_holds(Rulebook(town, [610], [3050]), found, [checkpoint])
+    with pytest.raises(Cancelled):
+        plan(graph, [610], [3050], [checkpoint], **options)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "field"),
+    [
+        (([], [3], [5]), {}, "ends.sources"),
+        (([0], [6], [5]), {}, "ends.targets"),
+        (([0, 3], [3], [5]), {}, "ends.targets"),
+        (([0], [3], []), {}, "checkpoints"),
+        (([0], [3], [13]), {}, "checkpoints"),
+        (([0], [3]), {"choices": [[]]}, "choices[0].sites"),
+        (([0], [3]), {"choices": [[[5], []]]}, "choices[0].sites[1].edges"),
+        (([0], [3], [5]), {"protected": [-1]}, "protected_edges"),
+        (([0], [3], [5]), {"time_limit": -1}, "time_limit"),
+    ],
+)
+def test_bad_arguments_name_their_field(arguments, options, field):
+    with pytest.raises(InvalidInput) as caught:
+        plan(solver_graph(sketch(BRIDGES)), *arguments, **options)
+    assert caught.value.field == field
+
+
+def test_known_optima_of_real_towns(data):
+    towns = {name: read_town(data, name)[0] for name in ("monaco", "bayreuth")}
+    for trip in known_trips(data):
+        if town := towns.get(trip.town):
+            graph, ends = solver_graph(town), ([trip.source], [trip.target])
+            rules = Rulebook(town, *ends)
+            for allow_stranding, known in zip((False, True), trip.known, strict=True):
+                found = plan(
+                    graph, *ends, trip.checkpoints, allow_stranding=allow_stranding, time_limit=60
+                )
+                assert known in ("", "-" if found.cost is None else f"{found.cost:g}"), trip
+                assert found.status in (Status.OPTIMAL, Status.INFEASIBLE)
+                if found.cost is not None:
+                    assert_plan_holds(
+                        rules, found, trip.checkpoints, allow_stranding=allow_stranding
+                    )

@@ -18,7 +18,9 @@ for line in project["dependencies"] + project["optional-dependencies"]["cluster"
     name, floor = re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", line).groups()
     print(f"{name}=={floor}")
 PYTHON
-"$venv/bin/pip" install --quiet --only-binary :all: --constraint "$venv/lowest.txt" --editable ".[dev]"
+# Not the whole "dev" extra, whose linters need newer versions than oddpath does.
+"$venv/bin/pip" install --quiet --only-binary :all: --constraint "$venv/lowest.txt" \
+    --editable ".[cluster]" geopandas networkx osmnx pandas psutil pytest pytest-xdist
 touch "$venv/.installed-dev"
 
 make test-quick VENV="$venv"

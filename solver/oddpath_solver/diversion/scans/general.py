@@ -30,7 +30,7 @@ def scan_general(graph: Graph, task: ScanTask, budget: Budget) -> list[ScanEntry
     chains, leaders = np.split(vias, first[1:-1]), vias[first[:-1]]
     # A protected via edge may not be closed for the others, so it can't share their core.
     alone = np.isin(leaders, protected) | (time_limit is not None)
-    entries = []
+    entries: list[ScanEntry] = []
     for part in (np.flatnonzero(~alone), *np.flatnonzero(alone).reshape(-1, 1)):
         if not len(part):
             continue

@@ -181,8 +181,10 @@ def _ends_near_segments(
             other = start + run * (((strip + 1) * height + 2 * reach - base) / slope).clip(0, 1)
             left = (np.minimum(one, other) - reach).clip(0, east - west) + strip * stride
             right = (np.maximum(one, other) + reach).clip(0, east - west) + strip * stride
-            bounds = np.searchsorted(keys, left), np.searchsorted(keys, right, "right")
-            for crossing, end in _ranges(*bounds):
+            starts = np.searchsorted(keys, left)
+            some = np.flatnonzero(keys.take(starts, mode="clip") <= right)
+            segment, stops = segment[some], np.searchsorted(keys, right[some], "right")
+            for crossing, end in _ranges(starts[some], stops):
                 yield ends[end], entries[segment[crossing]]
 
 

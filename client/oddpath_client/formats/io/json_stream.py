@@ -62,7 +62,7 @@ class JsonStream:
     def __init__(self, source: Source, file: TextIO) -> None:
         self._source, self._file = source, file
         self._text, self._at, self._ended = "", 0, False
-        self._lines_dropped = self._columns_dropped = 0
+        self._lines_read = self._columns_dropped = 0
         self._decode = json.JSONDecoder(strict=False).raw_decode
         self._depth, self._in_string, self._escape = 0, False, b""
         self._num_reads = 0
@@ -107,13 +107,21 @@ class JsonStream:
             self._expect(":")
             yield name
 
-    def batches(self) -> Iterator[list[Any]]:
-        """The values in the array that comes next, in lists of about a chunk's worth."""
+    def batches(self, shortcut: Callable[[str], Any] = lambda _: None) -> Iterator[Any]:
+        """The values in the array that comes next, in lists of about a chunk's worth.
+
+        `shortcut` may turn the text of such a list into something else to yield, or give None.
+        """
+
+        def parse(text: str) -> Any:
+            return shortcut(listed := f"[{text}]") or _DECODER.decode(listed)
+
         batch, reads = [], self._num_reads
         for _ in self._items("[", "]"):
             batch.append(self.value())
             if self._num_reads != reads:
-                yield batch + self._run(_COMMA)
+                yield batch
+                yield self._run(_COMMA, parse)
                 batch, reads = [], self._num_reads
         yield batch
 
@@ -123,11 +131,11 @@ class JsonStream:
         while self.peek():
             batch.append(self.value())
             if self._num_reads != reads:
-                yield batch + self._run(_LINE_END)
+                yield batch + self._run(_LINE_END, _DECODER.decode_lines)
                 batch, reads = [], self._num_reads
         yield batch
 
-    def _run(self, separator: re.Pattern[str]) -> list[Any]:
+    def _run(self, separator: re.Pattern[str], parse: Callable[[str], Any]) -> Any:
         """The next values in the text, all at once, if that can be done.
 
         They are taken to end where the text last looks as it does here, between two values. If it
@@ -140,9 +148,7 @@ class JsonStream:
             return []
         text = self._text[between.end(1) : end]
         try:
-            values = (
-                _DECODER.decode(f"[{text}]") if separator is _COMMA else _DECODER.decode_lines(text)
-            )
+            values = parse(text)
         except (msgspec.DecodeError, ValueError, RecursionError):
             return []
         self._at = end
@@ -169,8 +175,8 @@ class JsonStream:
             self._ended = True
             return False
         self._check_nesting(chunk)
-        if newlines := used.count("\n"):
-            self._lines_dropped, self._columns_dropped = self._lines_dropped + newlines, 0
+        if "\n" in used:
+            self._columns_dropped = 0
         self._columns_dropped += len(used) - used.rfind("\n") - 1
         self._text, self._at = rest + chunk, 0
         self._num_reads += 1
@@ -191,6 +197,7 @@ class JsonStream:
         if depths.max() > limits.MAX_NESTING:
             before = structure.count(b"\n", 0, int((depths > limits.MAX_NESTING).argmax()))
             raise self._source.too_deep(self._line(len(self._text)) + before)
+        self._lines_read += int(np.count_nonzero(marks == ord("\n")))
         self._depth, self._in_string = int(depths[-1]), bool(in_string[-1])
 
     def _check_size(self) -> None:
@@ -201,7 +208,7 @@ class JsonStream:
             raise self._source.error(f"{cause}; if you trust it, unpack it", self._line(self._at))
 
     def _line(self, at: int) -> int:
-        return self._lines_dropped + self._text.count("\n", 0, at) + 1
+        return self._lines_read - self._text.count("\n", at) + 1
 
     def _invalid(self, cause: str, at: int) -> Exception:
         start = self._text.rfind("\n", 0, at)

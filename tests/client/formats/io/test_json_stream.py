@@ -2,8 +2,11 @@ import gzip
 import json
 import random
 
+import numpy as np
 import pytest
 
+from oddpath_client import FormatError
+from oddpath_client.formats.filetypes.gis.geojson_features import read_features
 from oddpath_client.formats.io import json_stream
 from oddpath_client.formats.io.source import Source
 from tests.support.files import edges
@@ -53,6 +56,31 @@ def test_text_that_looks_like_the_start_of_a_feature_is_not_taken_for_one(
     text = separator.join(features)
     graph = files.read(f"[{text}]" if "," in separator else text, "a.geojson")
     assert graph.labels.edge_names == list(map(str, range(90)))
+
+
+def test_the_quick_way_reads_and_refuses_what_the_ordinary_way_does(files, monkeypatch):
+    def outcome(text, chunk):
+        monkeypatch.setattr(json_stream, "_CHUNK", chunk)
+        try:
+            lines = read_features(Source(files.write(text, "a.geojson"))).geometries
+        except FormatError as error:
+            return str(error)
+        heights = (
+            np.full(len(lines.lines.points), np.nan) if lines.heights is None else lines.heights
+        )
+        return str([lines.lines.sizes.tolist(), lines.lines.points.tolist(), heights.tolist()])
+
+    odd = [[1], [1, 2, 3, 4], [True, 1], [1, None], ["1", "2"], [[1, 2]], [], [1e308, -0.0], 5]
+    for seed in seeds(40):
+        rng = random.Random(seed)
+        width = rng.choice([2, 3])
+        lines = [
+            [[rng.uniform(-9, 9) for _ in range(width)] for _ in range(rng.randint(1, 4))]
+            for _ in range(40)
+        ]
+        rng.choice(lines).extend(rng.sample(odd, seed % 2))
+        text = collection(*((line, {"name": "a"}) for line in lines))
+        assert outcome(text, 1500) == outcome(text, 1 << 20), seed
 
 
 def test_features_in_many_batches_and_an_error_far_down(files, monkeypatch):

@@ -5,6 +5,7 @@ from typing import Any
 
 from oddpath_client.formats.filetypes.gis.features import Features
 from oddpath_client.formats.filetypes.gis.json_features import FeaturePacker
+from oddpath_client.formats.filetypes.gis.plain_lines import plain_lines
 from oddpath_client.formats.geo.crs import WGS84, short_name
 from oddpath_client.formats.io.json_stream import JsonStream, streamed
 from oddpath_client.formats.io.source import Source
@@ -39,15 +40,15 @@ def stated_crs(members: dict[str, Any]) -> str | None:
     return WGS84
 
 
-def _batches(source: Source, stream: JsonStream, members: dict[str, Any]) -> Iterator[list[Any]]:
-    """Lists of features. `members` gets the other members of the outermost object."""
+def _batches(source: Source, stream: JsonStream, members: dict[str, Any]) -> Iterator[Any]:
+    """Batches of features. `members` gets the other members of the outermost object."""
     if stream.peek() == "[":
-        yield from stream.batches()
+        yield from stream.batches(plain_lines)
     elif stream.peek() == "{":
         for name in stream.members():
             if name == "features" and stream.peek() == "[":
                 members[name] = []
-                yield from stream.batches()
+                yield from stream.batches(plain_lines)
             else:
                 members[name] = stream.value()
         yield _whole(source, members)

@@ -4,8 +4,7 @@ import math
 import struct
 from collections.abc import Sequence
 from functools import reduce
-from itertools import repeat
-from operator import iadd, itemgetter
+from operator import iadd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from oddpath_client.formats.filetypes.gis.features import (
     GeometryBuffer,
 )
 from oddpath_client.formats.filetypes.gis.json_properties import PropertyPacker
+from oddpath_client.formats.filetypes.gis.plain_lines import PlainLines
 from oddpath_client.formats.geo.wkb import COLLECTION, LINE, LINES, POINT
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.graph import Shapes
@@ -47,8 +47,16 @@ class FeaturePacker:
         self._geometries = GeometryBuffer()
         self._properties = PropertyPacker(source)
 
-    def add(self, features: Sequence[Any]) -> None:
-        kinds, lines, owners, dots, attributes = _plain_lines(features) or self._parts(features)
+    def add(self, features: Sequence[Any] | PlainLines) -> None:
+        geometries, properties = (
+            features if isinstance(features, PlainLines) else self._read(features)
+        )
+        self._geometries.add(geometries)
+        self._properties.add(properties)
+        self._count += len(properties)
+
+    def _read(self, features: Sequence[Any]) -> tuple[Geometries, list[dict[str, Any]]]:
+        kinds, lines, owners, dots, attributes = self._parts(features)
         points = self._points(lines, owners)
         dot_rows = [row for row, kind in enumerate(kinds) if kind == POINT]
         placed = [at for at, dot in enumerate(dots) if dot]
@@ -58,11 +66,7 @@ class FeaturePacker:
         shapes = Shapes(np.cumsum([0, *map(len, lines)]), points[:, :2])
         heights = points[:, 2] if points.shape[1] > 2 else None
         owner = np.array(owners, np.int32)
-        self._geometries.add(
-            Geometries(np.array(kinds, np.int8), shapes, owner, heights, positions)
-        )
-        self._properties.add(attributes)
-        self._count += len(features)
+        return Geometries(np.array(kinds, np.int8), shapes, owner, heights, positions), attributes
 
     def features(self, crs: str | None) -> Features:
         return Features(self._properties.table(), self._geometries.geometries(), crs)
@@ -94,22 +98,6 @@ class FeaturePacker:
                 cause = f"its coordinates are not pairs of finite numbers: {quoted(str(line))}"
                 raise self._error(owner, cause) from None
         return np.array(rows, np.float64).reshape(-1, 3)
-
-
-def _plain_lines(features: Sequence[Any]) -> _Parts | None:
-    """The quick way, for features that are all a LineString with flat properties."""
-    try:
-        geometries, attributes = (
-            list(map(itemgetter(key), features)) for key in ("geometry", "properties")
-        )
-        lines = list(map(itemgetter("coordinates"), geometries))
-        if set(map(itemgetter("type"), geometries)) != {"LineString"} or not all(lines):
-            return None
-        if set(map(type, lines)) != {list} or any(map(dict.get, attributes, repeat("tags"))):
-            return None
-    except (TypeError, KeyError):
-        return None
-    return _Parts([LINE] * len(lines), lines, list(range(len(lines))), [], attributes)
 
 
 def _members(feature: Any) -> tuple[Any, dict[str, Any]]:

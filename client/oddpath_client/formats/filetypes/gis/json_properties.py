@@ -24,6 +24,9 @@ _Piece = tuple[slice | Ids, bytes]
 # The rules of the road read a column several times over, and seldom more columns than these.
 _COLUMNS_KEPT = 12
 
+# Later versions take twice as long, as they look for objects that occur more than once.
+_MARSHAL_VERSION = 2
+
 
 class PropertyPacker:
     """Takes the properties of one batch of features after another."""
@@ -34,7 +37,7 @@ class PropertyPacker:
 
     def add(self, batch: list[dict[str, Any]]) -> None:
         for name, rows, values in self._split(batch):
-            self._columns[name].append((rows, marshal.dumps(values)))
+            self._columns[name].append((rows, marshal.dumps(values, _MARSHAL_VERSION)))
             if len(self._columns) > limits.MAX_COLUMNS:
                 cause = f"has more than the limit of {limits.MAX_COLUMNS:,} attribute names"
                 raise self._source.error(cause)

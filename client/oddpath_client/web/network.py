@@ -26,7 +26,15 @@ _MOST_POINTS_IN_VIEW = 400_000
 # The page checks each label for overlaps at every pan, which takes about 10 ms for this many.
 _MOST_LABELS = 5000
 
-# The low bits of a line's style say how it is drawn. static/js/streets.js has the same numbers.
+# A typical line is longer than this share of the lines. The median is too short on maps with many
+# scraps at their junctions, and a higher share makes towns look crowded among country roads.
+_TYPICAL = 0.66
+
+# About 60 m in the middle latitudes, as pixels at zoom 0. A map of pavements and crossings has
+# shorter lines than that, but should show its names at the same zoom as any other town.
+_LEAST_SPACING = 5e-4
+
+# The low bits of a line's style say how it is drawn. static/js/lines.js has the same numbers.
 _MINOR, _MIDDLING, _MAJOR, _PASSABLE, _ONE_WAY = 0, 1, 2, 3, 4
 _CLASSES = dict.fromkeys(("motorway", "trunk", "primary"), _MAJOR)
 _CLASSES |= dict.fromkeys(("secondary", "tertiary"), _MIDDLING)
@@ -55,9 +63,10 @@ class NetworkDrawing:
     def json(self) -> dict[str, Any]:
         """All but the lines. `spacing` is a typical line's size, by which the page sets widths."""
         sizes = np.hypot(*(self._high - self._low).T)
+        spacing = float(np.quantile(sizes[sizes > 0], _TYPICAL)) if sizes.any() else 1.0
         return {
             "frame": self._frame.json(),
-            "spacing": float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0,
+            "spacing": max(spacing, _LEAST_SPACING) if self._frame.on_earth else spacing,
             "labels": self._labels(),
             "caveat": self._geometry.caveat,
         }

@@ -29,8 +29,18 @@ export function table([heading, ...rows]) {
   return element(
     "table",
     {},
-    element("tr", {}, heading.map((text) => cell(text, true))),
-    rows.map((row) => element("tr", {}, row.map((text, at) => cell(text, at === 0)))),
+    element(
+      "tr",
+      {},
+      heading.map((text) => cell(text, true)),
+    ),
+    rows.map((row) =>
+      element(
+        "tr",
+        {},
+        row.map((text, at) => cell(text, at === 0)),
+      ),
+    ),
   );
 }
 

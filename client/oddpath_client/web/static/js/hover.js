@@ -27,7 +27,10 @@ export class Hover {
     const line = streets.lines.nearest(map.project(latest.latlng, 0), REACH / scale);
     if (line === null) return this.hide();
     const points = streets.lines.pixels(line, 1).map((point) => map.unproject(point, 0));
-    this.glow.setLatLngs(points).setStyle({ weight: streets.width(scale) + 5 }).addTo(map);
+    this.glow
+      .setLatLngs(points)
+      .setStyle({ weight: streets.width(scale) + 5 })
+      .addTo(map);
     this.tooltip.setLatLng(latest.latlng).setContent(words(streets.lines, line)).addTo(map);
   }
 

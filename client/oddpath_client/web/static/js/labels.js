@@ -12,8 +12,8 @@ const PLACES = [
   { font: `12px ${FONT}`, from: 45 },
   { font: `11px ${FONT}`, from: 170 },
 ];
-const ARROWS_FROM = 28;
-const STREET_NAMES_FROM = 16;
+const ARROWS_FROM = 36;
+const STREET_NAMES_FROM = 24;
 // Labels keep to squares of this many pixels, and no two share one.
 const CELL = 13;
 // A street's name is written again only this many pixels from where it already stands.
@@ -45,17 +45,27 @@ export class Labels {
     const onSheet = (position) => this.map.project(position).subtract(extent.pixels.min);
     Object.assign(context, { lineJoin: "round", textAlign: "center", textBaseline: "middle" });
     const near = lines && closeness >= STREET_NAMES_FROM ? lines.within(extent.box) : [];
-    const pixels = new Map(near.map((at) => [at, lines.pixels(at, extent.scale, extent.pixels.min)]));
+    const pixels = new Map(
+      near.map((at) => [at, lines.pixels(at, extent.scale, extent.pixels.min)]),
+    );
     const size = Math.min(Math.max(this.streets.width(extent.scale) * 0.62, 3.2), 5.5);
     for (const [line, points] of closeness >= ARROWS_FROM ? pixels : []) {
       if (lines.isOneWay(line) && lengthOf(points) > 6 * size) oneWayArrow(context, points, size);
     }
     this.routes.forEach((route, at) => {
       for (const part of route.parts) {
-        routeArrows(context, part.map(onSheet), route, 0.3 + 0.45 * (at % 2), extent.pixels.getSize());
+        routeArrows(
+          context,
+          part.map(onSheet),
+          route,
+          0.3 + 0.45 * (at % 2),
+          extent.pixels.getSize(),
+        );
       }
     });
-    const taken = new Set(this.obstacles.map(onSheet).flatMap((spot) => cellsUnder(spot.subtract([0, 8]), 0, 22, 14)));
+    const taken = new Set(
+      this.obstacles.map(onSheet).flatMap((spot) => cellsUnder(spot.subtract([0, 8]), 0, 22, 14)),
+    );
     this.paintPlaces(context, extent, closeness, taken);
     paintStreetNames(context, lines, pixels, size, taken);
   }
@@ -65,7 +75,10 @@ export class Labels {
       if (closeness < PLACES[rank].from || !box.contains([x, y])) continue;
       const spot = L.point(x * scale, y * scale).subtract(pixels.min);
       const hasDot = rank >= 2;
-      Object.assign(context, { font: PLACES[rank].font, fillStyle: hasDot ? "#6b5b45" : "#2f3a45" });
+      Object.assign(context, {
+        font: PLACES[rank].font,
+        fillStyle: hasDot ? "#6b5b45" : "#2f3a45",
+      });
       const shifts = hasDot ? [-12, 12, 26] : [0, 26, -26];
       if (shifts.some((down) => write(context, text, spot.add([0, down]), 0, taken)) && hasDot) {
         context.beginPath();
@@ -91,7 +104,8 @@ function paintStreetNames(context, lines, pixels, arrowSize, taken) {
     if (context.measureText(name).width > 1.5 * length) continue;
     // It stands beside the street, where it hides neither an arrow nor a route.
     const beside = L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(arrowSize + 8);
-    if (write(context, name, middle.add(beside), angle, taken)) written.set(name, [...earlier, middle]);
+    if (write(context, name, middle.add(beside), angle, taken))
+      written.set(name, [...earlier, middle]);
   }
 }
 
@@ -101,7 +115,8 @@ function straightest(points) {
   for (let first = 0, last = 1, travelled = 0; last < points.length; last++) {
     const step = points[last].distanceTo(points[last - 1]);
     travelled += step;
-    if (points[last].distanceTo(points[first]) < 0.985 * travelled) [first, travelled] = [last - 1, step];
+    if (points[last].distanceTo(points[first]) < 0.985 * travelled)
+      [first, travelled] = [last - 1, step];
     const { x, y } = points[last].subtract(points[first]);
     if (Math.hypot(x, y) > best.length) {
       const middle = points[first].add(points[last]).divideBy(2);

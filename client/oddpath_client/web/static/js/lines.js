@@ -45,7 +45,9 @@ export class Lines {
   pixels(line, scale, corner = { x: 0, y: 0 }) {
     const found = [];
     for (let at = 2 * this.starts[line]; at < 2 * this.starts[line + 1]; at += 2) {
-      found.push(L.point(this.points[at] * scale - corner.x, this.points[at + 1] * scale - corner.y));
+      found.push(
+        L.point(this.points[at] * scale - corner.x, this.points[at + 1] * scale - corner.y),
+      );
     }
     return found;
   }

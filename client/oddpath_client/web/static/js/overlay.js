@@ -31,8 +31,13 @@ export class Overlay {
       made.on("click", () => this.onMarkerClick(L.latLng(position)));
     }
     this.legend.show(overlay);
-    const routes = overlay.lines.filter((line) => line.arrows && line.parts.length < MOST_SVG_PARTS);
-    this.view.labels.setOverlay(routes, overlay.markers.map((each) => each.position));
+    const routes = overlay.lines.filter(
+      (line) => line.arrows && line.parts.length < MOST_SVG_PARTS,
+    );
+    this.view.labels.setOverlay(
+      routes,
+      overlay.markers.map((each) => each.position),
+    );
   }
 
   /** All the positions of what is shown. */

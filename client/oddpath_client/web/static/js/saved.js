@@ -17,7 +17,16 @@ fill(
 
 function listItem({ role, text, title, position }) {
   const onclick = () => view.show([position]);
-  return element("li", {}, element("button", { className: "row", onclick }, symbol(role, text), title.replace(/.*?: /, "")));
+  return element(
+    "li",
+    {},
+    element(
+      "button",
+      { className: "row", onclick },
+      symbol(role, text),
+      title.replace(/.*?: /, ""),
+    ),
+  );
 }
 
 fill(

@@ -6,13 +6,13 @@ import { Sheet } from "./sheet.js";
 // From the bottom up. Far off, a street is a line of `far`; close up, `fill` between two of `edge`.
 const LOOKS = [
   { kind: PASSABLE, width: 0.4, least: 0.5, far: "#cfccc4", edge: "#b5b1a8", dashes: [4, 3] },
-  { kind: MINOR, width: 1, least: 0.7, far: "#a3a9b0", edge: "#b9bcc0", fill: "#ffffff" },
-  { kind: MIDDLING, width: 1.2, least: 1.1, far: "#8a929b", edge: "#a9adb3", fill: "#ffffff" },
-  { kind: MAJOR, width: 1.45, least: 1.6, far: "#737c87", edge: "#a8a391", fill: "#fdf6dc" },
+  { kind: MINOR, width: 1, least: 0.7, far: "#8e959e", edge: "#adb1b6", fill: "#ffffff" },
+  { kind: MIDDLING, width: 1.2, least: 1.1, far: "#7d8690", edge: "#9da2a9", fill: "#ffffff" },
+  { kind: MAJOR, width: 1.45, least: 1.6, far: "#68727e", edge: "#a09a85", fill: "#fdf6dc" },
 ];
 
 // Streets get two edges once a typical one is this many pixels long.
-const CLOSE_UP = 13;
+const CLOSE_UP = 22;
 // A path with more lines than this takes the browser longer to stroke than several short ones.
 const LINES_PER_STROKE = 200;
 
@@ -26,13 +26,16 @@ export class Streets extends L.Evented {
     const corners = network.frame.bounds.map((corner) => map.project(corner, 0));
     this.box = L.bounds(corners);
     map.on("moveend resize", () => this.refresh());
-    map.on("move", L.Util.throttle(() => this.followPan(), 300));
+    map.on(
+      "move",
+      L.Util.throttle(() => this.followPan(), 300),
+    );
     this.refresh();
   }
 
   /** The width of a minor street in pixels. */
   width(scale) {
-    return Math.min(0.3 * (this.spacing * scale) ** 0.65, 13);
+    return Math.min(0.27 * (this.spacing * scale) ** 0.65, 13);
   }
 
   followPan() {
@@ -70,14 +73,20 @@ export class Streets extends L.Evented {
     const byKind = LOOKS.map(() => []);
     for (const line of this.lines.within(extent.box)) byKind[this.lines.kind(line)].push(line);
     const isClose = this.spacing * extent.scale >= CLOSE_UP;
-    Object.assign(context, isClose ? { lineCap: "round", lineJoin: "round" } : { lineJoin: "bevel" });
+    Object.assign(
+      context,
+      isClose ? { lineCap: "round", lineJoin: "round" } : { lineJoin: "bevel" },
+    );
     const pass = (look, strokeStyle, extra) => {
       const lineWidth = Math.max(look.width * this.width(extent.scale), look.least) + extra;
       Object.assign(context, { strokeStyle, lineWidth });
-      context.setLineDash(isClose && look.dashes ? look.dashes.map((each) => each * lineWidth) : []);
+      context.setLineDash(
+        isClose && look.dashes ? look.dashes.map((each) => each * lineWidth) : [],
+      );
       stroke(context, this.lines, byKind[look.kind], extent);
     };
-    for (const look of LOOKS) pass(look, isClose ? look.edge : look.far, isClose && look.fill ? 2 : 0);
+    for (const look of LOOKS)
+      pass(look, isClose ? look.edge : look.far, isClose && look.fill ? 2 : 0);
     for (const look of LOOKS) if (isClose && look.fill) pass(look, look.fill, 0);
     this.painted = extent;
     this.map.getContainer().dataset.paintedZoom = extent.zoom;

@@ -38,7 +38,9 @@ export class View {
   show(positions, animate = true) {
     if (!positions.length) return;
     const maxZoom = Math.max(this.closestFraming, this.map.getBoundsZoom(this.bounds));
-    const margins = { paddingTopLeft: [60, 110], paddingBottomRight: [60, 60] };
+    // The margins keep the toolbar and the key off the answer, as far as the window has room.
+    const right = Math.min(230, this.map.getSize().x / 4);
+    const margins = { paddingTopLeft: [50, 125], paddingBottomRight: [right, 40] };
     this.map.fitBounds(L.latLngBounds(positions), { ...margins, maxZoom, animate });
   }
 

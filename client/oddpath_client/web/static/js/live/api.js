@@ -35,7 +35,12 @@ export async function download(number, name) {
 /** Yields each piece of news about a question. Aborting `signal` cancels it on the server. */
 export async function* ask(question, signal) {
   const headers = { "Content-Type": "application/json" };
-  const response = await call("ask", { method: "POST", headers, body: JSON.stringify(question), signal });
+  const response = await call("ask", {
+    method: "POST",
+    headers,
+    body: JSON.stringify(question),
+    signal,
+  });
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let unfinished = "";
   for (;;) {

@@ -10,7 +10,12 @@ export class Areas {
   constructor(view, store) {
     Object.assign(this, { view, store, corners: [], field: null });
     this.group = L.layerGroup().addTo(view.map);
-    this.sketch = L.polygon([], { weight: 2, dashArray: "6 4", fillOpacity: 0.1, interactive: false });
+    this.sketch = L.polygon([], {
+      weight: 2,
+      dashArray: "6 4",
+      fillOpacity: 0.1,
+      interactive: false,
+    });
     view.map.on("mousemove", ({ latlng }) => {
       if (this.corners.length) this.sketch.setLatLngs([...this.corners, latlng]);
     });
@@ -19,7 +24,8 @@ export class Areas {
   addCorner(field, position) {
     const { map } = this.view;
     const isNear = (corner) => map.project(corner).distanceTo(map.project(position)) < REACH;
-    if (this.corners.length && [this.corners[0], this.corners.at(-1)].some(isNear)) return this.finish();
+    if (this.corners.length && [this.corners[0], this.corners.at(-1)].some(isNear))
+      return this.finish();
     this.field = field;
     this.corners.push(position);
     this.sketch.setLatLngs(this.corners).setStyle({ color: COLOURS[field] }).addTo(map);

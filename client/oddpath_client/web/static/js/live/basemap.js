@@ -13,7 +13,12 @@ export function offerBaseMap({ map, onEarth }) {
   toggle.closest("label").hidden = !onEarth;
   // Some browsers restore a ticked box on reload.
   toggle.checked = false;
-  const tiles = L.tileLayer(TILES, { attribution: CREDIT, maxNativeZoom: 19, maxZoom: 30, opacity: 0.6 });
+  const tiles = L.tileLayer(TILES, {
+    attribution: CREDIT,
+    maxNativeZoom: 19,
+    maxZoom: 30,
+    opacity: 0.6,
+  });
   tiles.on("tileerror", () => (remark.textContent = "(can't be reached)"));
   tiles.on("tileload remove", () => (remark.textContent = ""));
   toggle.onchange = () => (toggle.checked ? tiles.addTo(map) : tiles.remove());

@@ -21,7 +21,10 @@ export class Downloads {
 
   showCommand(command) {
     // Each word is a box of its own, or a line could break after the dashes of an option.
-    fill(byId("command"), command.split(/( )/).map((word) => (word === " " ? word : element("span", {}, word))));
+    fill(
+      byId("command"),
+      command.split(/( )/).map((word) => (word === " " ? word : element("span", {}, word))),
+    );
     byId("command").title = command;
     byId("copy").textContent = "Copy";
     byId("takeaway").hidden = !command;

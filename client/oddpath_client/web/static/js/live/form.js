@@ -19,7 +19,10 @@ export class Form {
   constructor({ store, pins, tools }) {
     Object.assign(this, { store, pins, rows: new Map() });
     const menu = byId("kind");
-    fill(menu, Object.entries(store.kinds).map(([value, { title }]) => element("option", { value }, title)));
+    fill(
+      menu,
+      Object.entries(store.kinds).map(([value, { title }]) => element("option", { value }, title)),
+    );
     menu.onchange = () => {
       const adopts = menu.value === "check" && tools.currentPlan().length;
       store.change(adopts ? tools.adoptedPlan() : { kind: menu.value });
@@ -55,7 +58,10 @@ export class Form {
     const places = byId("places");
     for (const old of [...places.children]) if (!rows.includes(old)) old.remove();
     places.append(...rows.filter((row) => !row.isConnected));
-    fill(byId("marked"), Object.keys(MARKED).map((field) => this.marked(field)));
+    fill(
+      byId("marked"),
+      Object.keys(MARKED).map((field) => this.marked(field)),
+    );
     for (const input of this.options) {
       input.closest("label").hidden = !kind.takes.includes(input.name);
       if (input.type === "checkbox") input.checked = question[input.name];
@@ -86,15 +92,21 @@ export class Form {
       label: index ? `${label} ${index + 1}` : label,
       placeholder: index ? "Another checkpoint" : placeholder,
       forStreet: field === "via",
-      onChoose: (text) => (text ? store.changeEntry(field, index, text, { reveal: true }) : clear()),
+      onChoose: (text) =>
+        text ? store.changeEntry(field, index, text, { reveal: true }) : clear(),
     });
     const remove = removeButton(`Remove the ${label.toLowerCase()}`, clear);
-    return { row: element("div", { className: "place" }, symbol(role), box.element, remove), box, remove };
+    return {
+      row: element("div", { className: "place" }, symbol(role), box.element, remove),
+      box,
+      remove,
+    };
   }
 
   words(field, index) {
     const { question, kind } = this.store;
-    const given = (way) => kind.takes.includes(field + way) && (question[field + way] ?? null) !== null;
+    const given = (way) =>
+      kind.takes.includes(field + way) && (question[field + way] ?? null) !== null;
     if (given("_area")) return "The area drawn on the map";
     if (given("_outside")) return `Everywhere beyond ${question.target_outside} m`;
     return this.pins.find(field, index)?.label ?? [question[field] ?? []].flat()[index] ?? "";
@@ -106,7 +118,13 @@ export class Form {
     if (!count || !this.store.kind.takes.includes(field)) return null;
     const clear = () => this.store.change(Object.fromEntries(fields.map((each) => [each, []])));
     const words = `${count} ${noun}${count === 1 ? "" : "s"}`;
-    return element("span", { className: "chip" }, symbol(role), words, removeButton(`Clear the ${noun}s`, clear));
+    return element(
+      "span",
+      { className: "chip" },
+      symbol(role),
+      words,
+      removeButton(`Clear the ${noun}s`, clear),
+    );
   }
 }
 

@@ -22,7 +22,13 @@ class Page {
     const store = (this.store = new Store(about.kinds));
     const pins = (this.pins = new Pins(view, store));
     const areas = (this.areas = new Areas(view, store));
-    const tools = (this.tools = new Tools({ view, store, pins, areas, currentPlan: () => this.barriers }));
+    const tools = (this.tools = new Tools({
+      view,
+      store,
+      pins,
+      areas,
+      currentPlan: () => this.barriers,
+    }));
     this.overlay = new Overlay(view, (position) => tools.click(position));
     this.form = new Form({ store, pins, tools });
     this.panel = new Panel({

@@ -19,8 +19,16 @@ export class Panel {
     const steps = STEPS.slice(0, kind.takes.includes("via") ? 3 : 2);
     fill(
       this.box,
-      element("ol", { className: "steps" }, steps.map(([role, text]) => element("li", {}, symbol(role), text))),
-      element("p", { className: "faint" }, "Or search by name above, such as “High Street & Mill Lane”."),
+      element(
+        "ol",
+        { className: "steps" },
+        steps.map(([role, text]) => element("li", {}, symbol(role), text)),
+      ),
+      element(
+        "p",
+        { className: "faint" },
+        "Or search by name above, such as “High Street & Mill Lane”.",
+      ),
       remarks.map((text) => element("p", { className: "warning" }, text)),
     );
   }
@@ -40,12 +48,19 @@ export class Panel {
       warnings.map((text) => element("p", { className: "warning" }, `Warning: ${text}`)),
       remarks.length && element("p", { className: "remarks" }, remarks.join("\n")),
       panel.strandingWouldDo &&
-        element("button", { onclick: this.actions.allowStranding }, "Allow junctions to be cut off"),
-      panel.leak && section("The way round the checkpoints", element("p", {}, panel.leak.join(" → "))),
+        element(
+          "button",
+          { onclick: this.actions.allowStranding },
+          "Allow junctions to be cut off",
+        ),
+      panel.leak &&
+        section("The way round the checkpoints", element("p", {}, panel.leak.join(" → "))),
       panel.impact && impact(panel.impact),
       panel.barriers?.length && section("Barriers", this.barriers(panel.barriers)),
       panel.sites?.length && this.sites(panel.sites),
-      isPlan ? this.report(panel.text, notes) : [wholeText(panel.text.replace(/.*\n*/, "")), noteList(notes)],
+      isPlan
+        ? this.report(panel.text, notes)
+        : [wholeText(panel.text.replace(/.*\n*/, "")), noteList(notes)],
     );
   }
 
@@ -58,7 +73,9 @@ export class Panel {
   sites(sites) {
     const row = ({ street, needs, detour, text }, at) => {
       const detail = detour ? `${needs} · detour: ${detour}` : needs;
-      return listRow(symbol("site", `${at + 1}`), street, detail, () => this.actions.chooseSite(text));
+      return listRow(symbol("site", `${at + 1}`), street, detail, () =>
+        this.actions.chooseSite(text),
+      );
     };
     return element("ol", { className: "rows" }, sites.map(row));
   }
@@ -66,12 +83,22 @@ export class Panel {
   report(text, notes) {
     const ontoggle = ({ target }) => (this.isReportOpen = target.open);
     const title = element("summary", {}, "Full report");
-    return element("details", { open: this.isReportOpen, ontoggle }, title, noteList(notes), wholeText(text));
+    return element(
+      "details",
+      { open: this.isReportOpen, ontoggle },
+      title,
+      noteList(notes),
+      wholeText(text),
+    );
   }
 }
 
 function boundBar({ share, cost, least }) {
-  const bar = element("progress", { value: share, max: 1, "aria-label": "The bound, as a share of the cost" });
+  const bar = element("progress", {
+    value: share,
+    max: 1,
+    "aria-label": "The bound, as a share of the cost",
+  });
   const words = `Cost ${cost} · lower bound ${least}`;
   return element("div", { className: "bound" }, bar, element("span", {}, words));
 }
@@ -79,14 +106,20 @@ function boundBar({ share, cost, least }) {
 function impact({ trips, detours, cutOff, strandedStreets }) {
   const junctions = cutOff === 1 ? "1 junction is" : `${cutOff.toLocaleString("en")} junctions are`;
   const streets = strandedStreets.length ? ` Losing access: ${strandedStreets.join(", ")}.` : "";
-  const typical = detours && `Between the two sides, the typical detour is ${detours[0]} and the worst ${detours[1]}.`;
+  const typical =
+    detours &&
+    `Between the two sides, the typical detour is ${detours[0]} and the worst ${detours[1]}.`;
   return [
     table([["", "Before", "After", "Detour"], ...trips]),
     element(
       "p",
       {},
       typical && `${typical} `,
-      element("span", { className: cutOff ? "stranded" : "" }, `${cutOff ? junctions : "Nobody is"} cut off.`),
+      element(
+        "span",
+        { className: cutOff ? "stranded" : "" },
+        `${cutOff ? junctions : "Nobody is"} cut off.`,
+      ),
       streets,
     ),
   ];
@@ -105,6 +138,16 @@ function noteList(notes) {
   return notes.map((text) => element("p", { className: "faint" }, text));
 }
 
+/** The command's text, wrapped to the panel's width. Only its tables keep their columns. */
 function wholeText(text) {
-  return element("pre", {}, text);
+  const isRow = (line) => /^ +\S.*  \S/.test(line);
+  const blocks = [];
+  for (const line of text.split("\n")) {
+    const kind = isRow(line) ? "table" : line.startsWith(" ") ? "list" : "sentence";
+    if (kind !== "sentence" && blocks.at(-1)?.kind === kind) blocks.at(-1).lines.push(line);
+    else if (line) blocks.push({ kind, lines: [line] });
+  }
+  return blocks.map(({ kind, lines }) =>
+    element(kind === "table" ? "pre" : "p", { className: kind }, lines.join("\n")),
+  );
 }

@@ -22,7 +22,9 @@ export class Pins {
   /** Shows the question at once: places where they were last found, and positions as clicked. */
   guess() {
     const { question, kind } = this.store;
-    const fields = kind.takes.filter((field) => field in question && (field in ROLES || field in LINES));
+    const fields = kind.takes.filter(
+      (field) => field in question && (field in ROLES || field in LINES),
+    );
     const pins = fields.flatMap((field) =>
       [question[field] ?? []].flat().map((text, index) => {
         const clicked = { position: this.view.position(text), label: text, text, parts: [] };
@@ -82,7 +84,12 @@ export class Pins {
   /** The pin of one of `fields` whose street a position is on, if there is one. */
   at(position, fields) {
     const ours = this.pins.filter((pin) => fields.includes(pin.field));
-    return ours[this.nearest(position, ours.map((pin) => pin.parts))];
+    return ours[
+      this.nearest(
+        position,
+        ours.map((pin) => pin.parts),
+      )
+    ];
   }
 
   /** Which of some streets a position is on, or -1. Each street is a list of lines. */

@@ -43,7 +43,9 @@ export class Store extends L.Evented {
   /** Whether an end or a kind of street is given, in any of the ways that this question takes. */
   has(field) {
     const ways = ["", "_area", "_outside", "_edges"].map((way) => field + way);
-    const given = ways.filter((way) => this.kind.takes.includes(way)).map((way) => this.question[way]);
+    const given = ways
+      .filter((way) => this.kind.takes.includes(way))
+      .map((way) => this.question[way]);
     return given.some((value) => (Array.isArray(value) ? value.length : (value ?? null) !== null));
   }
 

@@ -62,7 +62,10 @@ export class Tools {
     this.view.hover.isOn = !tool?.endsWith("_area");
     this.view.map.getContainer().classList.toggle("picking", Boolean(tool));
     const hadFocus = byId("tools").contains(document.activeElement);
-    fill(byId("tools"), this.offered.map((each) => this.button(each)));
+    fill(
+      byId("tools"),
+      this.offered.map((each) => this.button(each)),
+    );
     if (hadFocus) this.view.map.getContainer().focus({ preventScroll: true });
     byId("hint").textContent = this.hint;
   }
@@ -81,7 +84,12 @@ export class Tools {
     const { title, role } = TOOLS[tool];
     const properties = { "aria-pressed": tool === this.tool, "aria-label": title };
     const onclick = () => this.choose(tool);
-    return element("button", { ...properties, title, onclick }, symbol(role), element("span", {}, title));
+    return element(
+      "button",
+      { ...properties, title, onclick },
+      symbol(role),
+      element("span", {}, title),
+    );
   }
 
   click(position) {
@@ -109,7 +117,10 @@ export class Tools {
 
   /** The plan's barriers become the user's own, with one more or one fewer. */
   editPlan(position, text) {
-    const hit = this.pins.nearest(position, this.currentPlan().map((barrier) => barrier.parts));
+    const hit = this.pins.nearest(
+      position,
+      this.currentPlan().map((barrier) => barrier.parts),
+    );
     const adopted = this.adoptedPlan();
     if (hit < 0) this.store.change({ ...adopted, close: [text] });
     else this.store.change({ ...adopted, close_edges: adopted.close_edges.toSpliced(hit, 1) });

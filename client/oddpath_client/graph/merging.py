@@ -74,7 +74,7 @@ class _UndirectedPlanning:
         self._directed = directed
 
     def __call__(self) -> "Graph":
-        return self._directed.derived(_undirected_planning)
+        return self._directed.cached(_undirected_planning)
 
 
 def _undirected_planning(directed: "Graph") -> "Graph":

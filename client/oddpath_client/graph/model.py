@@ -34,7 +34,7 @@ class Graph(LibraryConstructors, PlaceMethods):
     <Graph: 3 vertices, 3 edges, undirected>
     """
 
-    _derived: dict[Callable[..., Any], Any]
+    _cache: dict[Callable[..., Any], Any]
 
     def __init__(
         self,
@@ -166,19 +166,19 @@ class Graph(LibraryConstructors, PlaceMethods):
         """The edges as calls take them: by key if `labels.by_name`, and otherwise by id."""
         return list(map(self.edge_key if self.labels.by_name else int, ids))
 
-    def derived(self, build: Callable[["Graph"], Built]) -> Built:
+    def cached(self, build: Callable[["Graph"], Built]) -> Built:
         """`build(self)`, which is kept until any of the graph's arrays or labels is replaced."""
-        if build not in self._derived:
-            self._derived[build] = build(self)
-        return self._derived[build]
+        if build not in self._cache:
+            self._cache[build] = build(self)
+        return self._cache[build]
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
-        self.__dict__["_derived"] = {}
+        self.__dict__["_cache"] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy builds its own indexes, since they refer to their graph.
-        return self.__dict__ | {"_derived": {}}
+        return self.__dict__ | {"_cache": {}}
 
     def with_roads(self, roads: Roads) -> "Graph":
         """A copy of this graph with other road columns. The two share their other arrays."""

@@ -48,7 +48,7 @@ def for_planning(graph: "Graph") -> "Graph":
         return labels.planning_graph()
     if labels.street_ids is None or len(graph.roads.streets):
         return graph
-    return graph.derived(_with_labelled_streets)
+    return graph.cached(_with_labelled_streets)
 
 
 def _with_labelled_streets(graph: "Graph") -> "Graph":

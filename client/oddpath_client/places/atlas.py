@@ -18,7 +18,7 @@ class Atlas(NamedTuple):
 
 
 def atlas_of(graph: Graph) -> Atlas:
-    return graph.derived(_new_atlas)
+    return graph.cached(_new_atlas)
 
 
 def _new_atlas(graph: Graph) -> Atlas:

@@ -229,7 +229,7 @@ class Places:
         return f"vertex {wording.vertex_name(graph, vertex)}{on}"
 
     def _is_position(self, text: str) -> bool:
-        return bool(POSITION.fullmatch(text)) and text not in self._graph.derived(_comma_names)
+        return bool(POSITION.fullmatch(text)) and text not in self._graph.cached(_comma_names)
 
     def _position(self, text: str) -> Points:
         return self.ground.position(text, lambda point: self.ground.nearest_edges(point)[1])

@@ -172,7 +172,7 @@ def with_streets(graph: Graph) -> Graph:
     """A directed file that says nothing of streets still has two-way ones."""
     if not graph.directed or len(graph.roads.streets):
         return graph
-    return graph.derived(_paired)
+    return graph.cached(_paired)
 
 
 def _paired(graph: Graph) -> Graph:

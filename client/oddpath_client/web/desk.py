@@ -175,7 +175,7 @@ class Desk:
         if question.kind in solving.ABOUT_PLANS:
             return self._planning
         if KINDS[question.kind].whole_streets:
-            return self._legal.derived(Graph.undirected)
+            return self._legal.cached(Graph.undirected)
         return self._legal
 
     def _reading(self, question: Question, graph: Graph) -> list[str]:

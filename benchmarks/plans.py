@@ -103,7 +103,7 @@ def network(client: Client, file: str) -> tuple[RemoteGraph, Town]:
 
 def cities(client: Client) -> None:
     for name, file, count in (
-        ("Sydney", "tntp/Sydney_net.tntp", 8),
+        ("Sydney", "tntp/Sydney_net.tntp", 5),
         ("Andorra", "osm/andorra.osm.pbf", 20),
     ):
         remote, town = network(client, file)

@@ -79,13 +79,15 @@ class Town:
         """
         bans, starts, zones = self._rules
         recent, phase = memory or ((), 0)
-        recent, is_open = (*recent, edge), self.kind(edge) == OPEN
+        is_open = self.kind(edge) == OPEN
         if (memory and vertex in zones) or (is_open and phase == 2):
             return None
-        if any(recent[at:] in bans for at in range(len(recent))):
-            return None
-        while recent not in starts:
-            recent = recent[1:]
+        if recent or (edge,) in starts:
+            recent = (*recent, edge)
+            if any(recent[at:] in bans for at in range(len(recent))):
+                return None
+            while recent not in starts:
+                recent = recent[1:]
         return recent, 1 if is_open else 2 if phase else 0
 
     def explore(self, sources, advance):
@@ -103,7 +105,7 @@ class Town:
             best.setdefault((vertex, stage), length)
             for edge, head in self.legal_arcs[vertex]:
                 after, onward = self.drive(memory, vertex, edge), advance(stage, vertex, edge, head)
-                if after is not None and onward is not None:
+                if after is not None and onward is not None and (head, after, onward) not in seen:
                     entry = (length + self.weights[edge], next(ticket), head, after, onward)
                     heapq.heappush(waiting, entry)
         return best
@@ -114,6 +116,7 @@ class Rulebook:
 
     def __init__(self, town, sources, targets):
         self.town, self.areas = town, (set(sources), set(targets))
+        self._distances = {}
         self._find_streets(set())
         self._uncut_street_of = self.street_of
         if not self.junctions >= (ends := {*sources, *targets}):
@@ -170,9 +173,12 @@ class Rulebook:
         return max(parts, key=lambda part: (len(part), size[min(part)], -min(part)))
 
     def distances(self, sources, closed, backward=False):
-        town = self.town.reversed if backward else self.town
-        best = town.explore(sources, lambda _, v, e, w: None if self.street_of[e] in closed else 0)
-        return {vertex: length for (vertex, _), length in best.items()}
+        key = frozenset(sources), frozenset(closed), backward
+        if key not in self._distances:
+            town, street = self.town.reversed if backward else self.town, self.street_of
+            best = town.explore(sources, lambda _, v, e, w: None if street[e] in closed else 0)
+            self._distances[key] = {vertex: length for (vertex, _), length in best.items()}
+        return self._distances[key]
 
     def length(self, end, closed):
         """Of the shortest legal route from this end to the other."""

@@ -6,25 +6,26 @@ among the best.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oddpath_solver.arrays import NONE, Ids, no_ids
+from oddpath_solver.arrays import NONE, Ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planning.candidates import SiteSurvey
 from oddpath_solver.planning.impact import ImpactMeter
 from oddpath_solver.planning.planner import Planner, SearchTime, search_time
-from oddpath_solver.planning.problem import PlanProblem, checked_sites, with_sites
+from oddpath_solver.planning.problem import METHOD, PlanProblem, checked_sites, with_sites
 from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.portfolio import PlanSearch
 from oddpath_solver.planning.search.runs import Incumbent
 from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT
 from oddpath_solver.planning.trip import checked_trip
+from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
@@ -45,8 +46,10 @@ class _Entrant:
     bound: float = 0.0
     length: float = math.inf
     """Of the trip there and back under its best plan."""
-    route: Ids = field(default_factory=no_ids)
+    route: frozenset[int] = frozenset()
     """The streets of that trip."""
+    spot: tuple[float, ...] = ()
+    """How far it is from each end."""
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -55,6 +58,12 @@ class _Entrant:
     @property
     def threshold(self) -> float:
         return math.inf if self.best is None else self.best.threshold
+
+    def without_plan(self, named: Ids) -> Plan:
+        """What is known of it, when there is no time to look for a cause."""
+        if self.bound == math.inf:
+            return Plan(Status.INFEASIBLE, METHOD, checkpoints=named[self.site])
+        return Plan(Status.UNKNOWN, METHOD, lower_bound=self.bound, checkpoints=named[self.site])
 
 
 def rank_sites(
@@ -122,6 +131,9 @@ def rank_sites(
             ]
             failed = [entrant for entrant in entrants if given and entrant.best is None]
             for entrant in failed[: top - len(plans)]:
+                if time.limited.stopped:
+                    plans.append(entrant.without_plan(named))
+                    continue
                 alone = replace(problem, choices=[[entrant.site]])
                 found = Planner(alone, named, seed, time).solve(True)
                 plans.append(replace(found, checkpoints=named[entrant.site], with_stranding=None))
@@ -150,7 +162,8 @@ class _Race:
             for place, entrant in enumerate(racing):
                 is_owed = rounds == 1 and place < self._top
                 is_late = rounds == 1 and clock.elapsed() > _FIRST_PASS_SHARE * clock.seconds
-                if not is_owed and (time.is_up or (is_late and not self._are_given)):
+                is_over = time.is_up or (is_late and not self._are_given)
+                if limited.stopped or (is_over and not is_owed):
                     racing = racing[:place]
                     break
                 self._search(entrant, rounds, seed, limited)
@@ -195,7 +208,8 @@ class _Race:
         trees = self._meter.trees(trip.streets.marked(trip.streets.barrier[best.barriers]))
         there, back = (trees[end].route(trip.parts[end ^ 1]) for end in (0, 1))
         entrant.best, entrant.length = best, (there.cost or 0.0) + (back.cost or 0.0)
-        entrant.route = trip.streets.of_edge[np.concatenate([there.edges, back.edges])]
+        entrant.route = frozenset(trip.streets.of_edge[np.r_[there.edges, back.edges]].tolist())
+        entrant.spot = tuple(self._survey.distance[:, entrant.site].mean(axis=1).tolist())
         self._placed.sort(key=lambda each: each.rank)
         self.leaders = []
         for each in self._placed:
@@ -205,7 +219,6 @@ class _Race:
                 self.leaders.append(each)
 
     def _repeats(self, entrant: _Entrant, better: _Entrant) -> bool:
-        distance = self._survey.distance
-        apart = abs(distance[:, entrant.site].mean(axis=1) - distance[:, better.site].mean(axis=1))
-        is_near = apart.max() <= _SAME_SPOT * self._survey.length
-        return bool(is_near and (better.route[:, None] == entrant.site).any())
+        apart = max(abs(one - other) for one, other in zip(entrant.spot, better.spot, strict=True))
+        is_near = apart <= _SAME_SPOT * self._survey.length
+        return is_near and not better.route.isdisjoint(entrant.site.tolist())

@@ -87,14 +87,8 @@ class DiversionRelaxation:
         return None
 
     def _suggest(self, found: Diversion) -> None:
-        graph, instance = self._graph, self._search.instance
+        graph = self._graph
         is_open = np.ones(graph.num_edges, np.bool_)
         is_open[found.edges] = is_open[found.via] = False
         piece = label_components(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
-        junctions = self._trip.streets.start
-        side = np.ones(instance.num_nodes, np.uint8)
-        side[instance.demands.node[junctions]] = (
-            piece[junctions] != piece[self._trip.areas[ORIGIN][0]]
-        )
-        side[:2] = 0, 1
-        self._search.suggest(side)
+        self._search.suggest((piece != piece[self._trip.areas[ORIGIN][0]]).view(np.uint8))

@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import pytest
 
+from oddpath_solver.arrays import no_ids
 from oddpath_solver.errors import Cancelled, InvalidInput
 from oddpath_solver.planning import planner
+from oddpath_solver.planning.problem import PlanProblem
 from oddpath_solver.planning.results import Rule
 from oddpath_solver.planning.search import portfolio, runs
 from oddpath_solver.planning.solve import plan
+from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
 from tests.support.graphs import seeds
@@ -138,6 +141,19 @@ def test_forty_checkpoints_on_a_cordon_are_not_enumerated():
     found = plan(solver_graph(town), centre, rim, line[:40], time_limit=30)
     assert found.status is Status.OPTIMAL and found.cost == len(line) - 40
     assert_plan_holds(Rulebook(town, centre, rim), found, line[:40])
+
+
+def test_a_plan_that_strands_guides_a_search_with_other_nodes():
+    town = sketch("0-1 1-2 0-3 3-2 0>4 4>5 5>1 3-6 6-2")
+    trip = checked_trip(solver_graph(town), [0], [2])
+    problem = PlanProblem(trip, [[trip.streets.of_edge[[1]]]], trip.whole_streets(no_ids()), False)
+    search, relaxed = problem.search(0), replace(problem, allow_stranding=True).search(0)
+    assert search.instance.num_nodes < relaxed.instance.num_nodes
+    relaxed.advance(Budget().flag)
+    search.learn_from(relaxed)
+    search.rounds = 1  # The first round takes no suggestion.
+    search.advance(Budget().flag)
+    assert search.best.cost == 1
 
 
 def test_a_cancelled_search_returns_its_best_plan():

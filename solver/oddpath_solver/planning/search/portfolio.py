@@ -60,15 +60,18 @@ class PlanSearch:
         """Whether the best plan is proven cheapest, or it is proven that there is none."""
         return self.bound >= self.threshold
 
-    def suggest(self, side: Flags) -> None:
-        """Have the next round look for a plan like this cut."""
+    def suggest(self, vertex_sides: Flags) -> None:
+        """Have the next round look for a plan like the cut that gives the junctions these sides."""
+        side = np.empty(self.instance.num_nodes, np.uint8)
+        side[self.instance.demands.node] = vertex_sides
+        side[:2] = 0, 1
         self._suggested, self._failures = side, 0
 
     def learn_from(self, relaxed: "PlanSearch") -> None:
         """Take over the bound and the cut of a search for the same plan with fewer demands."""
         if relaxed.best is not None:
             self.bound = max(self.bound, min(relaxed.bound, relaxed.best.cost))
-            self.suggest(relaxed.best.side)
+            self.suggest(relaxed.best.side[relaxed.instance.demands.node])
         else:
             self.bound = math.inf if relaxed.finished else max(self.bound, relaxed.bound)
 

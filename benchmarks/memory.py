@@ -185,7 +185,7 @@ def mix(quick: bool) -> None:
         f"{peak / _MIB:.0f} MiB at the peak and {idle / _MIB:.0f} MiB idle, with a limit of "
         f"{limit // _MIB} MiB; " + ", ".join(f"{n} {code}" for code, n in codes.most_common())
     )
-    report("the worst mix: growth ÷ limit", (peak - idle) / limit, detail, at_most=1.25)
+    report("the worst mix: growth ÷ limit", (peak - idle) / limit, detail, at_most=1)
 
 
 def main(arguments: Sequence[str] = ()) -> None:

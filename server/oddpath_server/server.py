@@ -90,10 +90,9 @@ class SolverServer:
         handlers = {rpc.name: self._dispatcher.handler(rpc) for rpc in rpcs}
         self.grpc.add_registered_method_handlers(SERVICE.full_name, handlers)
 
-    def guard_memory(self) -> None:
+    def guard_memory(self, *, is_warm: bool) -> None:
         """Hold the process to the memory limit, on top of what is resident now."""
-        memory = self.store.memory
-        self._watch.on_tick = MemoryGuard(memory.capacity - memory.cached)
+        self._watch.on_tick = MemoryGuard(self.store.memory, is_warm=is_warm)
 
     def refuse_calls(self) -> None:
         """The port stays open, so that health can still say that the server is not serving."""

@@ -125,7 +125,7 @@ def _become_ready(
         gc.collect()
         gc.freeze()
         _log.info("warm after %.1f s", time.monotonic() - started)
-    server.guard_memory()
+    server.guard_memory(is_warm=warm)
     if not stop.is_set():
         server.is_serving = True
         health.set_serving(True)

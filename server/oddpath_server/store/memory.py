@@ -132,6 +132,11 @@ class Memory:
         self._trim_if_due()
         return True
 
+    def evict(self, size: int) -> None:
+        """Drop idle graphs of `size` bytes or more, but not the one that was used last."""
+        with self._lock:
+            self._evict(size, spare=next(reversed(self._graphs), None))
+
     def check_fits(self, size: int) -> None:
         """Refuse a graph that could not be held even if it were alone."""
         if size > self.capacity:

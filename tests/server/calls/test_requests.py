@@ -2,6 +2,8 @@
 
 import gzip
 import sys
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import grpc
 import numpy as np
@@ -11,6 +13,9 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from oddpath.v1 import service_pb2
 from oddpath_client import generate
+from oddpath_server.calls.memory_guard import MemoryGuard
+from oddpath_server.store import allocator
+from oddpath_server.store.memory import Memory
 from oddpath_wire.columns import encode
 from tests.support.calls import SERVICE, SQUARE, Caller, failure, hard_diversion
 from tests.support.servers import COMPILING, ServerProcess
@@ -77,7 +82,7 @@ def test_a_search_that_outgrows_the_limit_gives_its_best_answer():
 import time
 from oddpath_server.calls import memory_guard
 from oddpath_solver.diversion import solve
-memory_guard._LONG_SEARCH_SECONDS = 0
+memory_guard._LONG_SEARCH_SECONDS = memory_guard._KERNEL_BYTES = 0
 def greedy(*arguments, budget, divert=solve.divert, **options):
     answer, tree = divert(*arguments, **options | {"time_limit": 0}), []
     while not budget.stopped and len(tree) < 400:
@@ -92,3 +97,19 @@ solve.divert = greedy
         server.wait_for_log("INFO serving")
         assert Caller(server.channel()).ask("Divert", tangle, **ends).diversion.edges
         assert server.wait_for_log("stopped|unchecked", COMPILING)[0] == "stopped"
+
+
+def test_over_the_limit_idle_graphs_go_first_and_then_messages_in_transit(monkeypatch):
+    memory, unseen, refusals = Memory(400 << 20, strict=True), [0], []
+    monkeypatch.setattr(allocator, "resident", lambda: memory.cached + unseen[0])
+    guard = MemoryGuard(memory, is_warm=True)
+    for name in "ab":
+        graph = SimpleNamespace(nbytes=100 << 20)
+        memory.unpin(memory.add(name, graph), 0)
+    receiving = Mock(early=False, client=Mock(receiving_since=0, cut_off=refusals.append))
+    for megabytes, graphs, refused in (100, ["a", "b"], 0), (200, ["b"], 0), (300, ["b"], 1):
+        unseen[0] = megabytes << 20
+        guard({receiving}, 1)
+        assert (memory.ids(), len(refusals)) == (graphs, refused)
+    guard({receiving}, 2)
+    assert [each.reason.name for each in refusals] == ["BUSY"]

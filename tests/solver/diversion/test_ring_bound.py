@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from oddpath_solver.arrays import NONE
+from oddpath_solver.diversion import portfolio
 from oddpath_solver.diversion.bounds.ring_bound import RingBound, ring_bound
 from oddpath_solver.diversion.heuristics.ring_rounding import round_prices
 from oddpath_solver.diversion.instance import Instance
@@ -21,7 +22,7 @@ from tests.solver import solver_graph
 from tests.solver.diversion import first_answer, instance_of
 from tests.solver.diversion.test_local_search import check_solution
 from tests.solver.diversion.test_proofs import by_sides, cost_of, run
-from tests.support.checkers import same_cost
+from tests.support.checkers import check_diversion, check_optimum, same_cost
 from tests.support.diversions import bridged_town, random_case, town_case
 from tests.support.graphs import seeds
 from tests.support.oracles import best_diversion
@@ -176,3 +177,23 @@ def test_a_stopped_bound_stays_true_and_can_go_on():
         rings.advance(math.inf, stopped)
     rings.advance(math.inf, Budget())
     assert 0 < rings.bound <= answer.cost
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_search_that_moves_to_a_restriction_proves_the_optimum(directed, monkeypatch):
+    # The other methods get such short turns that the ring bound comes first.
+    monkeypatch.setattr(portfolio.Portfolio, "_count", lambda *_: 1)
+    monkeypatch.setattr(portfolio.Portfolio, "_dual", lambda *_: None)
+    monkeypatch.setattr(portfolio, "_SHRINKING", 1.2)
+    moves, turns_within = [], portfolio.Portfolio._turns_within
+    monkeypatch.setattr(
+        portfolio.Portfolio, "_turns_within", lambda *given: moves.append(1) or turns_within(*given)
+    )
+    for seed in seeds(70 if directed else 25):
+        case = town_case(seed, 6, 5, directed, protect=seed % 3 == 0)
+        if (instance := instance_of(case)) and (first := first_answer(instance)):
+            plain, *question, protected = case
+            answer = divert(solver_graph(plain), *question, protected=protected, time_limit=60)
+            check_optimum(answer, cost_of(run(by_sides, instance, None, first)))
+            check_diversion(plain, answer, *question, protected)
+    assert moves

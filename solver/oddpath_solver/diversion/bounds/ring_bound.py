@@ -112,7 +112,7 @@ class RingBound:
         paid = closures[closures > 0]
         self.scale = typical_weight(closures)
         with np.errstate(over="ignore"):
-            scaled = weights / self.scale
+            scaled = np.where(np.isinf(weights), np.inf, np.minimum(weights / self.scale, 1e300))
         worth, room = 1.0 if directed else 2.0, _MOST_MEMBERS + 4 * n
         self._packing = new_packing(scaled, worth, _MOST_RINGS, room)
         self._rng, self._polished = rng, (0.0, self._packing.amount)

@@ -77,7 +77,8 @@ def scan(job: Job, request: wire.ScanRequest) -> Iterable[Part]:
         done, since = 0, 0.0
         for entries in batches:
             done += sum(len(entry.vias) for entry in entries)
-            job.budget.report("scanning", done / max(total, 1))
+            if not request.HasField("top"):  # then the solver reports, since it skips edges
+                job.budget.report("scanning", done / max(total, 1))
             yield from replies.scan_parts(entries, job.seconds - since, job.graph.has_rules)
             since = job.seconds
 

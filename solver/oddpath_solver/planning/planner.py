@@ -34,8 +34,8 @@ _DIVERSION_DUE, _DIVERSION_LATE, _DIVERSION_SHARE, _DIVERSION_HORIZON = 0.2, 0.7
 The diversion's bound then gets its turn when 0.2 of the time is gone, and otherwise at 0.7. It may
 use half of the time. A limit of more than 20 s counts as that, since its bound rises no further."""
 
-_BRIEF_ROUNDS = 9
-"""The rounds of a search whose only use is to explain. Nine settle nearly all on real towns."""
+_BRIEF_ROUNDS = 4
+"""The rounds of a search whose only use is to explain: about 0.1 s. Most need only the first."""
 
 
 class SearchTime(NamedTuple):
@@ -111,8 +111,7 @@ class Planner:
 
     def _without_a_plan(self, found: Plan, impact: bool) -> Plan:
         """Add the cause, and the plan that there would be if stranding were allowed."""
-        self._time.budget.check()
-        if not self._problem.allow_stranding:
+        if not self._problem.allow_stranding and not self._time.budget.stopped:
             relaxed = self._relaxed_search or self._relaxed.search(self._seed)
             while relaxed is not None and relaxed.rounds < _BRIEF_ROUNDS and self._advance(relaxed):
                 pass

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from oddpath_solver.arrays import no_ids
-from oddpath_solver.errors import Cancelled, InvalidInput
+from oddpath_solver.errors import InvalidInput
 from oddpath_solver.planning import planner
 from oddpath_solver.planning.problem import PlanProblem
 from oddpath_solver.planning.results import Rule
@@ -73,7 +73,7 @@ def test_every_method_agrees_when_the_first_dive_is_starved(monkeypatch):
         (portfolio, "_DIVE_WORK", 0),
         (portfolio, "_FIRST_WORK", 20),
         (runs, "_RUN_WORK", 30),
-        (runs, "_UPDATES", 1),
+        (runs, "_TRAIL", 0),
         (runs, "_CLAUSES", 40),
         (planner, "_SKETCH_ROUND", 2),
         (planner, "_DIVERSION_DUE", 0),
@@ -165,8 +165,7 @@ def test_a_cancelled_search_returns_its_best_plan():
     )
     assert found.status is Status.FEASIBLE
     assert_plan_holds(Rulebook(town, [610], [3050]), found, [checkpoint])
-    with pytest.raises(Cancelled):
-        plan(graph, [610], [3050], [checkpoint], **options)
+    assert plan(graph, [610], [3050], [checkpoint], **options).status is Status.UNKNOWN
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,9 @@ _CLAUSES = 10_000
 _RUN_WORK = 5000
 """The steps that would take as long as the Python around one run."""
 
-_UPDATES = 32
-"""The first size of the cut's trails. Pages that are never reached cost no memory."""
+_TRAIL = 500_000
+"""About the first length of the cut's trails. A run that overflows them is repeated with longer
+ones, which on real towns is rare at this length."""
 
 _NOTHING = no_ids()
 
@@ -51,7 +52,8 @@ class SearchRuns:
         self.work = 0
         self._instance = instance
         variables = instance.num_nodes + len(instance.sites.first_street) - 1
-        self._cut = new_cut(instance.num_nodes, len(instance.network.cost), _UPDATES)
+        updates = min(max(_TRAIL // instance.num_nodes, 3), 32)
+        self._cut = new_cut(instance.num_nodes, len(instance.network.cost), updates)
         self._islands = new_island_search(instance)
         self._branch = branching.new_branch(instance, variables)
         self._store = _given_clauses(instance, variables)

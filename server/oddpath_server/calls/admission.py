@@ -15,8 +15,8 @@ from typing import NamedTuple
 from oddpath_server.errors import Reason, Refusal
 from oddpath_solver.runtime.budget import Budget
 
-_MOST_LONG_KINDS = 1024
-"""The kinds of call that are remembered as long. One that is forgotten costs one more trial."""
+_MOST_KINDS = 1024
+"""The kinds of call whose last trial is remembered. One that is forgotten costs one more trial."""
 
 
 class Lane(NamedTuple):
@@ -28,16 +28,21 @@ class Lane(NamedTuple):
 
 
 def first_lane(method: str) -> Lane:
-    """Each method has its own, so that a flood of long searches delays no path query.
+    """For a kind of call that has had no trial yet.
 
-    The time covers a path or a planar diversion in a city. A long call wastes that much.
+    Each method has its own, so that a burst of long searches delays no path query. The time covers
+    a path or a planar diversion in a city. A long call wastes that much.
     """
-    return Lane(method, 2, 0.05)
+    return Lane(method, 1, 0.05)
 
+
+CHEAP_LANE = Lane("like a cheap call", 4, 0.05)
+"""In place of the first lane, for a kind of call whose last trial finished. It is wide enough that
+a few which turn out long do not block it."""
 
 SUSPECT_LANE = Lane("like a long call", 1, 0.05)
-"""In place of the first lane, for a call like the last one whose first trial was stopped. However
-many of them come, they add one thread to those that a cheap call shares the cores with."""
+"""In place of the first lane, for a kind of call whose last trial was stopped. However many of
+them come, they add one thread to those that a cheap call shares the cores with."""
 
 SECOND_LANE = Lane("second trial", 1, 1.0)
 """For a call on a country, or one that must first read its graph. All methods share it, so that
@@ -73,7 +78,7 @@ class Admission:
         self._cores = cores
         self._lent = 0
         self._trials: Counter[Lane] = Counter()
-        self._long_kinds: dict[Hashable, None] = {}
+        self._lane_of_kind: dict[Hashable, Lane] = {}
         self._waiting: list[_Waiter] = []
         self._lock = threading.Lock()
 
@@ -137,11 +142,10 @@ class Admission:
         with self._lock:
             self.stopped_trials += not finished
             if lane != SECOND_LANE:
-                self._long_kinds.pop(kind, None)
-                if not finished:
-                    self._long_kinds[kind] = None
-                if len(self._long_kinds) > _MOST_LONG_KINDS:
-                    del self._long_kinds[next(iter(self._long_kinds))]
+                self._lane_of_kind.pop(kind, None)
+                self._lane_of_kind[kind] = CHEAP_LANE if finished else SUSPECT_LANE
+                if len(self._lane_of_kind) > _MOST_KINDS:
+                    del self._lane_of_kind[next(iter(self._lane_of_kind))]
                 self._fill_lanes()
 
     def dismiss_cancelled(self) -> None:
@@ -172,7 +176,7 @@ class Admission:
                 waiter.called.set()
 
     def _enter_lane(self, waiter: _Waiter) -> bool:
-        lane = SUSPECT_LANE if waiter.is_new and waiter.kind in self._long_kinds else waiter.lane
+        lane = self._lane_of_kind.get(waiter.kind, waiter.lane) if waiter.is_new else waiter.lane
         if lane is None or self._trials[lane] == lane.width:
             return False
         self._trials[lane] += 1

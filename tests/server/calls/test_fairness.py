@@ -7,7 +7,13 @@ import pytest
 
 from oddpath.v1.results_pb2 import STATUS_FEASIBLE, STATUS_OPTIMAL
 from oddpath_client import generate
-from oddpath_server.calls.admission import SECOND_LANE, SUSPECT_LANE, Admission, first_lane
+from oddpath_server.calls.admission import (
+    CHEAP_LANE,
+    SECOND_LANE,
+    SUSPECT_LANE,
+    Admission,
+    first_lane,
+)
 from oddpath_solver.runtime.budget import Budget
 from tests.support.calls import SQUARE, Caller, hard_diversion, line
 from tests.support.servers import METRICS, ServerProcess
@@ -104,4 +110,4 @@ def test_calls_like_a_long_one_leave_their_methods_lane_free():
     assert admission.take_turn(Budget(), lane, "on a city") == SUSPECT_LANE
     assert admission.take_turn(Budget(), lane, "on a town") == lane
     admission.note_trial(SUSPECT_LANE, "on a city", finished=True)
-    assert admission.take_turn(Budget(), lane, "on a city") == lane
+    assert admission.take_turn(Budget(), lane, "on a city") == CHEAP_LANE

@@ -122,6 +122,8 @@ def clicks(browser: Any, path: Path) -> None:
             tab.page.evaluate(
                 "([x, y]) => void leafletMap.setView([y, x], 16, {animate: false})", spot.tolist()
             )
+            # A person looks for the street before clicking, and the zoom is drawn meanwhile.
+            time.sleep(1.5)
             tab.settled().page.evaluate(_TIME_NEXT_CLICK)
             tab.click(spot)
             waits.append(tab.page.evaluate("waited"))

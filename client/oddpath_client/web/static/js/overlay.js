@@ -15,7 +15,7 @@ export class Overlay {
     this.group = L.layerGroup().addTo(view.map);
     this.legend = new Legend(view.map);
     view.map.createPane("many-lines").style.zIndex = 390;
-    this.svg = L.svg({ padding: 0.6 });
+    this.svg = L.svg({ padding: 0.25 });
     this.canvas = L.canvas({ padding: 0.3, pane: "many-lines" });
   }
 

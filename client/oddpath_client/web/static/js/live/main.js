@@ -113,10 +113,17 @@ class Page {
   }
 }
 
-/** The state is on the body for the style sheet, which dims an answer that is out of date. */
+// An old answer is dimmed after this many milliseconds. Most new ones come sooner, and dimming
+// makes the browser draw the whole map again.
+const PATIENCE = 400;
+let dimming;
+
 function setState(state, stage = "") {
   document.body.dataset.state = state;
   byId("stage").textContent = stage;
+  clearTimeout(dimming);
+  if (state !== "asking") document.body.classList.remove("stale");
+  else dimming = setTimeout(() => document.body.classList.add("stale"), PATIENCE);
 }
 
 api.about().then(

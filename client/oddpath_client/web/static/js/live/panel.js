@@ -104,7 +104,7 @@ function boundBar({ share, cost, least }) {
 }
 
 function impact({ trips, detours, cutOff, strandedStreets }) {
-  const junctions = cutOff === 1 ? "1 junction is" : `${cutOff.toLocaleString("en")} junctions are`;
+  const junctions = cutOff === 1 ? "1 junction is" : `${cutOff} junctions are`;
   const streets = strandedStreets.length ? ` Losing access: ${strandedStreets.join(", ")}.` : "";
   const typical =
     detours &&

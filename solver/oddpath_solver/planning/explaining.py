@@ -73,9 +73,10 @@ def _faults(trip: Trip, streets: Ids) -> list[tuple[Mask, str]]:
     assert node is not None
     is_dead = np.zeros(len(ends), np.bool_)
     is_dead[streets] = trip.dead_ways(trip.hops, streets).any(axis=1)
+    inside = [np.isin(ends[:, 0], area) & np.isin(ends[:, 1], area) for area in trip.areas]
     return [
-        (np.isin(ends, trip.areas[ORIGIN]).all(axis=1), "inside the origin's area"),
-        (np.isin(ends, trip.areas[DESTINATION]).all(axis=1), "inside the destination's area"),
+        (inside[ORIGIN], "inside the origin's area"),
+        (inside[DESTINATION], "inside the destination's area"),
         ((legal_edges == NONE).all(axis=1), "on a way that carries no legal through traffic"),
         (
             node[ends[:, 0]] == node[ends[:, 1]],

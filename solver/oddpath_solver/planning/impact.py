@@ -52,8 +52,9 @@ class ImpactMeter:
         added, targets = [], []
         for end in (ORIGIN, DESTINATION):
             ours, theirs = piece[trip.areas[end][0]], piece[trip.areas[end ^ 1][0]]
-            far = np.flatnonzero((piece == theirs) & (trip.streets.is_junction != 0))
-            far = trip.parts[end ^ 1] if ours == theirs else far.astype(np.int32)
+            far: Ids = trip.parts[end ^ 1]
+            if ours != theirs:
+                far = np.flatnonzero((piece == theirs) & trip.streets.is_junction).astype(np.int32)
             far = far[after[end].distances(far) < np.inf]
             added.append(after[end].distances(far) - self._before[end].distances(far))
             targets.append(far)

@@ -78,7 +78,7 @@ class PlanProblem:
             edges,
             named[best.checkpoints],
             stranded,
-            meter and meter.impact(closed, best.checkpoints, stranded),
+            meter.impact(closed, best.checkpoints, stranded) if meter else None,
         )
 
     def without_sites(self) -> PlanInstance | None:

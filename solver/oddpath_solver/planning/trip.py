@@ -68,7 +68,7 @@ class Trip:
 
     def dead_ways(self, hops: Ids, streets: Ids) -> Mask:
         """A row for each street: which of its ways run, but lie on no route between the ends."""
-        ways = (2 * streets[:, None] + np.arange(2, dtype=np.int32)).ravel()
+        ways: Ids = np.column_stack([2 * streets, 2 * streets + 1]).ravel()
         dead = (self.streets.legal_edge[ways] != NONE) & (_usable(self.moves, hops, ways) == 0)
         return dead.reshape(-1, 2)
 

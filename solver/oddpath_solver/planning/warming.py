@@ -27,4 +27,5 @@ def warm_up() -> None:
     layout = Layout(np.zeros(1, np.int32), checkpoints, np.zeros(1, np.uint8))
     sides, _ = forced_sides(search.instance, layout, flag)
     assert sides is not None
-    plan_corridors(search.instance, layout, sides, sides & 1, np.random.default_rng(0), flag)
+    model = (sides == 1).view(np.uint8)
+    plan_corridors(search.instance, layout, sides, model, np.random.default_rng(0), flag)

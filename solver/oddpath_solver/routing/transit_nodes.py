@@ -48,7 +48,7 @@ class TransitNodes(NamedTuple):
     entries: AccessNodes
     exits: AccessNodes
     areas: Bits
-    """A row for each rank. Climbs that meet below the transit nodes start from rows that overlap."""
+    """A row for each rank. Two rows overlap if their climbs meet below the transit nodes."""
 
 
 def transit_nodes_pay(network: Network, num_pairs: int) -> bool:

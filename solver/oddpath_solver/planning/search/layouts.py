@@ -109,10 +109,10 @@ def _force_served(
     """Fix what keeps this side's junctions in touch with the origin. False if one is cut off."""
     demands, moves = instance.demands, instance.demands.moves
     ways, near = layout.ways()
+    # A route to the origin stays on this side at least until it is at a checkpoint.
     states = np.flatnonzero(np.isin(moves.junction, demands.start[ways[near == side]]))
     homes = demands.homes[: demands.first_home[2] if side == ORIGIN else 0]
     seeds = np.concatenate([homes, 2 * states, 2 * states + 1]).astype(np.int32)
-    # A route may turn round in a checkpoint's street. The seeds stand in for that too.
     tree = dominator_tree(moves, seeds, closed)
     junctions = np.flatnonzero(demands.served)
     positions = moves.home.reshape(-1, 2)[junctions] ^ 1

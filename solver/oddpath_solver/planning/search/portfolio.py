@@ -21,6 +21,13 @@ _DIVE_WORK = 60_000
 """For the first dive, which settles most trips in a small town. More delays a city's first plan."""
 _FIRST_WORK, _MOST_WORK = 200_000, 2_000_000
 """For a round, doubling from the first to the most. Longer rounds repeat less, but report later."""
+_WITHOUT_A_PLAN = ("corridors", "other layout", "long dive")
+_WITH_A_PLAN = tuple(
+    attempt
+    for wider in ("like the best", "corridors", "like the best", "other layout")
+    for attempt in ("near a barrier",) * 3 + (wider,)
+)
+"""The attempts at a cheaper plan, in rotation. One near a barrier costs a third of any other."""
 _KEPT_LAYOUTS = 32
 """The layouts whose forced sides are remembered, at a byte for each node."""
 _MOST_LAYOUTS = 8
@@ -30,7 +37,10 @@ _PATIENCE = 12
 
 
 class PlanSearch:
-    """The best plan and bound so far. Each `advance` works on them for a short while."""
+    """The best plan and bound so far. Each `advance` works on them for a short while.
+
+    `unit` is the cost of the cheapest barrier that is not free.
+    """
 
     def __init__(self, instance: PlanInstance, seed: int) -> None:
         self.instance = instance
@@ -45,6 +55,9 @@ class PlanSearch:
         self.unit = self._step = float(costs.min()) if len(costs) else 1.0
         self._step_work = self._failures = self._attempts = self._corridors = 0
         self._freed = 12.0
+        """How many barriers' ends a search near a barrier may move. It adapts to success."""
+        self._flag: Flags = np.zeros(1, np.uint8)
+        self._ceiling = math.inf
         self._suggested: Flags | None = None
         self._layout: Layout | None = None
         self._forced: dict[bytes, Flags | None] = {}
@@ -83,7 +96,7 @@ class PlanSearch:
         )
         if not self.rounds:
             self._dive(_DIVE_WORK + 4 * self.instance.num_nodes)
-            if self.best is None and self._goes_on() and self._layout is not None:
+            if self.best is None:
                 self._follow_corridors(self._layout, None)
         elif self.rounds % 2 and self._suggested is None:
             self._raise_bound(2 * work)
@@ -103,6 +116,7 @@ class PlanSearch:
             outcome = self._run(until - runs.work, max(self.bound + self._step, self.bound * 1.001))
             self._step_work += runs.work - before
             if outcome == branching.REFUTED:
+                # While a threshold costs little more than starting a run, take longer strides.
                 is_cheap = self._step_work < 8 * self.instance.num_nodes + 20_000
                 self._step = 2 * self._step if is_cheap else max(self._step / 2, self.unit)
                 self._step_work = 0
@@ -114,20 +128,21 @@ class PlanSearch:
         until = self._runs.work + work
         while self._runs.work < until and self._goes_on():
             best, model, self._suggested = self.best, self._suggested, None
+            rotation = _WITHOUT_A_PLAN if best is None else _WITH_A_PLAN
+            attempt = rotation[self._attempts % len(rotation)]
             self._attempts += 1
             self._runs.jitter(self._random)
-            if model is not None and (layout := self._layout_of(model)) is not None:
-                self._follow_corridors(layout, model)
-            elif best is not None and self._attempts % 4:
+            if model is not None:
+                self._follow_corridors(self._layout_of(model), model)
+            elif best is not None and attempt == "near a barrier":
                 self._search_near_a_barrier(best)
-            elif best is not None and self._attempts % 8:
-                self._follow_corridors(self._layout_of(best.side) or self._layout, best.side)
+            elif best is not None and attempt == "like the best":
+                self._follow_corridors(self._layout_of(best.side), best.side)
             else:
-                if self._attempts % 16 != 8 and (best is not None or self._attempts % 3 != 1):
+                if attempt != "corridors":
                     self._turn_checkpoints(self._attempts)
-                    self._dive(_DIVE_WORK if best or self._attempts % 3 else work // 2)
-                if self._layout is not None and self._goes_on():
-                    self._follow_corridors(self._layout, None)
+                    self._dive(work // 2 if attempt == "long dive" else _DIVE_WORK)
+                self._follow_corridors(self._layout, None)
             self._failures = self._failures + 1 if self.best is best else 0
 
     def _dive(self, work: int) -> None:
@@ -167,8 +182,8 @@ class PlanSearch:
         first, second = (side[tip[2 * layout.checkpoints + end]] for end in (1, 0))
         return layout._replace(first_sides=np.where(first != second, first, layout.first_sides))
 
-    def _follow_corridors(self, layout: Layout, model: Flags | None) -> None:
-        if (pinned := self._pinned(layout)) is None:
+    def _follow_corridors(self, layout: Layout | None, model: Flags | None) -> None:
+        if layout is None or not self._goes_on() or (pinned := self._pinned(layout)) is None:
             return
         literals, spent = plan_corridors(
             self.instance, layout, pinned, model, self._random, self._flag
@@ -187,6 +202,7 @@ class PlanSearch:
         steps = count_steps(network, self._random.choice(ends, 1))[ends]
         kept = ends[np.argsort(steps, kind="stable")[int(min(self._freed, 0.8 * len(ends))) :]]
         outcome = self._run(_DIVE_WORK + 8 * len(best.side), assumed=2 * kept + best.side[kept])
+        # Free more if that was searched in full, and fewer if the work ran out.
         change = {branching.REFUTED: 1.15, branching.PAUSED: 0.85}.get(outcome, 1.0)
         self._freed = min(max(self._freed * change, 4.0), len(ends))
 

@@ -25,8 +25,9 @@ GRID = generate.grid(4, 4)
 )
 def test_the_two_clients_take_the_same_arguments(blocking, awaited):
     def methods(kind):
-        public = (name for name in vars(kind) if not name.startswith("_"))
-        return {name: inspect.signature(getattr(kind, name)).parameters for name in public}
+        public = (name for name in dir(kind) if not name.startswith("_"))
+        found = {name: getattr(kind, name) for name in public}
+        return {name: inspect.signature(f).parameters for name, f in found.items() if callable(f)}
 
     assert methods(blocking) == methods(awaited)
 

@@ -73,7 +73,7 @@ def test_only_what_may_pass_is_tried_again(relay, relayed, fault, error, calls):
 
 
 def test_a_broken_scan_asks_only_for_the_rest(relay, relayed):
-    roads = relayed.upload(generate.grid(16, 16))
+    roads = relayed.upload(generate.grid(40, 40))  # large enough to outlast three breaks
     whole = {each.via: each.cost for each in roads.scan(0, 255)}
     relay.calls.clear()
     relay.faults["Scan"] += [breaks(after=1)] * 3

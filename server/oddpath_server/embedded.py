@@ -12,8 +12,8 @@ import sys
 import tempfile
 from urllib.parse import quote
 
-from oddpath_server.calls.limits import machine_memory
 from oddpath_server.errors import StartError
+from oddpath_server.limits import machine_memory
 from oddpath_server.server import SolverServer
 from oddpath_server.settings import ClusterSettings, Limits
 from oddpath_solver.graph.validation import MAX_COUNT

@@ -13,8 +13,8 @@ import grpc
 
 from oddpath_server.calls import access
 from oddpath_server.calls.dispatch import Observer
-from oddpath_server.calls.limits import in_units
 from oddpath_server.errors import StartError
+from oddpath_server.limits import in_units
 from oddpath_server.server import SolverServer
 from oddpath_server.settings import Settings
 from oddpath_server.store import allocator

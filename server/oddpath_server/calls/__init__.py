@@ -1,1 +1,1 @@
-"""What happens around every call: access, admission, limits, statuses and dispatch."""
+"""What happens around every call: access, admission, statuses and dispatch."""

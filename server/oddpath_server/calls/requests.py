@@ -12,8 +12,8 @@ from typing import Any
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import DecodeError
 
-from oddpath_server.calls.limits import over_limit
 from oddpath_server.errors import Reason, Refusal
+from oddpath_server.limits import over_limit
 
 _NEGLIGIBLE_BYTES = 1024
 """A request up to this size is not counted, since counting would slow a small query."""

@@ -104,10 +104,10 @@ def _odd_paths() -> None:
 
 
 def _embeddings() -> None:
-    from oddpath_solver.graph.structure import structure
     from oddpath_solver.planar.embedding import embed
     from oddpath_solver.planar.faces import face_boundaries
     from oddpath_solver.planar.kuratowski import kuratowski_edges
+    from oddpath_solver.structure import structure
 
     for graph in _any_graphs():
         structure(graph)

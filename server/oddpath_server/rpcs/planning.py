@@ -8,7 +8,7 @@ from typing import Any
 
 from oddpath.v1 import planning_pb2 as wire
 from oddpath_server.calls.call import Part
-from oddpath_server.calls.limits import check_batch
+from oddpath_server.limits import check_batch
 from oddpath_server.rpcs.fields import optional
 from oddpath_server.rpcs.replies import set_outcome
 from oddpath_server.rpcs.solving import Job

@@ -12,8 +12,8 @@ import numpy as np
 from oddpath.v1 import service_pb2 as wire
 from oddpath.v1.graph_pb2 import GraphStructure
 from oddpath_server.calls.call import Part
-from oddpath_server.calls.limits import check_batch
 from oddpath_server.errors import invalid
+from oddpath_server.limits import check_batch
 from oddpath_server.rpcs import replies
 from oddpath_server.rpcs.fields import IS_ODD, chosen, ends, optional, required
 from oddpath_server.rpcs.solving import Job
@@ -29,7 +29,7 @@ _DISJOINT_COLUMNS = ("path_sizes", "edges", "vertices", "cut_edges", "cut_vertic
 
 
 def analyze(job: Job, request: wire.AnalyzeGraphRequest) -> Iterable[Part]:
-    from oddpath_solver.graph.structure import structure
+    from oddpath_solver.structure import structure
 
     facts = asdict(structure(job.graph, job.budget))
     return [wire.AnalyzeGraphResponse(structure=GraphStructure(**facts))]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from oddpath.v1 import service_pb2 as wire
 from oddpath_server.calls.call import Part
-from oddpath_server.calls.limits import check_batch
 from oddpath_server.errors import Refusal, invalid
+from oddpath_server.limits import check_batch
 from oddpath_server.rpcs import replies
 from oddpath_server.rpcs.fields import IS_ODD, chosen, ends, optional
 from oddpath_server.rpcs.solving import Job

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from oddpath.v1 import service_pb2 as wire
 from oddpath_server.calls.call import Call, Part
-from oddpath_server.calls.limits import in_units, over_limit
+from oddpath_server.limits import in_units, over_limit
 from oddpath_server.rpcs.assembly import Assembly
 from oddpath_server.store import Store
 from oddpath_server.store.graphs import not_found

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from oddpath.v1.graph_pb2 import GraphInfo
-from oddpath_server.calls.limits import check_counts, footprint, memory_limit, memory_to_validate
 from oddpath_server.errors import Reason, Refusal
+from oddpath_server.limits import check_counts, footprint, memory_limit, memory_to_validate
 from oddpath_server.settings import Limits
 from oddpath_server.store.identity import id_of
 from oddpath_server.store.memory import Held, Memory, Reservation, size_of

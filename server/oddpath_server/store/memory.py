@@ -6,8 +6,8 @@ from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from oddpath_server.calls.limits import in_units, over_limit
 from oddpath_server.errors import Reason, Refusal
+from oddpath_server.limits import in_units, over_limit
 from oddpath_server.store import allocator
 from oddpath_solver.graph import Graph
 

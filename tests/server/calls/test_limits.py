@@ -4,7 +4,7 @@ import pytest
 
 from oddpath.v1.graph_pb2 import Graph
 from oddpath_server import Limits
-from oddpath_server.calls.limits import check_counts, footprint
+from oddpath_server.limits import check_counts, footprint
 from tests.support.calls import SQUARE, Caller, failure, line
 from tests.support.servers import ServerProcess
 

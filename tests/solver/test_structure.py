@@ -4,7 +4,7 @@ import random
 
 import networkx as nx
 
-from oddpath_solver.graph.structure import structure
+from oddpath_solver.structure import structure
 from tests.solver import solver_graph
 from tests.support.covering import blocks_by_definition, cycles
 from tests.support.graphs import Plain, random_multigraph, seeds

@@ -11,7 +11,7 @@ from oddpath_client.drawing import style
 from oddpath_client.drawing.faces import face_shapes
 from oddpath_client.drawing.heat import heat_of
 from oddpath_client.drawing.lines import Points, split
-from oddpath_client.drawing.scene import Distances, Faces, Layer, Mark, Scene
+from oddpath_client.drawing.scene import DistanceTable, Faces, Layer, Mark, Scene
 from oddpath_client.formats.geo.crs import WGS84, Georeference
 from oddpath_client.graph import Shapes
 
@@ -105,7 +105,7 @@ def _faces_and_dual(scene: Scene, faces: Faces) -> Iterator[FeatureGroup]:
     yield _group("dual", {"role": ["dual"] * len(faces.left), **table}, shapes.dual, style.DUAL)
 
 
-def _pairs(scene: Scene, distances: Distances) -> FeatureGroup:
+def _pairs(scene: Scene, distances: DistanceTable) -> FeatureGroup:
     """A straight line for each pair of different places."""
     (sources, _), (targets, _), values = distances
     if values.ndim == 2:

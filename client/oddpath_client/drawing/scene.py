@@ -111,7 +111,7 @@ class Listed(NamedTuple):
     """What the file calls each."""
 
 
-class Distances(NamedTuple):
+class DistanceTable(NamedTuple):
     """A row for each source and a column for each target; or, flat, one for each pair."""
 
     sources: Listed
@@ -140,7 +140,7 @@ class Scene:
     """From the bottom up."""
     marks: Sequence[Mark] = ()
     faces: Faces | None = None
-    distances: Distances | None = None
+    distances: DistanceTable | None = None
     areas: Sequence[Area] = ()
     table: dict[str, list[Any]] | None = None
     """The columns of the CSV, such as a plan's work order, if it is not to list the layers."""

@@ -19,7 +19,7 @@ from oddpath_client.graph import Graph
 _SOLVED_POINTS = 400_000
 
 
-class Drawing(NamedTuple):
+class TutteDrawing(NamedTuple):
     points: Points
     """The vertices, and after them the bends."""
     first_point: Ids
@@ -39,7 +39,7 @@ def between_neighbours(springs: csr_array, points: Points, free: Ids) -> Points:
     return splu(laplacian[:, free].tocsc(), "MMD_AT_PLUS_A").solve(pull)
 
 
-def tutte_drawing(graph: Graph, face_sizes: Ids, face_darts: Ids) -> Drawing:
+def tutte_drawing(graph: Graph, face_sizes: Ids, face_darts: Ids) -> TutteDrawing:
     """Each component is drawn round the origin."""
     n = graph.num_vertices
     bent = _needs_bends(graph)
@@ -54,7 +54,7 @@ def tutte_drawing(graph: Graph, face_sizes: Ids, face_darts: Ids) -> Drawing:
     starts = np.where(backwards, first_point[edges + 1] - 1, first_point[edges])
     walk = on_line[ranges(starts, steps, backwards == 1)]
     face = np.repeat(np.repeat(np.arange(len(face_sizes)), face_sizes), steps)
-    return Drawing(_relax(num_visible, walk, face), first_point, on_line)
+    return TutteDrawing(_relax(num_visible, walk, face), first_point, on_line)
 
 
 def _needs_bends(graph: Graph) -> Ids:

@@ -21,10 +21,26 @@ _GAPS = re.compile("[\\s.]+|(?<=.)[-\u2010-\u2015]")
 
 # Files and people differ on which of these words they spell out.
 _SHORT_FORMS = {
-    "street": "st", "saint": "st", "road": "rd", "avenue": "av", "ave": "av", "lane": "ln",
-    "drive": "dr", "boulevard": "blvd", "place": "pl", "square": "sq", "court": "ct",
-    "crescent": "cres", "highway": "hwy", "avinguda": "av", "avenida": "av", "strasse": "str",
-    "north": "n", "south": "s", "east": "e", "west": "w",
+    "street": "st",
+    "saint": "st",
+    "road": "rd",
+    "avenue": "av",
+    "ave": "av",
+    "lane": "ln",
+    "drive": "dr",
+    "boulevard": "blvd",
+    "place": "pl",
+    "square": "sq",
+    "court": "ct",
+    "crescent": "cres",
+    "highway": "hwy",
+    "avinguda": "av",
+    "avenida": "av",
+    "strasse": "str",
+    "north": "n",
+    "south": "s",
+    "east": "e",
+    "west": "w",
 }
 
 

@@ -17,7 +17,7 @@ _MOST_LISTED = 120
 _WIDEST_LINE = 100
 
 
-class Line(NamedTuple):
+class StyledLine(NamedTuple):
     text: str
     look: Look
 
@@ -36,13 +36,13 @@ class Text:
     """
 
     def __init__(self) -> None:
-        self.lines: list[Line] = []
+        self.lines: list[StyledLine] = []
 
     def __str__(self) -> str:
         return "\n".join(line.text for line in self.lines)
 
     def say(self, text: object = "", look: Look = "plain") -> None:
-        self.lines.append(Line(printable(text), look))
+        self.lines.append(StyledLine(printable(text), look))
 
     def headline(self, text: str, found: bool = True) -> None:
         self.say(text, "headline" if found else "failure")

@@ -48,7 +48,7 @@ _writing = threading.Lock()
 
 
 def tell_progress(stage: str, done: float | None) -> None:
-    """For a client's `on_progress`: passes the news to the page whose question this thread asks."""
+    """For a client's `on_progress`: tells the page whose question this thread asks."""
     if (send := _listener.get()) is not None:
         send({"stage": wording.printable(stage)})
 
@@ -118,14 +118,14 @@ def _download(request: Request) -> Response:
 
 
 async def _ask(request: Request) -> Response:
-    """A line of JSON for each piece of news. The call is cancelled if the page stops listening."""
+    """A line of JSON for each event. The call is cancelled if the page stops listening."""
     question = await _question(request)
-    loop, news = asyncio.get_running_loop(), asyncio.Queue[str | None]()
+    loop, events = asyncio.get_running_loop(), asyncio.Queue[str | None]()
     scope = Scope(lambda callback, *arguments: callback(*arguments))
 
     def put(line: str | None) -> None:
         if not scope.cancelled.is_set():
-            loop.call_soon_threadsafe(news.put_nowait, line)
+            loop.call_soon_threadsafe(events.put_nowait, line)
 
     def send(event: Json) -> None:
         put(json.dumps(event, separators=(",", ":")) + "\n")
@@ -146,13 +146,13 @@ async def _ask(request: Request) -> Response:
     async def cancel_when_left() -> None:
         while (await request.receive())["type"] != "http.disconnect":
             pass
-        news.put_nowait(None)
+        events.put_nowait(None)
 
     async def lines() -> AsyncIterator[str]:
         watcher = asyncio.create_task(cancel_when_left())
         threading.Thread(target=work, name="oddpath-question", daemon=True).start()
         try:
-            while (line := await news.get()) is not None:
+            while (line := await events.get()) is not None:
                 yield line
         finally:
             scope.cancel()

@@ -21,7 +21,7 @@ from oddpath_solver.planning.search.instance import (
     merge_junctions,
 )
 from oddpath_solver.planning.search.portfolio import PlanSearch
-from oddpath_solver.planning.search.runs import Incumbent
+from oddpath_solver.planning.search.runs import FoundPlan
 from oddpath_solver.planning.trip import Mask, Trip
 from oddpath_solver.results import Status
 
@@ -64,7 +64,7 @@ class PlanProblem:
             return Plan(Status.UNKNOWN, METHOD, lower_bound=search.bound)
         return self.plan_of(search.best, search.bound, named, meter)
 
-    def plan_of(self, best: Incumbent, bound: float, named: Ids, meter: ImpactMeter | None) -> Plan:
+    def plan_of(self, best: FoundPlan, bound: float, named: Ids, meter: ImpactMeter | None) -> Plan:
         streets = self.trip.streets
         edges = np.sort(streets.barrier[best.barriers])
         closed = streets.marked(edges)

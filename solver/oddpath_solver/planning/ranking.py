@@ -22,7 +22,7 @@ from oddpath_solver.planning.problem import METHOD, PlanProblem, checked_sites, 
 from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.portfolio import PlanSearch
-from oddpath_solver.planning.search.runs import Incumbent
+from oddpath_solver.planning.search.runs import FoundPlan
 from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.results import Status
@@ -42,7 +42,7 @@ _FIRST_PASS_SHARE = 0.7
 @dataclass(eq=False)
 class _Entrant:
     site: Ids
-    best: Incumbent | None = None
+    best: FoundPlan | None = None
     bound: float = 0.0
     length: float = math.inf
     """Of the trip there and back under its best plan."""
@@ -201,7 +201,7 @@ class _Race:
         if search.best is not None and search.best is not entrant.best:
             self._place(entrant, search.best)
 
-    def _place(self, entrant: _Entrant, best: Incumbent) -> None:
+    def _place(self, entrant: _Entrant, best: FoundPlan) -> None:
         trip = self._trip
         if entrant.best is None:
             self._placed.append(entrant)

@@ -7,7 +7,7 @@ from oddpath_solver.planning.checking import check_plan
 from oddpath_solver.planning.problem import PlanProblem
 from oddpath_solver.planning.ranking import rank_sites
 from oddpath_solver.planning.search.corridors import plan_corridors
-from oddpath_solver.planning.search.layouts import Layout, forced_sides
+from oddpath_solver.planning.search.layouts import CheckpointLayout, forced_sides
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.runtime.budget import Budget
 
@@ -24,7 +24,7 @@ def warm_up() -> None:
     checkpoints = trip.streets.of_edge[[4]]
     search = PlanProblem(trip, [[checkpoints]], np.zeros(len(tails), np.bool_), False).search(0)
     assert search is not None
-    layout = Layout(np.zeros(1, np.int32), checkpoints, np.zeros(1, np.uint8))
+    layout = CheckpointLayout(np.zeros(1, np.int32), checkpoints, np.zeros(1, np.uint8))
     sides, _ = forced_sides(search.instance, layout, flag)
     assert sides is not None
     model = (sides == 1).view(np.uint8)

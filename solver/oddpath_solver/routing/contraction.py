@@ -19,7 +19,7 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Longs, Reals
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.routing.network import SMALL_CORE, Network
+from oddpath_solver.routing.network import SMALL_CORE, SearchGraph
 from oddpath_solver.routing.remaining import (
     NUM_ARCS,
     Remaining,
@@ -80,7 +80,7 @@ class Queue(NamedTuple):
     counts: Longs
 
 
-def contract(plain: Network, order: Ids | None, budget: Budget) -> Network:
+def contract(plain: SearchGraph, order: Ids | None, budget: Budget) -> SearchGraph:
     """Contract a plain network's ranks by importance, or in the given order."""
     num_ranks = plain.num_ranks
     remaining, witnesses = remaining_graph(plain), new_witnesses(num_ranks)
@@ -134,7 +134,7 @@ def _new_queue(remaining: Remaining, num_ranks: int, order: Ids | None) -> Queue
     )
 
 
-def _by_rank(plain: Network, remaining: Remaining, contracted: Ids) -> Network:
+def _by_rank(plain: SearchGraph, remaining: Remaining, contracted: Ids) -> SearchGraph:
     in_core = np.ones(plain.num_ranks, np.bool_)
     in_core[contracted] = False
     order = np.concatenate([contracted, np.flatnonzero(in_core)], dtype=np.int32)
@@ -142,7 +142,7 @@ def _by_rank(plain: Network, remaining: Remaining, contracted: Ids) -> Network:
     rank[order] = np.arange(len(order))
     up = ranked_arcs(remaining, 0, order, rank)
     down = up if plain.symmetric else ranked_arcs(remaining, remaining.inward, order, rank)
-    return Network(up, down, rank[plain.start], rank[plain.end], len(contracted))
+    return SearchGraph(up, down, rank[plain.start], rank[plain.end], len(contracted))
 
 
 @kernel

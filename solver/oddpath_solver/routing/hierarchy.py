@@ -14,7 +14,7 @@ from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.validation import checked_ids
-from oddpath_solver.routing.network import Network, plain_network, ranks_in_order
+from oddpath_solver.routing.network import SearchGraph, plain_network, ranks_in_order
 from oddpath_solver.routing.transit_nodes import (
     TransitNodes,
     build_transit_nodes,
@@ -27,7 +27,7 @@ _KEY = "routing.hierarchy"
 
 @dataclass(eq=False)
 class Hierarchy:
-    network: Network
+    network: SearchGraph
     _transit: TransitNodes | None = None
     _transit_tried: bool = False
     _transit_lock: threading.Lock = field(default_factory=threading.Lock)
@@ -113,7 +113,7 @@ def _checked_order(graph: Graph, order: ArrayLike) -> Ids:
 
 
 def to_arrays(hierarchy: Hierarchy) -> dict[str, NDArray[Any]]:
-    """The fields of its `Network`, which is the stored format. `down` is left out if it is `up`."""
+    """The stored format: the fields of its `SearchGraph`, without `down` if that is `up`."""
     network = hierarchy.network
     sides = {"up": network.up} if network.symmetric else {"up": network.up, "down": network.down}
     return {
@@ -163,7 +163,7 @@ def restore(graph: Graph, arrays: Mapping[str, NDArray[Any]]) -> Hierarchy:
         return arcs
 
     up = side("up")
-    network = Network(
+    network = SearchGraph(
         up,
         side("down") if graph.directed or len(graph.zones) or graph.has_rules else up,
         column("start", graph.num_vertices, 0, num_ranks - 1),

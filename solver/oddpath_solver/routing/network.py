@@ -19,7 +19,7 @@ SMALL_CORE = 4096
 """The most ranks in a core whose distances can all be put in a table."""
 
 
-class Network(NamedTuple):
+class SearchGraph(NamedTuple):
     """Vertices are numbered by rank. Those from `first_core` on are the core.
 
     Below the core, a vertex lists only its arcs to and from higher ranks. In the core it lists all
@@ -46,7 +46,7 @@ class Network(NamedTuple):
         return self.up is self.down
 
 
-def plain_network(graph: Graph) -> Network:
+def plain_network(graph: Graph) -> SearchGraph:
     """The network with nothing contracted: all of it is core."""
     build = _network_of_states if graph.has_rules else _plain_network
     return graph.derived("routing.network", lambda: build(graph))
@@ -66,17 +66,17 @@ def ranks_in_order(graph: Graph, vertices: Ids) -> Ids:
     return layout(legal.graph).rank[np.argsort(position, kind="stable")]
 
 
-def _network_of_states(graph: Graph) -> Network:
+def _network_of_states(graph: Graph) -> SearchGraph:
     legal = legal_network(graph)
     states, rank = legal.graph, layout(legal.graph).rank
     darts = np.where(legal.dart == NONE, 2 * graph.num_edges, legal.dart)
     tails, heads = rank[states.tails], rank[states.heads]
     down = build_adjacency(states.num_vertices, tails, heads, states.weights, False, True)
     up, down = (arcs._replace(dart=darts[arcs.dart >> 1]) for arcs in (layout(states).arcs, down))
-    return Network(up, down, rank[legal.start], rank[legal.end], 0)
+    return SearchGraph(up, down, rank[legal.start], rank[legal.end], 0)
 
 
-def _plain_network(graph: Graph) -> Network:
+def _plain_network(graph: Graph) -> SearchGraph:
     zones = graph.zones
     end_copy = np.arange(graph.num_vertices, dtype=np.int32)
     end_copy[zones] = graph.num_vertices + np.arange(len(zones))
@@ -89,7 +89,7 @@ def _plain_network(graph: Graph) -> Network:
     if len(zones) and not graph.directed:
         for arcs in (up, down):
             arcs.dart[arcs.dart >= 2 * graph.num_edges] -= 2 * graph.num_edges
-    return Network(up, down, local.rank[: graph.num_vertices], local.rank[end_copy], 0)
+    return SearchGraph(up, down, local.rank[: graph.num_vertices], local.rank[end_copy], 0)
 
 
 def _split_zones(graph: Graph, end_copy: Ids) -> Graph:

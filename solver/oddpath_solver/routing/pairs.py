@@ -8,14 +8,14 @@ from oddpath_solver.arrays import NONE, Flags, Ids, Reals
 from oddpath_solver.graph import Graph
 from oddpath_solver.paths.dijkstra import NO_LANDMARKS, Frontier, Landmarks, advance, new_frontier
 from oddpath_solver.routing.hierarchy import prepare
-from oddpath_solver.routing.network import Network, plain_network
+from oddpath_solver.routing.network import SearchGraph, plain_network
 from oddpath_solver.routing.search import Side, borrow_sides, connect
 from oddpath_solver.routing.transit_nodes import over_transit_nodes
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, stopped
 
 
-class Pairs(NamedTuple):
+class PairsTask(NamedTuple):
     """A task for a `Runner`."""
 
     method: str
@@ -25,7 +25,7 @@ class Pairs(NamedTuple):
     """The pairs in all of the call's tasks."""
 
 
-def solve_pairs(graph: Graph, task: Pairs, budget: Budget) -> Reals:
+def solve_pairs(graph: Graph, task: PairsTask, budget: Budget) -> Reals:
     method, sources, targets, batch_size = task
     if method == "dijkstra":
         network = plain_network(graph)
@@ -47,7 +47,7 @@ def solve_pairs(graph: Graph, task: Pairs, budget: Budget) -> Reals:
 
 @kernel
 def _by_dijkstra(
-    network: Network,
+    network: SearchGraph,
     frontier: Frontier,
     landmarks: Landmarks,
     sources: Ids,
@@ -67,7 +67,7 @@ def _by_dijkstra(
 
 @kernel
 def _by_meeting(
-    network: Network, forward: Side, backward: Side, sources: Ids, targets: Ids, flag: Flags
+    network: SearchGraph, forward: Side, backward: Side, sources: Ids, targets: Ids, flag: Flags
 ) -> Reals:
     distances = np.empty(len(sources), np.float64)
     for pair in range(len(sources)):

@@ -19,7 +19,7 @@ from oddpath_solver.paths.shortest import path_finder, shortest_path
 from oddpath_solver.results import Route
 from oddpath_solver.routing.hierarchy import prepare, prepared
 from oddpath_solver.routing.network import plain_network
-from oddpath_solver.routing.pairs import Pairs, solve_pairs
+from oddpath_solver.routing.pairs import PairsTask, solve_pairs
 from oddpath_solver.routing.rows import Columns, Rows, solve_rows
 from oddpath_solver.routing.unpack import find_edges
 from oddpath_solver.runtime.budget import Budget
@@ -105,7 +105,7 @@ def distances(
         cuts: Iterable[int] = searches[:: _per_task(graph, method, len(searches), 1)].tolist()
     else:
         cuts = range(0, count, _per_task(graph, method, count, 1))
-    tasks = (Pairs(method, starts[a:b], ends[a:b], count) for a, b in pairwise([*cuts, count]))
+    tasks = (PairsTask(method, starts[a:b], ends[a:b], count) for a, b in pairwise([*cuts, count]))
     return Distances(method, _run(graph, method, solve_pairs, tasks, count, runner, budget))
 
 
@@ -180,12 +180,12 @@ def _per_task(graph: Graph, method: str, num_searches: int, results_each: int) -
     return max(1, min(even_share, _MOST_TASK_WORK // work, MAX_CHUNK // max(results_each, 1)))
 
 
-def _cells(method: str, sources: Ids, targets: Ids, size: int) -> Iterator[Pairs]:
+def _cells(method: str, sources: Ids, targets: Ids, size: int) -> Iterator[PairsTask]:
     """A matrix as pairs, `size` at a time."""
     count = len(sources) * len(targets)
     for first in range(0, count, size):
         rows, columns = np.divmod(np.arange(first, min(first + size, count)), len(targets))
-        yield Pairs(method, sources[rows], targets[columns], count)
+        yield PairsTask(method, sources[rows], targets[columns], count)
 
 
 def _run(

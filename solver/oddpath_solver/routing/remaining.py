@@ -12,7 +12,7 @@ import numpy as np
 
 from oddpath_solver.arrays import Ids, Longs, Reals
 from oddpath_solver.graph.adjacency import Adjacency
-from oddpath_solver.routing.network import Network
+from oddpath_solver.routing.network import SearchGraph
 from oddpath_solver.runtime.jit import kernel, step
 
 # Positions in Remaining.counts.
@@ -38,7 +38,7 @@ class Remaining(NamedTuple):
     counts: Longs
 
 
-def remaining_graph(network: Network) -> Remaining:
+def remaining_graph(network: SearchGraph) -> Remaining:
     """All of a plain network, but for loops and the heavier of parallel arcs."""
     sides = [network.up] if network.symmetric else [network.up, network.down]
     room = np.concatenate([np.diff(arcs.first_out) for arcs in sides]) + np.int32(_SPARE)

@@ -19,7 +19,7 @@ from oddpath_solver.arrays import Flags, Ids, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency, build_adjacency
 from oddpath_solver.routing.hierarchy import holding, prepare
-from oddpath_solver.routing.network import Network
+from oddpath_solver.routing.network import SearchGraph
 from oddpath_solver.routing.search import REACHED, Side, arcs_at, borrow_sides, climb, is_stalled
 from oddpath_solver.routing.sweep import sweep_rows
 from oddpath_solver.runtime.budget import Budget
@@ -43,9 +43,9 @@ class Columns:
         self._num_rows = num_rows
         self._name = uuid.uuid4().bytes
         self._lock = threading.Lock()
-        self._filled: tuple[Network, Buckets | None] | None = None
+        self._filled: tuple[SearchGraph, Buckets | None] | None = None
 
-    def fill(self, graph: Graph, budget: Budget) -> tuple[Network, Buckets | None]:
+    def fill(self, graph: Graph, budget: Budget) -> tuple[SearchGraph, Buckets | None]:
         """The hierarchy, which may be replaced meanwhile, and its buckets if they pay."""
         with holding(self._lock, budget):
             if self._filled is None:
@@ -83,7 +83,9 @@ def solve_rows(graph: Graph, task: Rows, budget: Budget) -> Reals:
         return _read_buckets(network, buckets, side, starts, len(targets), budget.flag).ravel()
 
 
-def _fill_buckets(graph: Graph, network: Network, targets: Ids, budget: Budget) -> Buckets | None:
+def _fill_buckets(
+    graph: Graph, network: SearchGraph, targets: Ids, budget: Budget
+) -> Buckets | None:
     """None if they would take too much memory."""
     room = min(_MAX_BUCKET_ENTRIES, len(targets) * network.num_ranks)
     ranks, columns, distances = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
@@ -99,7 +101,13 @@ def _fill_buckets(graph: Graph, network: Network, targets: Ids, budget: Budget) 
 
 @kernel
 def _climb_from_each(
-    network: Network, side: Side, ends: Ids, ranks: Ids, columns: Ids, distances: Reals, flag: Flags
+    network: SearchGraph,
+    side: Side,
+    ends: Ids,
+    ranks: Ids,
+    columns: Ids,
+    distances: Reals,
+    flag: Flags,
 ) -> int:
     """List the entries and return their number, which is too large if they don't fit."""
     count = 0
@@ -119,7 +127,7 @@ def _climb_from_each(
 
 @kernel
 def _read_buckets(
-    network: Network, buckets: Buckets, side: Side, starts: Ids, num_columns: int, flag: Flags
+    network: SearchGraph, buckets: Buckets, side: Side, starts: Ids, num_columns: int, flag: Flags
 ) -> Reals:
     matrix = np.empty((len(starts), num_columns), np.float64)
     for row in range(len(starts)):

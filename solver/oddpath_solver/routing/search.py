@@ -1,4 +1,4 @@
-"""The searches that all queries on a `Network` are made of.
+"""The searches that all queries on a `SearchGraph` are made of.
 
 Some shortest path climbs in rank, crosses the core and descends. So a query climbs from each end,
 and then searches the core from both sides. A plain network is all core, which leaves just the
@@ -14,7 +14,7 @@ from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.routing.network import Network
+from oddpath_solver.routing.network import SearchGraph
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
 # Positions in Side.counts.
@@ -32,7 +32,7 @@ class Side(NamedTuple):
     counts: Longs
 
 
-def borrow_sides(graph: Graph, network: Network) -> AbstractContextManager[tuple[Side, Side]]:
+def borrow_sides(graph: Graph, network: SearchGraph) -> AbstractContextManager[tuple[Side, Side]]:
     num_ranks = network.num_ranks
     # Rounded up, so that a hierarchy that replaces another takes over its scratch.
     num_arcs = max(len(network.up.head), len(network.down.head))
@@ -81,7 +81,7 @@ def is_stalled(opposite: Adjacency, distance: Reals, vertex: int) -> bool:
 
 @kernel
 def climb(
-    network: Network, forwards: bool, side: Side, source: int, ceiling: int, flag: Flags
+    network: SearchGraph, forwards: bool, side: Side, source: int, ceiling: int, flag: Flags
 ) -> None:
     """Search upwards. Ranks from `ceiling` on are reached, but not searched from."""
     arcs, opposite = (network.up, network.down) if forwards else (network.down, network.up)
@@ -105,7 +105,7 @@ def climb(
 
 @step
 def climb_and_meet(
-    network: Network,
+    network: SearchGraph,
     forward: Side,
     backward: Side,
     source: int,
@@ -127,7 +127,7 @@ def climb_and_meet(
 
 @kernel
 def connect(
-    network: Network, forward: Side, backward: Side, source: int, target: int, flag: Flags
+    network: SearchGraph, forward: Side, backward: Side, source: int, target: int, flag: Flags
 ) -> tuple[float, int]:
     """The distance between two of the caller's vertices, and the rank where the sides meet."""
     first_core = network.first_core

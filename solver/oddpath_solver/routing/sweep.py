@@ -6,13 +6,13 @@ Delling, Goldberg, Nowatzyk and Werneck, "PHAST: Hardware-Accelerated Shortest P
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids, Reals, as_index
-from oddpath_solver.routing.network import Network
+from oddpath_solver.routing.network import SearchGraph
 from oddpath_solver.routing.search import Side, arcs_at, climb
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, stopped
 
 
-def sweep_rows(network: Network, side: Side, starts: Ids, ends: Ids, budget: Budget) -> Reals:
+def sweep_rows(network: SearchGraph, side: Side, starts: Ids, ends: Ids, budget: Budget) -> Reals:
     """The matrix between two lists of ranks. It visits no rank below the lowest of `ends`."""
     matrix = np.empty((len(starts), len(ends)))
     _sweep(network, side, starts, ends, matrix, budget.flag)
@@ -22,7 +22,7 @@ def sweep_rows(network: Network, side: Side, starts: Ids, ends: Ids, budget: Bud
 
 @kernel
 def _sweep(
-    network: Network, side: Side, starts: Ids, ends: Ids, matrix: Reals, flag: Flags
+    network: SearchGraph, side: Side, starts: Ids, ends: Ids, matrix: Reals, flag: Flags
 ) -> None:
     down, num_ranks = network.down, len(side.distance)
     floor = num_ranks

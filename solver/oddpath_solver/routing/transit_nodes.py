@@ -15,7 +15,7 @@ from oddpath_solver.arrays import NONE, Flags, Ids, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.routing.network import SMALL_CORE, Network
+from oddpath_solver.routing.network import SMALL_CORE, SearchGraph
 from oddpath_solver.routing.search import Side, arcs_at, borrow_sides, climb_and_meet
 from oddpath_solver.routing.sweep import sweep_rows
 from oddpath_solver.runtime.budget import Budget
@@ -51,13 +51,13 @@ class TransitNodes(NamedTuple):
     """A row for each rank. Two rows overlap if their climbs meet below the transit nodes."""
 
 
-def transit_nodes_pay(network: Network, num_pairs: int) -> bool:
+def transit_nodes_pay(network: SearchGraph, num_pairs: int) -> bool:
     size = _size(network)
     cost = _COST_INSIDE * size + _COST_BELOW * network.num_ranks
     return size <= SMALL_CORE and num_pairs >= cost
 
 
-def build_transit_nodes(graph: Graph, network: Network, budget: Budget) -> TransitNodes | None:
+def build_transit_nodes(graph: Graph, network: SearchGraph, budget: Budget) -> TransitNodes | None:
     """None if the access nodes would take too much memory."""
     num_ranks, size = network.num_ranks, _size(network)
     ranks = np.arange(num_ranks - size, num_ranks, dtype=np.int32)
@@ -73,7 +73,7 @@ def build_transit_nodes(graph: Graph, network: Network, budget: Budget) -> Trans
     return TransitNodes(table, entries, exits, areas)
 
 
-def _size(network: Network) -> int:
+def _size(network: SearchGraph) -> int:
     num_ranks = network.num_ranks
     return max(min(8 * math.isqrt(num_ranks), num_ranks, _MAX_SIZE), num_ranks - network.first_core)
 
@@ -159,7 +159,7 @@ def _access_of(access: AccessNodes, vertex: int) -> range:
 
 
 @kernel
-def _mark_areas(network: Network, ceiling: int, areas: Bits) -> None:
+def _mark_areas(network: SearchGraph, ceiling: int, areas: Bits) -> None:
     """A vertex has the bits of its higher neighbours that are no transit nodes, or else its own."""
     bit = 0
     for vertex in range(ceiling - 1, -1, -1):
@@ -177,7 +177,7 @@ def _mark_areas(network: Network, ceiling: int, areas: Bits) -> None:
 
 @kernel
 def over_transit_nodes(
-    network: Network,
+    network: SearchGraph,
     transit: TransitNodes,
     forward: Side,
     backward: Side,

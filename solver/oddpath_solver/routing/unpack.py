@@ -5,14 +5,14 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Ids, no_ids
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import Adjacency
-from oddpath_solver.routing.network import Network
+from oddpath_solver.routing.network import SearchGraph
 from oddpath_solver.routing.search import Side, arcs_at, borrow_sides, connect, reach, restart
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step
 
 
 def find_edges(
-    graph: Graph, network: Network, source: int, target: int, budget: Budget
+    graph: Graph, network: SearchGraph, source: int, target: int, budget: Budget
 ) -> Ids | None:
     """The edges of a shortest path in travel order, or None."""
     if source == target:
@@ -27,7 +27,7 @@ def find_edges(
 
 
 @kernel
-def _unpack(network: Network, forward: Side, backward: Side, meeting: int) -> Ids:
+def _unpack(network: SearchGraph, forward: Side, backward: Side, meeting: int) -> Ids:
     """Walk the route, replacing each shortcut by its halves, and keep each vertex's first arrival.
 
     With zero weights the walk can come back to a vertex. An arc that does is skipped unopened, so

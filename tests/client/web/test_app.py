@@ -44,14 +44,14 @@ def fetch(*arguments, **headers):
 
 
 def ask(address, **question):
-    """The last piece of news of each kind."""
+    """The last event of each kind."""
     lines = fetch(address, "ask", json.dumps(question))[1].splitlines()
     return {name: value for line in lines for name, value in json.loads(line).items()}
 
 
-def assert_the_command_agrees(news, capsys):
-    code = run(shlex.split(news["command"])[1:])
-    printed, shown = capsys.readouterr().out.splitlines(), news["answer"]["panel"]
+def assert_the_command_agrees(events, capsys):
+    code = run(shlex.split(events["command"])[1:])
+    printed, shown = capsys.readouterr().out.splitlines(), events["answer"]["panel"]
     assert code == (not shown["found"])
     # The last line has the time that was taken.
     assert printed[:-1] == shown["text"].splitlines()[:-1] and len(printed) > 2
@@ -70,9 +70,9 @@ def test_a_click_on_a_layout_becomes_a_name_for_the_command_line(embedded, tmp_p
     with served(file, embedded) as address:
         spots = {text: f"{x},{y}" for x, y, text in _layout_of(read_graph(file))}
         middle = ",".join(map(str, np.mean([_numbers(spots[end]) for end in "ab"], axis=0)))
-        news = ask(address, source=spots["a"], target=spots["c"], via=[middle])
-    assert "--from a --to c --via-edge 0" in news["command"]
-    assert_the_command_agrees(news, capsys)
+        events = ask(address, source=spots["a"], target=spots["c"], via=[middle])
+    assert "--from a --to c --via-edge 0" in events["command"]
+    assert_the_command_agrees(events, capsys)
 
 
 def _layout_of(graph):
@@ -164,11 +164,11 @@ def test_the_command_prints_its_address_serves_it_and_tidies_a_shared_server(tmp
         try:
             address = map_.stdout.readline().strip()
             assert urlsplit(address).hostname == "127.0.0.1"
-            news = ask(address, kind="path", source="0.5,0", target="6,4")
+            events = ask(address, kind="path", source="0.5,0", target="6,4")
         finally:
             map_.send_signal(signal.SIGINT)
     assert map_.returncode == 0
-    assert "--weight unit" in news["command"] and "9.5" in news["answer"]["panel"]["summary"]
+    assert "--weight unit" in events["command"] and "9.5" in events["answer"]["panel"]["summary"]
     with Client(server) as client:
         sizes = [(each.num_vertices, each.num_edges) for each in client.graphs()]
     assert (35, 58) in sizes and (36, 59) not in sizes

@@ -15,7 +15,7 @@ from oddpath_client.cli.closure_files import Closures
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.place_files import read_pairs, read_places
 from oddpath_client.cli.session import Session
-from oddpath_client.drawing.scene import Distances, Layer, Listed, Mark, Scene
+from oddpath_client.drawing.scene import DistanceTable, Layer, Listed, Mark, Scene
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.atomic import text_file
 from oddpath_client.formats.tables.safe_csv import write_rows
@@ -90,7 +90,7 @@ def matrix(
                 write_rows(file, _table(rows, columns, values, bool(pairs)))
             session.progress.note(f"Wrote {path}")
         if isinstance(values, np.ndarray):
-            found = Distances(rows, columns, values[:, 0] if pairs else values)
+            found = DistanceTable(rows, columns, values[:, 0] if pairs else values)
             scene = _reach_scene if to_all else _scene
             session.write(lambda: scene(session.graph, found), maps)
         if session.json:
@@ -162,7 +162,7 @@ def _table(
         yield [rows.labels[at], *([columns.labels[at]] if pairs else []), *cells]
 
 
-def _json(graph: Graph, found: Distances) -> dict[str, Any]:
+def _json(graph: Graph, found: DistanceTable) -> dict[str, Any]:
     return {
         "status": Status.OPTIMAL,
         "sources": wording.vertex_names(graph, found.sources.vertices),
@@ -178,22 +178,22 @@ def _mark(*lists: Listed) -> Mark:
     return Mark("place", "Places", list(labels), list(labels.values()))
 
 
-def _summary(graph: Graph, found: Distances) -> str:
+def _summary(graph: Graph, found: DistanceTable) -> str:
     summary = counted(found.values.size, "distance")
     if unreachable := int(np.isinf(found.values).sum()):
         summary += f", {unreachable:,} of them unreachable"
     return parts.subtitle(graph, summary)
 
 
-def _scene(graph: Graph, found: Distances) -> Scene:
+def _scene(graph: Graph, found: DistanceTable) -> Scene:
     marks = [_mark(found.sources, found.targets)]
-    return Scene(graph, "Distances", _summary(graph, found), marks=marks, distances=found)
+    return Scene(graph, "DistanceTable", _summary(graph, found), marks=marks, distances=found)
 
 
-def _reach_scene(graph: Graph, found: Distances) -> Scene:
+def _reach_scene(graph: Graph, found: DistanceTable) -> Scene:
     """Each edge with the distance from the nearest place to its further end."""
     nearest = found.values.min(axis=0)
     distances = np.maximum(nearest[graph.tails], nearest[graph.heads])
     edges = np.flatnonzero(np.isfinite(distances))
     layer = Layer("reached", "", edges, columns={"distance": distances[edges].tolist()})
-    return Scene(graph, "Distances", _summary(graph, found), [layer], [_mark(found.sources)])
+    return Scene(graph, "DistanceTable", _summary(graph, found), [layer], [_mark(found.sources)])

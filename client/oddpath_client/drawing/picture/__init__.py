@@ -27,7 +27,7 @@ from oddpath_client.drawing.picture.framing import (
 )
 from oddpath_client.drawing.picture.lettering import shortened
 from oddpath_client.drawing.picture.panel import Panel
-from oddpath_client.drawing.scene import Distances, Scene
+from oddpath_client.drawing.scene import DistanceTable, Scene
 from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.atomic import binary_file
 
@@ -180,7 +180,7 @@ def _colour_bar(axes: Axes, heat: Heat) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _pair_chart(axes: Axes, distances: Distances) -> None:
+def _pair_chart(axes: Axes, distances: DistanceTable) -> None:
     sources, targets, values = distances
     reachable = np.flatnonzero(np.isfinite(values))
     if len(values) <= 20:
@@ -194,7 +194,7 @@ def _pair_chart(axes: Axes, distances: Distances) -> None:
         axes.set(xlabel="Distance", ylabel="Pairs")
 
 
-def _distance_grid(axes: Axes, key: Axes, distances: Distances) -> None:
+def _distance_grid(axes: Axes, key: Axes, distances: DistanceTable) -> None:
     sources, targets, values = distances
     reachable = np.isfinite(values)
     if values.ndim == 1:

@@ -13,7 +13,7 @@ from oddpath_client.graph.labels import Shapes
 from oddpath_client.graph.opposites import opposite_arcs
 
 
-class Streets(NamedTuple):
+class CutLines(NamedTuple):
     """The edges between junctions, in the order of their lines."""
 
     junctions: Indices
@@ -26,7 +26,7 @@ class Streets(NamedTuple):
     lengths: Reals
 
 
-def streets_of(lines: Lines, geographic: bool, snap: float | None) -> tuple[Streets, str | None]:
+def streets_of(lines: Lines, geographic: bool, snap: float | None) -> tuple[CutLines, str | None]:
     """The streets, and words for what snapping did if it was asked for."""
     reference = Georeference(WGS84 if geographic else None, geographic)
     lines, remark = lines.without_repeats(), None
@@ -65,7 +65,7 @@ def reversed_copies(lines: Lines) -> NDArray[np.bool_] | None:
     return copies if len(later) else None
 
 
-def cut(lines: Lines, ruler: Ruler, copies: NDArray[np.bool_] | None = None) -> Streets:
+def cut(lines: Lines, ruler: Ruler, copies: NDArray[np.bool_] | None = None) -> CutLines:
     """The edges of `lines`, which have no repeats. `copies` is as for `edge_entries`."""
     starts, stops = edge_entries(lines, copies)
     is_junction = np.zeros(len(lines.points), np.bool_)
@@ -75,7 +75,7 @@ def cut(lines: Lines, ruler: Ruler, copies: NDArray[np.bool_] | None = None) -> 
     shapes = shapes_between(lines, starts, stops)
     lengths = ruler.line_lengths(shapes)
     coordinates = lines.points[junctions]
-    return Streets(junctions, coordinates, tails, heads, lines.line[starts], shapes, lengths)
+    return CutLines(junctions, coordinates, tails, heads, lines.line[starts], shapes, lengths)
 
 
 def shapes_between(lines: Lines, starts: Indices, stops: Indices) -> Shapes:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.formats.geo.cutting import Streets, edge_entries
+from oddpath_client.formats.geo.cutting import CutLines, edge_entries
 from oddpath_client.formats.geo.lines import Indices, Lines, Positions
 
 
@@ -19,7 +19,7 @@ class Numbering(NamedTuple):
     edge_keys: Positions | None
 
 
-def numbering(streets: Streets, plain: Lines) -> Numbering:
+def numbering(streets: CutLines, plain: Lines) -> Numbering:
     """For `streets`, which were cut from the `plain` lines after some changes to those."""
     place = plain.spot
     plain = plain.without_repeats()

@@ -14,7 +14,7 @@ from oddpath_solver.graph.heap import Heap, new_heap, pop, push
 from oddpath_solver.planning.moves import UNREACHED
 from oddpath_solver.planning.search.dynamic_cut import FREE
 from oddpath_solver.planning.search.instance import NodeNetwork, PlanInstance
-from oddpath_solver.planning.search.layouts import Layout
+from oddpath_solver.planning.search.layouts import CheckpointLayout
 from oddpath_solver.runtime.jit import kernel, stopped
 
 _TURNS = 12
@@ -32,7 +32,7 @@ class _Claims(NamedTuple):
 
 def plan_corridors(
     instance: PlanInstance,
-    layout: Layout,
+    layout: CheckpointLayout,
     pinned: Flags,
     model: Flags | None,
     random: np.random.Generator,

@@ -19,7 +19,7 @@ _MOST_TURNS = 24
 """The sides take turns until nothing changes, which on real roads is nearly always sooner."""
 
 
-class Layout(NamedTuple):
+class CheckpointLayout(NamedTuple):
     sites: Ids
     """For each choice."""
     checkpoints: Ids
@@ -54,7 +54,9 @@ class Layout(NamedTuple):
         return rows
 
 
-def forced_sides(instance: PlanInstance, layout: Layout, flag: Flags) -> tuple[Flags | None, int]:
+def forced_sides(
+    instance: PlanInstance, layout: CheckpointLayout, flag: Flags
+) -> tuple[Flags | None, int]:
     """For each node, its side in all plans with this layout, or FREE; and the work done.
 
     None says that there is no such plan.
@@ -84,7 +86,7 @@ def forced_sides(instance: PlanInstance, layout: Layout, flag: Flags) -> tuple[F
 
 
 def _force_halves(
-    instance: PlanInstance, layout: Layout, side: int, closed: Flags, sides: Flags
+    instance: PlanInstance, layout: CheckpointLayout, side: int, closed: Flags, sides: Flags
 ) -> bool:
     """Fix what the routes between the checkpoints and this end must pass. False if one is cut."""
     demands, moves = instance.demands, instance.demands.moves
@@ -104,7 +106,7 @@ def _force_halves(
 
 
 def _force_served(
-    instance: PlanInstance, layout: Layout, side: int, closed: Flags, sides: Flags
+    instance: PlanInstance, layout: CheckpointLayout, side: int, closed: Flags, sides: Flags
 ) -> bool:
     """Fix what keeps this side's junctions in touch with the origin. False if one is cut off."""
     demands, moves = instance.demands, instance.demands.moves

@@ -13,8 +13,8 @@ from oddpath_solver.arrays import Flags, Ids
 from oddpath_solver.planning.search import branching
 from oddpath_solver.planning.search.corridors import count_steps, plan_corridors
 from oddpath_solver.planning.search.instance import PlanInstance
-from oddpath_solver.planning.search.layouts import Layout, forced_sides
-from oddpath_solver.planning.search.runs import Incumbent, SearchRuns
+from oddpath_solver.planning.search.layouts import CheckpointLayout, forced_sides
+from oddpath_solver.planning.search.runs import FoundPlan, SearchRuns
 
 # Work is counted in steps of about 50 ns. The amounts were chosen on trips in seven real towns.
 _DIVE_WORK = 60_000
@@ -44,7 +44,7 @@ class PlanSearch:
 
     def __init__(self, instance: PlanInstance, seed: int) -> None:
         self.instance = instance
-        self.best: Incumbent | None = None
+        self.best: FoundPlan | None = None
         self.bound = 0.0
         self.rounds = 0
         self._runs = SearchRuns(instance)
@@ -59,7 +59,7 @@ class PlanSearch:
         self._flag: Flags = np.zeros(1, np.uint8)
         self._ceiling = math.inf
         self._suggested: Flags | None = None
-        self._layout: Layout | None = None
+        self._layout: CheckpointLayout | None = None
         self._forced: dict[bytes, Flags | None] = {}
         self._turn_checkpoints(0.0)
 
@@ -159,7 +159,7 @@ class PlanSearch:
         self._layout = layout
         return True
 
-    def _pinned(self, layout: Layout) -> Flags | None:
+    def _pinned(self, layout: CheckpointLayout) -> Flags | None:
         """The sides that a layout forces, or None if it is impossible. The runs learn them once."""
         literals = layout.literals(self.instance)
         if (key := literals.tobytes()) not in self._forced:
@@ -171,18 +171,18 @@ class PlanSearch:
             self._runs.teach(layout.consequences(self.instance, sides))
         return self._forced[key]
 
-    def _layout_of(self, side: Flags) -> Layout | None:
+    def _layout_of(self, side: Flags) -> CheckpointLayout | None:
         """The checkpoints of the best plan or the last run, turned the way that `side` has them."""
         tip, layout = self.instance.network.tip, self._layout
         if self.best is not None:
             first_sides = self.best.side[tip[2 * self.best.checkpoints + 1]]
-            layout = Layout(self.best.sites, self.best.checkpoints, first_sides)
+            layout = CheckpointLayout(self.best.sites, self.best.checkpoints, first_sides)
         if layout is None:
             return None
         first, second = (side[tip[2 * layout.checkpoints + end]] for end in (1, 0))
         return layout._replace(first_sides=np.where(first != second, first, layout.first_sides))
 
-    def _follow_corridors(self, layout: Layout | None, model: Flags | None) -> None:
+    def _follow_corridors(self, layout: CheckpointLayout | None, model: Flags | None) -> None:
         if layout is None or not self._goes_on() or (pinned := self._pinned(layout)) is None:
             return
         literals, spent = plan_corridors(
@@ -194,7 +194,7 @@ class PlanSearch:
         work = (self._corridors & -self._corridors) * (_DIVE_WORK + 20 * self.instance.num_nodes)
         self._run(work, guide=np.concatenate([layout.literals(self.instance), literals]))
 
-    def _search_near_a_barrier(self, best: Incumbent) -> None:
+    def _search_near_a_barrier(self, best: FoundPlan) -> None:
         """Keep the ends of all barriers on their sides, but for some that are near each other."""
         network = self.instance.network
         line = np.concatenate([best.barriers, best.checkpoints])

@@ -10,7 +10,7 @@ from oddpath_solver.planning.search import branching, clauses
 from oddpath_solver.planning.search.dynamic_cut import FREE, new_cut
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.islands import CHECKPOINTS, new_island_search
-from oddpath_solver.planning.search.layouts import Layout
+from oddpath_solver.planning.search.layouts import CheckpointLayout
 from oddpath_solver.results import total_weight
 
 _TOLERANCE = 1e-12
@@ -29,7 +29,7 @@ ones, which on real towns is rare at this length."""
 _NOTHING = no_ids()
 
 
-class Incumbent(NamedTuple):
+class FoundPlan(NamedTuple):
     """A plan. `barriers` and `checkpoints` are streets."""
 
     cost: float
@@ -100,16 +100,16 @@ class SearchRuns:
         """Vary the order in which exits are tried, by up to three moves of distance."""
         self._branch.jitter[:] = 3 * random.random(len(self._branch.jitter))
 
-    def layout(self) -> Layout | None:
+    def layout(self) -> CheckpointLayout | None:
         """How the last run had laid out the checkpoints, if it had settled them all."""
         value, nodes = self._store.value, self._instance.num_nodes
         checkpoints = self._islands.checkpoints[: self._islands.counts[CHECKPOINTS]].copy()
         sides, sites = value[self._instance.network.tip[2 * checkpoints + 1]], self._branch.chosen
         if (sites < 0).any() or (value[nodes + sites] != 1).any() or (sides == FREE).any():
             return None
-        return Layout(sites.copy(), checkpoints, sides)
+        return CheckpointLayout(sites.copy(), checkpoints, sides)
 
-    def plan(self) -> Incumbent:
+    def plan(self) -> FoundPlan:
         """What the last run found, without superfluous barriers."""
         network, side = self._instance.network, self._cut.side
         tails, heads = network.tip[1::2], network.tip[0::2]
@@ -123,7 +123,7 @@ class SearchRuns:
         closed[checkpoints] = False
         barriers = np.flatnonzero(closed).astype(np.int32)
         cost = total_weight(network.cost, barriers)
-        return Incumbent(cost, barriers, checkpoints, self._branch.chosen.copy(), side)
+        return FoundPlan(cost, barriers, checkpoints, self._branch.chosen.copy(), side)
 
     def _forget(self, bound: float, halve: bool) -> None:
         """Drop the clauses that can prune no more and, if asked, the longer half of the rest."""

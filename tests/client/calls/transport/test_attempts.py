@@ -105,11 +105,11 @@ def test_progress_reaches_the_callback(relay):
             yield service_pb2.FindPathResponse(progress=progress).SerializeToString()
         yield from replies
 
-    news = []
+    progress_heard = []
     relay.faults["FindPath"].append(slow)
-    with Client(relay.address, on_progress=lambda *each: news.append(each)) as client:
+    with Client(relay.address, on_progress=lambda *each: progress_heard.append(each)) as client:
         assert client.inline(GRID).path(0, 0).vertices == [0]
-    assert news[:2] == [("compiling", None), ("searching", 0)]
+    assert progress_heard[:2] == [("compiling", None), ("searching", 0)]
 
 
 def test_a_timeout_ends_the_call(relay):

@@ -10,7 +10,7 @@ from oddpath_client.formats.filetypes.gis.elevation import line_levels, point_he
 from oddpath_client.formats.filetypes.gis.features import KINDS, Features, rows_of
 from oddpath_client.formats.geo.chains import chained_streets
 from oddpath_client.formats.geo.crs import Georeference, display_name
-from oddpath_client.formats.geo.cutting import Streets, cut, reversed_copies
+from oddpath_client.formats.geo.cutting import CutLines, cut, reversed_copies
 from oddpath_client.formats.geo.geometry import Ruler
 from oddpath_client.formats.geo.lines import Indices, Lines
 from oddpath_client.formats.geo.numbering import Numbering, numbering
@@ -23,7 +23,7 @@ from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph import Access, Graph, Labels
 
 
-class Drawing(NamedTuple):
+class DrawnNetwork(NamedTuple):
     """A graph whose weights are measured lengths, and the row that each edge was cut from."""
 
     graph: Graph
@@ -77,7 +77,7 @@ class _LineCutter:
         self._width = world_width(reference, self._geometries.lines.points)
         self._counts: dict[str, int] = {}
 
-    def drawing(self, rows: Indices) -> Drawing:
+    def drawing(self, rows: Indices) -> DrawnNetwork:
         """That of these rows of the table."""
         streets, (names, keys) = self._streets(rows)
         if np.isnan(streets.lengths).any() and self._reference.crs:
@@ -95,9 +95,9 @@ class _LineCutter:
         )
         tails, heads = streets.tails, streets.heads
         graph = Graph(tails, heads, streets.lengths, None, streets.coordinates, labels=labels)
-        return Drawing(graph, self._row_of_line[streets.line])
+        return DrawnNetwork(graph, self._row_of_line[streets.line])
 
-    def _streets(self, rows: Indices) -> tuple[Streets, Numbering]:
+    def _streets(self, rows: Indices) -> tuple[CutLines, Numbering]:
         shapes, options = self._geometries.lines, self._options
         lines = plain = lines_of(shapes, line_levels(self._table)[self._row_of_line], self._width)
         heights = point_heights(self._table, self._row_of_line, shapes, self._geometries.heights)

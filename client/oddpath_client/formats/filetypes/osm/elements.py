@@ -39,7 +39,7 @@ def revision(version: Any, deleted: Any) -> Any:
     return 2 * version + deleted
 
 
-class Nodes(NamedTuple):
+class OsmNodes(NamedTuple):
     ids: Positions
     revisions: NDArray[Any] | None
     """None where all are 0."""
@@ -102,7 +102,7 @@ class Collector:
     """
 
     def __init__(self, extra_keys: Iterable[str] = ()) -> None:
-        self.nodes: list[Nodes] = []
+        self.nodes: list[OsmNodes] = []
         self.ways: list[Ways] = []
         self.tag_sets: dict[tuple[tuple[str, str], ...], int] = {(): UNTAGGED}
         self._node_tags: dict[int, tuple[int, Tags]] = {}

@@ -13,7 +13,7 @@ from oddpath_client.formats.filetypes.osm.elements import (
     UNWANTED,
     Collector,
     Member,
-    Nodes,
+    OsmNodes,
     Relation,
     Ways,
     distinct,
@@ -63,7 +63,7 @@ class _Block:
             versions = numbers(dense.info.versions).clip(0) if dense.info.versions else 0
             deleted = numbers(dense.info.visible) == 0 if dense.info.visible else False
             revisions = np.broadcast_to(revision(versions, deleted), len(ids)).astype(np.uint32)
-        self._collector.nodes.append(Nodes(ids, revisions, self._points(lon, lat, len(ids))))
+        self._collector.nodes.append(OsmNodes(ids, revisions, self._points(lon, lat, len(ids))))
         if len(dense.tags) > len(ids):
             for row, tags in self._dense_tags(numbers(dense.tags), len(ids)):
                 own = 0 if revisions is None else int(revisions[row])
@@ -83,7 +83,7 @@ class _Block:
     def _add_nodes(self, nodes: list[Any]) -> None:
         rows = [(node.id, _revision(node), node.lon, node.lat) for node in nodes]
         ids, revisions, lon, lat = np.array(rows, np.int64).T
-        self._collector.nodes.append(Nodes(ids, revisions, self._points(lon, lat, len(ids))))
+        self._collector.nodes.append(OsmNodes(ids, revisions, self._points(lon, lat, len(ids))))
         for node in nodes:
             if node.keys:
                 self._collector.tag_node(
@@ -104,7 +104,9 @@ class _Block:
             lat, counts = _running_sums([way.lat for way in kept])
             lon, _ = _running_sums([way.lon for way in kept])
             located = nodes[np.repeat(counts > 0, sizes[rows])]
-            self._collector.nodes.append(Nodes(located, None, self._points(lon, lat, len(located))))
+            self._collector.nodes.append(
+                OsmNodes(located, None, self._points(lon, lat, len(located)))
+            )
 
     def _tag_sets(self, ways: list[Any]) -> list[int]:
         """Each distinct list of keys is looked at once, and each distinct list of tags once."""

@@ -10,7 +10,7 @@ from oddpath_client.formats.filetypes.osm.elements import (
     UNWANTED,
     Collector,
     Member,
-    Nodes,
+    OsmNodes,
     Relation,
     Ways,
     is_wanted_relation,
@@ -92,7 +92,7 @@ class Records:
     def close(self) -> None:
         ids, revisions = np.array(self._nodes, np.int64).reshape(-1, 2).T
         points = np.array(self._places, np.float64).reshape(-1, 2)
-        self._collector.nodes.append(Nodes(ids, revisions, points))
+        self._collector.nodes.append(OsmNodes(ids, revisions, points))
         ids, revisions, tag_sets, sizes = np.array(self._ways, np.int64).reshape(-1, 4).T
         nodes = np.array(self._way_nodes, np.int64)
         self._collector.ways.append(Ways(ids, revisions, tag_sets, sizes, nodes))

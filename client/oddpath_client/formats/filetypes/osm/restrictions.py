@@ -29,7 +29,7 @@ _LEEWAY = 67.5
 """In degrees. A slanting side street still counts as a turn, but the road ahead does not."""
 
 
-class Restriction(NamedTuple):
+class TurnRestriction(NamedTuple):
     id: int
     turn: Turn
     from_ways: list[int]
@@ -57,7 +57,7 @@ class TurnBans(NamedTuple):
     """The relations whose ways are all in the graph, but do not join up as they say."""
 
 
-def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> list[Restriction]:
+def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> list[TurnRestriction]:
     """Those that bind the vehicle. `moved_to` gives the spot that snapping merged each into."""
 
     def members(relation: Relation, kind: str, role: str) -> list[int]:
@@ -70,11 +70,11 @@ def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> li
             spots = np.searchsorted(extract.node_ids, members(each, "node", "via"))
             nodes = extract.node_ids[moved_to[spots]].tolist()
             first, via, last = (members(each, "way", role) for role in ("from", "via", "to"))
-            restrictions.append(Restriction(each.id, turn, first, via, nodes, last))
+            restrictions.append(TurnRestriction(each.id, turn, first, via, nodes, last))
     return restrictions
 
 
-def turn_bans(restrictions: list[Restriction], arcs: Arcs) -> TurnBans:
+def turn_bans(restrictions: list[TurnRestriction], arcs: Arcs) -> TurnBans:
     if not restrictions:
         return TurnBans([], 0, [])
     nearby = _Neighbourhood(restrictions, arcs)
@@ -92,7 +92,7 @@ def turn_bans(restrictions: list[Restriction], arcs: Arcs) -> TurnBans:
 class _Neighbourhood:
     """The arcs of the restrictions' ways, and the arcs that follow those."""
 
-    def __init__(self, restrictions: list[Restriction], arcs: Arcs) -> None:
+    def __init__(self, restrictions: list[TurnRestriction], arcs: Arcs) -> None:
         ways = [way for each in restrictions for way in _ways(each)]
         named = is_among(arcs.way_ids, ways)
         near = named | is_among(arcs.tails, arcs.heads[named])
@@ -106,7 +106,7 @@ class _Neighbourhood:
             self._of_way[way].append(arc)
             self._out_of[tail].append(arc)
 
-    def routes(self, restriction: Restriction) -> Iterator[Route]:
+    def routes(self, restriction: TurnRestriction) -> Iterator[Route]:
         """The routes that the relation describes."""
         if len(restriction.from_ways) * len(restriction.to_ways) > _MOST_PAIRS:
             return
@@ -168,7 +168,7 @@ class _Neighbourhood:
                 if (*start, onward) not in allowed:
                     yield (*start, onward)
 
-    def is_broken(self, restriction: Restriction) -> bool:
+    def is_broken(self, restriction: TurnRestriction) -> bool:
         """For a relation with no route. One that only repeats a one-way sign is not broken."""
         first, last = restriction.from_ways, restriction.to_ways
         # A ban on turning round in mid-street has no vertex, and no route turns there anyway.
@@ -186,7 +186,7 @@ class _Neighbourhood:
         return ends[0].isdisjoint(via or ends[-1]) or ends[-1].isdisjoint(via or ends[0])
 
 
-def _ways(restriction: Restriction) -> list[int]:
+def _ways(restriction: TurnRestriction) -> list[int]:
     return [*restriction.from_ways, *restriction.via_ways, *restriction.to_ways]
 
 

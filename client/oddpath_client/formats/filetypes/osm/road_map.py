@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from oddpath_client.formats.filetypes.osm.elements import LEVEL_KEYS, Extract
 from oddpath_client.formats.filetypes.osm.landmarks import street_aliases, street_name
-from oddpath_client.formats.filetypes.osm.restrictions import Restriction, restrictions_of
+from oddpath_client.formats.filetypes.osm.restrictions import TurnRestriction, restrictions_of
 from oddpath_client.formats.filetypes.osm.stable_keys import numbers_edges
 from oddpath_client.formats.geo.crs import WGS84, Georeference
 from oddpath_client.formats.geo.geometry import distances
@@ -44,7 +44,7 @@ class RoadMap:
     """For each spot."""
     barriers: NDArray[np.int8]
     """For each spot, the level of access past it."""
-    restrictions: list[Restriction]
+    restrictions: list[TurnRestriction]
 
     def on_ways(self, chosen: Flags) -> Flags:
         """For each entry of the lines, whether its way is one of the chosen."""

@@ -32,7 +32,7 @@ export async function download(number, name) {
   return (await call(`answers/${number}/${name}`)).blob();
 }
 
-/** Yields each piece of news about a question. Aborting `signal` cancels it on the server. */
+/** Yields each event about a question. Aborting `signal` cancels it on the server. */
 export async function* ask(question, signal) {
   const headers = { "Content-Type": "application/json" };
   const response = await call("ask", {

@@ -66,10 +66,10 @@ class Page {
     }
     setState("asking", isComplete ? "Working" : "");
     try {
-      for await (const news of api.ask(question, signal)) {
+      for await (const event of api.ask(question, signal)) {
         if (signal.aborted) return;
-        this.hear(news);
-        if (reveal && (isComplete ? news.answer?.number : news.pins)) this.reveal();
+        this.hear(event);
+        if (reveal && (isComplete ? event.answer?.number : event.pins)) this.reveal();
       }
       if (!signal.aborted) setState("done");
     } catch (error) {

@@ -23,7 +23,7 @@ from oddpath_solver.covering.bounds.parity_bound import parity_bound
 from oddpath_solver.covering.bounds.tree_bound import relax
 from oddpath_solver.covering.core import Core, LargeBlocks
 from oddpath_solver.covering.ends import Choice, Prices, choose_ends
-from oddpath_solver.covering.heuristics.christofides import first_parities
+from oddpath_solver.covering.heuristics.christofides import hurried_parities
 from oddpath_solver.covering.heuristics.improve import improved_parities
 from oddpath_solver.covering.rounding import has_whole_weights
 from oddpath_solver.covering.spanning import connected_uses
@@ -116,7 +116,7 @@ def _attempt(
             odd, ends = improved_parities(core, itinerary.terms, relaxed, goals, whole, seed, share)
     else:
         ends = relaxed.ends
-        odd = first_parities(core.graph, relaxed.forest, ends, hurried=True)
+        odd = hurried_parities(core.graph, relaxed.forest, ends, relaxed.bound.penalties)
     return _Attempt(connected_uses(core.graph, odd), itinerary.ends(large, ends), at_best)
 
 

@@ -12,8 +12,8 @@ from oddpath_solver.arrays import Ids, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.runtime.jit import kernel, step
 
-# These did best on Delaunay graphs, grids and Rome. More passes add under 1% to the bound.
-_PASSES = 3
+# These did best on Delaunay graphs, grids and Rome. Twice the passes add 0.2% to the bound.
+_PASSES = 6
 _TOWARDS_THIRD = 0.8
 """Where a prize lies between the net costs of the second edge and the third."""
 _DAMPING = 0.6

@@ -32,8 +32,8 @@ _SHARE = 0.3
 _VITAL_ROUNDS = 12
 """So many rounds may take more than that share, since they improve the walk more than local search
 would."""
-_ROUNDS_TO_FINISH = 5
-"""The time that a walk takes to build from the last tree, with some to spare."""
+_ROUNDS_TO_FINISH = 3.5
+"""The time kept back to build a walk from the last tree, which takes up to three rounds."""
 _SLOWEST_ROUND, _SLOWEST_EDGE = 5e-4, 5e-7
 """Seconds. An early round that took longer was held up, and must not make the rest seem slow."""
 _FIRST_SWEEPS = 16
@@ -63,11 +63,10 @@ def relax(
 
     # An edge too heavy ever to be used must not set the scale.
     second = np.minimum(second, 4 * (lightest + mean(lightest)))
+    penalties = first_penalties(core.graph, lightest, second)
     began = clock.elapsed()
     slowest = _SLOWEST_ROUND + _SLOWEST_EDGE * core.graph.num_edges
-    best, excess = _evaluate(
-        core, terms, first_penalties(core.graph, lightest, second), _FIRST_SWEEPS
-    )
+    best, excess = _evaluate(core, terms, penalties, _FIRST_SWEEPS)
     penalties, direction, scale = best.bound.penalties, np.zeros(len(excess)), None
     for rounds in itertools.count(1):
         pace = min(max(clock.elapsed() - began, 1e-9) / rounds, slowest * rounds)
@@ -79,12 +78,15 @@ def relax(
                 core.graph.tails[best.forest], core.graph.weights[best.forest], len(excess)
             )
             scale = 0.35 * (lightest + second) + 0.3 * mean(in_forest.astype(np.float64))
-        # The constants are those that did best on roads, meshes and networks with hubs.
+        # The constants are those that did best on roads, meshes and networks with hubs. Long steps
+        # lose at first, so a short ascent takes short ones.
         direction += np.clip(excess, -2, 6)
         direction /= 2
-        step = min(0.27, 2.5 / planned**0.5) * (1 - rounds / planned) ** 1.5 + 0.003
-        penalties = _lifted(core, penalties + step * scale * direction)
-        now, excess = _evaluate(core, terms, penalties)
+        longest = min(0.27, 0.02 * planned, 2.5 / planned**0.5)
+        step = longest * (1 - rounds / planned) ** 1.5 + 0.003
+        sweeps = _FIRST_SWEEPS if planned < _VITAL_ROUNDS else 0
+        penalties = _lifted(core, penalties + step * scale * direction, sweeps)
+        now, excess = _evaluate(core, terms, penalties, sweeps)
         best = _keep_better(core, best, now)
     return best, pace
 
@@ -94,10 +96,10 @@ def _plan_rounds(affordable: float) -> float:
     return min(_MOST_ROUNDS, max(_SHARE * affordable, vital))
 
 
-def _lifted(core: Core, penalties: Reals) -> Reals:
+def _lifted(core: Core, penalties: Reals, sweeps: int) -> Reals:
     """Mend slopes that are too steep mostly from below, or any leaf would drag its hub down."""
     sunk = -penalties
-    flatten(core.graph, sunk)
+    flatten(core.graph, sunk, sweeps)
     return 0.15 * penalties - 0.85 * sunk
 
 

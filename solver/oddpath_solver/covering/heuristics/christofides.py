@@ -14,6 +14,18 @@ from oddpath_solver.runtime.jit import kernel
 
 _CROWDED = 0.2
 """With this share of odd vertices, few paths between them are more than some edges long."""
+_DISCOUNT = 0.3
+"""A path over a tree edge may let the walk drop that edge. This share of the likely saving did best
+on grids and Delaunay graphs, where it shortens the walk by half a per cent."""
+
+
+def hurried_parities(graph: Graph, forest: Ids, ends: Ids, penalties: Reals) -> Flags:
+    """`first_parities` for a walk that no search will improve. `penalties` gave the forest."""
+    weights, in_forest = graph.weights.copy(), graph.weights[forest]
+    saving = 2 * in_forest + penalties[graph.tails[forest]] + penalties[graph.heads[forest]]
+    weights[forest] = in_forest - np.clip(_DISCOUNT * saving, 0, in_forest)
+    discounted = Graph(graph.num_vertices, graph.tails, graph.heads, weights)
+    return first_parities(discounted, forest, ends, hurried=True)
 
 
 def first_parities(graph: Graph, forest: Ids, ends: Ids, hurried: bool = False) -> Flags:

@@ -19,6 +19,7 @@ from oddpath_client.generate import delaunay
 SIZES = (200_000, 1_000_000)
 QUERIES = 41
 _BETWEEN_PEER_RUNS = 10
+_UPLOADS = 9
 
 
 class Bench:
@@ -52,7 +53,7 @@ class Bench:
         median, peer = statistics.median(ours), statistics.median(peers)
         detail = f"{duration(median)} against {duration(peer)}"
         if len(ours) > 1:
-            detail += f"; slowest of {len(ours)}: {max(ours) / peer:.2g}"
+            detail += f"; {len(ours)} calls, from {min(ours) / peer:.2g} to {max(ours) / peer:.2g}"
         report(f"{what}, {self.graph.num_vertices:,}", median / peer, detail, at_most=at_most)
         return answers
 
@@ -77,7 +78,7 @@ def first_diversion(bench: Bench, client: Client, drawn: bool) -> None:
         return roads, roads.divert(bench.source, target, via)
 
     def calls() -> Iterable[Callable[[], Any]]:
-        for via in bench.draw(graph.num_edges)[:3]:
+        for via in bench.draw(graph.num_edges)[:_UPLOADS]:
             yield partial(from_arrays, via)
             for held in client.graphs():
                 client.delete(held.id)

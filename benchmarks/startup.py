@@ -23,8 +23,10 @@ from oddpath_client import Client, generate
 ROUNDS = 9
 ODDPATH = str(Path(sys.executable).with_name("oddpath"))
 TOWN = str(Path(__file__).parents[1] / "examples" / "town.edges.csv")
-DEMO = [ODDPATH, "divert", TOWN, "--from", "Station", "--to", "Hospital"]
-DEMO += ["--via", "Toll Bridge", "--json"]
+DIVERT = [ODDPATH, "divert", TOWN, "--from", "Station", "--to", "Hospital"]
+DIVERT += ["--via", "Toll Bridge", "--json"]
+PLAN = [ODDPATH, "plan", str(Path(TOWN).with_name("riverton.osm")), "--from", "Station"]
+PLAN += ["--to", "Hospital", "--via", "Mill Bridge", "--json"]
 
 
 def run(command: list[str], kernel_cache: str) -> tuple[float, str]:
@@ -51,13 +53,13 @@ def closures(printed: str) -> tuple[str, float, list[int]]:
 
 def from_source() -> None:
     with tempfile.TemporaryDirectory() as cache, running_server("--no-warm-up") as server:
-        first, printed = run(DEMO, cache)
+        first, printed = run(DIVERT, cache)
         expected = closures(printed)
         kernels = len(list(Path(cache).rglob("*.kernel")))
         commands = {
             "peer": [sys.executable, "-c", "import numba, grpc"],
-            "embedded": DEMO,
-            "remote": [*DEMO, "--server", server.address],
+            "embedded": DIVERT,
+            "remote": [*DIVERT, "--server", server.address],
             "help": [ODDPATH, "--help"],
         }
         times: dict[str, list[float]] = {name: [] for name in commands}
@@ -67,18 +69,27 @@ def from_source() -> None:
                 seconds, printed = run(command, cache)
                 times[name].append(seconds)
                 if "divert" in command and closures(printed) != expected:
-                    sys.exit(f"The {name} demo gave {closures(printed)}, but at first {expected}.")
+                    sys.exit(f"The {name} run gave {closures(printed)}, but at first {expected}.")
 
-    report("First demo with an empty cache, seconds", first, f"{kernels} kernels", at_most=30)
+    report("First `divert` with an empty cache, seconds", first, f"{kernels} kernels", at_most=30)
     median = {name: statistics.median(seconds[1:]) for name, seconds in times.items()}
     for name, what, target in (
-        ("embedded", "Embedded demo", 2),
-        ("remote", "Demo on a running server", None),
+        ("embedded", "Embedded `divert`", 2),
+        ("remote", "`divert` on a running server", None),
         ("help", "`oddpath --help`", None),
     ):
         detail = f"{duration(median[name])} against {duration(median['peer'])}"
         ratio = median[name] / median["peer"]
         report(f"{what} ÷ `import numba, grpc`", ratio, detail, at_most=target)
+
+
+def first_runs() -> None:
+    """Each with an empty cache of its own, and then once more."""
+    cover = [ODDPATH, "cover", TOWN, "--time-limit", "0"]
+    for name, command in (("plan", PLAN), ("cover", cover), ("warm", [ODDPATH, "warm"])):
+        with tempfile.TemporaryDirectory() as cache:
+            first, later = (run(command, cache)[0] for _ in range(2))
+        report(f"First `{name}` with an empty cache, seconds", first, f"then {duration(later)}")
 
 
 def from_wheel(wheel: Path) -> None:
@@ -90,12 +101,12 @@ def from_wheel(wheel: Path) -> None:
         )  # as pip does
         with ExitStack() as stack:
             with mock.patch.dict(os.environ, PYTHONPATH=installed, NUMBA_CACHE_DIR=cache):
-                first, *later = (run(DEMO, cache)[0] for _ in range(1 + ROUNDS))
+                first, *later = (run(DIVERT, cache)[0] for _ in range(1 + ROUNDS))
                 healthy, baseline = timed(lambda: stack.enter_context(running_server()))
             assert not list(Path(cache).glob("*.kernel")), "the wheel lacks a kernel"
             warm = statistics.median(later)
             detail = f"{duration(first)} against {duration(warm)}"
-            report("First demo from the wheel ÷ a later one", first / warm, detail, at_most=2)
+            report("First `divert` from the wheel ÷ a later one", first / warm, detail, at_most=2)
             report("`serve` from the wheel is healthy after, seconds", healthy, at_most=10)
             compare_speed(baseline.address, stack.enter_context(running_server()).address)
 
@@ -129,3 +140,4 @@ if __name__ == "__main__":
         from_wheel(Path(sys.argv[1]))
     else:
         from_source()
+        first_runs()

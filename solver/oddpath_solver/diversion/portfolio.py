@@ -63,6 +63,9 @@ _LOCAL_TURNS = ((600, 12), (4000, 4), (math.inf, 1))
 passes from finding answers to proving them."""
 _PROOF_TURNS = (3, 1)
 """For the branching with the higher bound, and for the other, which may yet overtake it."""
+_TOWN_LINKS = 4000
+"""With fewer, the ring bound waits for the drawing's turns. Those take milliseconds, and often end
+in a proof, which spares a first run the ten seconds of compiling it."""
 _RING_WORK = 100
 """In each round, for each link of a turn. That takes somewhat longer than the other turns."""
 _RING_GAIN, _LEAST_RING_SHARE = 0.05, 0.05
@@ -143,6 +146,9 @@ class Portfolio:
         first_answer = clock.elapsed()
         yield from self._first_turns(budget)
         turns = self._drawing_turns(first_answer, clock, budget)
+        if self._instance.graph.num_edges < _TOWN_LINKS:
+            yield from turns
+            turns = self._later_turns(budget)
         program_due, has_program_ended = min(clock.seconds / 2, _PROGRAM_WAIT), False
         while (smaller := (yield from self._round(turns, clock, budget))) is None:
             self._provers = [prover for prover in self._provers if not prover.tree.is_full]

@@ -16,7 +16,6 @@ def warm_up() -> None:
     ids = np.arange(16).reshape(4, 4)
     tails = np.r_[ids[:, :-1].ravel(), ids[:-1].ravel()]
     grid = checked_graph(tails, np.r_[ids[:, 1:].ravel(), ids[1:].ravel()])
-    rank_sites(grid, [0, 1], [15], top=1, time_limit=0)
     check_plan(grid, [0], [15], [4], [])
 
     # A grid this small is solved before the search would turn to corridors.
@@ -29,3 +28,6 @@ def warm_up() -> None:
     assert sides is not None
     model = (sides == 1).view(np.uint8)
     plan_corridors(search.instance, layout, sides, model, np.random.default_rng(0), flag)
+
+    # The search takes longest to compile. It comes last, because helpers start from the end.
+    rank_sites(grid, [0, 1], [15], top=1, time_limit=0)

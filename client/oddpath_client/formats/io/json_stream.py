@@ -1,6 +1,5 @@
 """Reading a large JSON file in chunks, so that only a few of its values are objects at once."""
 
-import gc
 import io
 import json
 import re
@@ -11,6 +10,7 @@ import msgspec
 import numpy as np
 
 from oddpath_client.formats.io import limits
+from oddpath_client.formats.io.garbage import collection_paused
 from oddpath_client.formats.io.source import Source
 
 Result = TypeVar("Result")
@@ -35,14 +35,8 @@ _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np
 def streamed(source: Source, read: Callable[["JsonStream"], Result]) -> Result:
     """What `read` makes of the file. Text that is not UTF-8 is decoded whole first."""
     source.check_is_text()
-    # Parsed JSON has no cycles, and looking for them would take as long as parsing it.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with collection_paused():
         return _streamed(source, read)
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _streamed(source: Source, read: Callable[["JsonStream"], Result]) -> Result:

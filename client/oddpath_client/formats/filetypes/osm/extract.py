@@ -15,6 +15,7 @@ from oddpath_client.formats.filetypes.osm.records import Records
 from oddpath_client.formats.filetypes.osm.restrictions import TurnBans
 from oddpath_client.formats.filetypes.osm.road_map import RoadMap, road_map_of
 from oddpath_client.formats.geo.geometry import length_name
+from oddpath_client.formats.io.garbage import collection_paused
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import BOTH, FORWARD, Network
 from oddpath_client.formats.options import BY_CLASS, TIME, Options
@@ -32,6 +33,7 @@ _PARSED_AT_ONCE = 1 << 20
 """Longer XML is first searched for any road at all, as parsing takes a second for 5 MB."""
 
 
+@collection_paused()
 def read(source: Source, options: Options) -> Network:
     vehicle = Vehicle(options.profile, options.vehicle_weight, options.vehicle_height)
     column = Headings([LENGTH, TIME], source.error).weight(options.weight or LENGTH)

@@ -25,6 +25,9 @@ def test_a_planar_scan_gives_each_edge_its_optimum(monkeypatch):
         monkeypatch.setattr(
             "oddpath_solver.diversion.scans.planar._ANSWERS_PER_TASK", rng.choice([1, 3, 100])
         )
+        monkeypatch.setattr(
+            "oddpath_solver.diversion.scans.corridors._FEWEST_PATHS", rng.choice([1, 100])
+        )
         plain = random_planar_multigraph(rng, 8, 16)
         source, target = rng.sample(range(plain.num_vertices), 2)
         protected = rng.choices(range(len(plain.edges)), k=rng.randint(0, 2))

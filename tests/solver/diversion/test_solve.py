@@ -148,7 +148,7 @@ def test_a_seed_fixes_the_answers_and_bounds_on_one_core_or_two():
         run = portfolio.Portfolio(instance_of(bridged_town(20, diagonals=True)), seed)
         run.start(budget)
         with closing(run.turns(Clock(math.inf), budget)) as turns:
-            return [(run.incumbent.cost, run.incumbent.bound) for _ in itertools.islice(turns, 24)]
+            return [(run.incumbent.cost, run.incumbent.bound) for _ in itertools.islice(turns, 60)]
 
     assert progress(1, False) == progress(1, True) != progress(2, True)
 

@@ -20,7 +20,7 @@ from oddpath_solver.graph.heap import Heap, new_heap, pop, push
 from oddpath_solver.paths.blossom import FLIPS, ParitySearch, explore, unfold
 from oddpath_solver.runtime.jit import kernel, stopped
 
-_FEWEST_PATHS = 8
+_FEWEST_PATHS = 24
 """Fewer are found sooner without a search from the centre, unless there is a ceiling."""
 _REACH = 1.4
 """The search from the centre ends at this many times its own round trip. Few cycles cost more, and

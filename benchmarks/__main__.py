@@ -10,6 +10,7 @@ RUNS = {
     "diversion_roads": ["diversion_roads"],
     "diversion_proofs": ["diversion_roads", "proofs"],
     "metro": ["metro"],
+    "metro_directed": ["metro", "--directed", "--costs", "unit", "--limits", "2"],
     "embedding": ["embedding"],
     "routing": ["routing"],
     "turn_bans": ["turn_bans"],

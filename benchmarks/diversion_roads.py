@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from benchmarks.harness import data_folder, duration, report, running_server, scipy_matrix, timed
 from oddpath_client import Client, Diversion, Graph, RemoteGraph, Status, read_graph
@@ -68,8 +68,7 @@ def check_valid(graph: Graph, source: int, target: int, via: int, answer: Divers
         kept[closed] = False
         ends = graph.tails[kept], graph.heads[kept]
         matrix = sparse.coo_array((np.ones(kept.sum()), ends), (graph.num_vertices,) * 2)
-        part = connected_components(matrix, directed=False)[1]
-        return part[source] == part[target]
+        return target in breadth_first_order(matrix, source, graph.directed, False)
 
     assert connects(answer.edges) and not connects([*answer.edges, via])
     assert np.isclose(answer.cost, graph.weights[answer.edges].sum())

@@ -2,6 +2,7 @@
 
 By default, all 20 trips are run with both kinds of cost and both time limits. A trip ends at its
 proof, and one that is proven within the shorter limit is not run again with the longer.
+With `--directed`, the networks keep their one-way links.
 """
 
 import argparse
@@ -20,15 +21,16 @@ MOST_GAP = {2.0: 12, 60.0: 5}
 
 
 @cache
-def network(name: str, costs: str) -> Graph:
+def network(name: str, costs: str, directed: bool) -> Graph:
     weight = "unit" if costs == "unit" else None
-    return read_graph(data_folder() / name, directed=False, weight=weight)
+    return read_graph(data_folder() / name, directed=directed, weight=weight)
 
 
 def solve(client: Client, graph: Graph, trip: dict[str, str], limit: float) -> Outcome:
     columns = ("source", "target", "via_from", "via_to")
     source, target, *ends = (graph.vertex(trip[column]) for column in columns)
-    via = int(np.argmax(np.isin(graph.tails, ends) & np.isin(graph.heads, ends)))
+    joins = np.isin(graph.tails, ends) & np.isin(graph.heads, ends)
+    via = int(np.argmax(joins * (1 + (graph.directed & (graph.tails == ends[0])))))
     roads = client.upload(graph)
     seconds, answer = timed(lambda: roads.divert(source, target, via, time_limit=limit))
     check_valid(graph, source, target, via, answer)
@@ -69,6 +71,7 @@ def main() -> None:
         "--costs", nargs="+", choices=["unit", "length"], default=["unit", "length"]
     )
     parser.add_argument("--trips", nargs="+", type=int, help="rows of trips.csv, counted from 0")
+    parser.add_argument("--directed", action="store_true")
     options = parser.parse_args()
     with (data_folder() / "metro" / "trips.csv").open(newline="") as file:
         trips = list(csv.DictReader(file))
@@ -79,10 +82,11 @@ def main() -> None:
             for limit in sorted(options.limits):
                 for row, trip in enumerate(trips):
                     if row not in outcomes or not outcomes[row].is_proven:
-                        outcomes[row] = solve(client, network(trip["network"], costs), trip, limit)
+                        graph = network(trip["network"], costs, options.directed)
+                        outcomes[row] = solve(client, graph, trip, limit)
                 title = f"Metro, {costs} costs, {limit:g} s"
                 report_trips(title, list(outcomes.values()), limit)
-                if costs == "unit":
+                if costs == "unit" and not options.directed:
                     compare_with_release(title, trips, list(outcomes.values()))
 
 

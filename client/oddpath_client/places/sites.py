@@ -23,6 +23,9 @@ _WIDEST_GAP = 300
 # `separating` tries this many combinations of sites, in about a tenth of a second.
 _MOST_COMBINATIONS = 2000
 
+# `on_the_way` searches the network once for each of these sites. One roundabout may have five.
+_MOST_COMPARED = 8
+
 
 def sites_of(atlas: Atlas, stretch: Stretch) -> list[Site]:
     """The places along a stretch where a checkpoint can stand."""
@@ -123,13 +126,28 @@ def separating(
 def on_the_way(
     atlas: Atlas, choices: list[list[Site]], closed: list[int], ends: tuple[list[int], list[int]]
 ) -> list[Site]:
-    """Of each choice, the site that is the least out of the way between the ends."""
+    """Of each choice, the site that closures which leak were most likely meant for.
+
+    It is near the barriers, little out of the way, and hard to get round. At any other, the
+    reported leak would run over the very spot that the planner meant.
+    """
     graph, ids = atlas.graph, atlas.streets.ids
     costs = np.where(np.isin(ids, ids[closed]), np.inf, graph.weights)
     gone, left = atlas.streets.distances(map(np.array, ends), costs)
     tails, heads = graph.tails, graph.heads
     through = costs + np.minimum(gone[tails] + left[heads], gone[heads] + left[tails])
-    return [min(sites, key=lambda site: through[site].min()) for sites in choices]
+    if closed:
+        barriers = np.r_[tails[closed], heads[closed]]
+        (away,) = atlas.streets.distances([barriers], graph.weights)
+        through += np.nan_to_num(np.minimum(away[tails], away[heads]), posinf=0)
+
+    def doubt(site: Site) -> float:
+        without = np.where(np.isin(ids, ids[site]), np.inf, costs)
+        (way_round,) = atlas.streets.distances([np.array(ends[0])], without)
+        return float(through[site].min() - np.nan_to_num(way_round[ends[1]].min()))
+
+    nearest = (sorted(sites, key=lambda site: through[site].min()) for sites in choices)
+    return [min(sites[:_MOST_COMPARED], key=doubt) for sites in nearest]
 
 
 def street_between(atlas: Atlas, one: int, other: int) -> Ids:

@@ -53,7 +53,7 @@ def check_plan(
     if (leak := way_round(trip, is_on_line, budget)) is not None:
         explanation = "a car that ignores the signs can drive round the checkpoints"
         if trip.has_route(trip.hops_with(is_on_line), ORIGIN):
-            explanation = "a legal route leads round the checkpoints"
+            explanation = "traffic can get round the checkpoints, even by a legal route"
         violations.append(Violation(Rule.NO_WAY_ROUND, explanation, leak.edges))
     after = trip.hops_with(is_closed)
     for end, rule, where in (

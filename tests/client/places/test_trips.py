@@ -88,6 +88,19 @@ def test_a_check_that_no_stretch_can_pass_still_gets_a_checkpoint_and_a_leak(cli
     assert client.upload(trip.graph).check(**trip.to_check).leak.cost == 800
 
 
+@pytest.mark.parametrize("start", [100, 300, 500])
+def test_a_check_of_leaking_closures_takes_the_stretch_beside_them(start):
+    crossings = range(0, 701, 100)
+    graph = town(
+        *((name, "both", *((x, y) for x in crossings)) for name, y in (("Mid", 0), ("Top", 90))),
+        ("Low", "both", *((x, -90) for x in crossings)),
+        *((f"Cross {x}", "both", (x, -90), (x, 0), (x, 90)) for x in crossings),
+    )
+    trip = graph.trip(at(0, 0), at(700, 0), via="Mid", close=[at(start + 50, 90)])
+    (span,) = spans(trip.graph, trip.checkpoints)
+    assert all(abs(x - start - 50) <= 150 for x, _ in span)
+
+
 def boulevard(name, other_name, gap):
     return town(
         (name, "one-way", (0, 0), (300, 0), (600, 0)),

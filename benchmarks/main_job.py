@@ -99,7 +99,8 @@ def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
                 assert min(odd.cost, even.cost) == bench.distance[target]
 
     ask("Odd path, first query after the upload", bench.far_corner[:1])
-    ask("Odd path, corner to corner", bench.far_corner, 0.1)
+    ask("Odd path, corner to corner, while landmarks are chosen", bench.far_corner, 0.1)
+    ask("Odd path, corner to corner, with landmarks", bench.far_corner, 0.1)
     ask("Odd path, random target", bench.draw(bench.graph.num_vertices), 0.1)
 
 

@@ -24,16 +24,16 @@ class _Rate(NamedTuple):
 
 _RATES = {
     "path": _Rate(25, 25),
-    "odd path": _Rate(30, 40),
+    "odd path": _Rate(35, 40),
     "hierarchy": _Rate(190, 25),
-    "planar diversion": _Rate(70, 45),
-    "diversion": _Rate(90, 300),
+    "planar diversion": _Rate(85, 45),
+    "diversion": _Rate(80, 360),
     "FindWalk": _Rate(60, 60),
     "AnalyzeGraph": _Rate(120, 10),
     "Embed": _Rate(70, 50),
     "FindDisjointPaths": _Rate(70, 60),
     "FindCoveringWalk": _Rate(100, 260),
-    "Plan": _Rate(190, 260),
+    "Plan": _Rate(140, 380),
     "CheckPlan": _Rate(240, 90),
     "RankSites": _Rate(200, 260),
 }
@@ -52,6 +52,9 @@ _SEARCHES_TO_PREPARE, _WORK_TO_PREPARE = 1000, 2**26
 
 _BYTES_PER_BUCKETED_TARGET, _MOST_BUCKET_BYTES = 4000, 128 << 20
 """A matrix on a hierarchy keeps each target's search space, up to the solver's own bound."""
+
+_TRANSIT_BYTES_PER_VERTEX = 250
+"""A batch on a hierarchy may build the tables of transit nodes."""
 
 
 class Estimate(NamedTuple):
@@ -110,6 +113,8 @@ def _batch_bytes(method: str, request: Any, graph: Graph, problem: str) -> int:
         # Buckets serve only a matrix with fewer columns than it has rows to share them.
         each = min(_BYTES_PER_BUCKETED_TARGET, 16 * graph.num_vertices)
         size += min(each * min(rows, columns), _MOST_BUCKET_BYTES)
+        if method == "Distances":
+            size += _TRANSIT_BYTES_PER_VERTEX * graph.num_vertices
     return size
 
 

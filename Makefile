@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 # An editable install leaves this out, and Python may be set never to do it.
 BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 
@@ -10,17 +11,17 @@ demo: $(VENV)/.installed
 	$(BIN)/oddpath plan examples/riverton.osm --from Station --to Hospital --via "Mill Bridge"
 
 test: $(VENV)/.installed-dev $(if $(shell command -v npm),examples/node/node_modules)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) --no-loadscope-reorder
 
 # The readers, the places, and one solver through a real call: little that needs compiling.
 test-quick: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile \
+	$(PYTEST) \
 		tests/wire tests/client/graph tests/client/formats tests/client/places \
 		tests/client/cli/test_help.py tests/solver/paths tests/test_traps.py
 
 # Kernels check no bounds, so a stray index can pass the tests above unnoticed.
 test-bounds: $(VENV)/.installed-dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/solver tests/server/test_fuzzing.py
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/solver tests/server/test_fuzzing.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

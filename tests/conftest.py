@@ -6,6 +6,11 @@ import pytest
 pytest.register_assert_rewrite("tests.support")
 
 
+def pytest_collection_modifyitems(items):
+    """The manual's examples take longest, so they start first and leave no core idle at the end."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real networks and known answers, which is not part of the project."""

@@ -98,7 +98,9 @@ def test_distances_are_drawn(oddpath, options, role, count, text):
     Path("stops.csv").write_text("name,place\nHome,Station\nWork,Market\n")
     Path("trips.csv").write_text("Station,Market\n")
     oddpath(f"matrix {TOWN} {options} -o a.svg -o a.geojson")
-    assert {text, "Home" if "stops" in options else "Station"} <= set(svg_texts("a.svg"))
+    assert {"Distances", text, "Home" if "stops" in options else "Station"} <= set(
+        svg_texts("a.svg")
+    )
     assert sum(each["properties"]["role"] == role for each in features("a.geojson")) == count
 
 

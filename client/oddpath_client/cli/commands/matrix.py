@@ -187,7 +187,7 @@ def _summary(graph: Graph, found: DistanceTable) -> str:
 
 def _scene(graph: Graph, found: DistanceTable) -> Scene:
     marks = [_mark(found.sources, found.targets)]
-    return Scene(graph, "DistanceTable", _summary(graph, found), marks=marks, distances=found)
+    return Scene(graph, "Distances", _summary(graph, found), marks=marks, distances=found)
 
 
 def _reach_scene(graph: Graph, found: DistanceTable) -> Scene:
@@ -196,4 +196,4 @@ def _reach_scene(graph: Graph, found: DistanceTable) -> Scene:
     distances = np.maximum(nearest[graph.tails], nearest[graph.heads])
     edges = np.flatnonzero(np.isfinite(distances))
     layer = Layer("reached", "", edges, columns={"distance": distances[edges].tolist()})
-    return Scene(graph, "DistanceTable", _summary(graph, found), [layer], [_mark(found.sources)])
+    return Scene(graph, "Distances", _summary(graph, found), [layer], [_mark(found.sources)])

@@ -108,7 +108,7 @@ def test_ctrl_c_ends_a_search_with_the_best_answer_shown_so_far():
     write_graph(Graph(np.r_[tails, heads], np.r_[heads, tails], weights, directed=True), "hard.pb")
     line = "divert hard.pb --from 510 --to 1990 --via 1225 1226 --time-limit 3000 --json"
     with running(line) as process:
-        assert any(" cost " in line and ", bound " in line for line in process.stderr)
+        assert any(" cost " in said and ", bound " in said for said in process.stderr)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=300)
     found = json.loads(out)

@@ -36,7 +36,7 @@ _ROUNDS_TO_FINISH = 3.5
 """The time kept back to build a walk from the last tree, which takes up to three rounds."""
 _SLOWEST_ROUND, _SLOWEST_EDGE = 5e-4, 5e-7
 """Seconds. An early round that took longer was held up, and must not make the rest seem slow."""
-_FIRST_SWEEPS = 16
+_SWEEPS = 16
 """Passes over the edges to try before building an adjacency, which costs about as much."""
 
 
@@ -66,7 +66,7 @@ def relax(
     penalties = first_penalties(core.graph, lightest, second)
     began = clock.elapsed()
     slowest = _SLOWEST_ROUND + _SLOWEST_EDGE * core.graph.num_edges
-    best, excess = _evaluate(core, terms, penalties, _FIRST_SWEEPS)
+    best, excess = _evaluate(core, terms, penalties, _SWEEPS)
     penalties, direction, scale = best.bound.penalties, np.zeros(len(excess)), None
     for rounds in itertools.count(1):
         pace = min(max(clock.elapsed() - began, 1e-9) / rounds, slowest * rounds)
@@ -84,7 +84,7 @@ def relax(
         direction /= 2
         longest = min(0.27, 0.02 * planned, 2.5 / planned**0.5)
         step = longest * (1 - rounds / planned) ** 1.5 + 0.003
-        sweeps = _FIRST_SWEEPS if planned < _VITAL_ROUNDS else 0
+        sweeps = _SWEEPS if planned < _VITAL_ROUNDS else 0
         penalties = _lifted(core, penalties + step * scale * direction, sweeps)
         now, excess = _evaluate(core, terms, penalties, sweeps)
         best = _keep_better(core, best, now)

@@ -88,6 +88,8 @@ def _reserve_estimate(job: Job, needs: Estimate) -> str:
         return needs.problem
     columns = column_bytes(job.graph)
     memory.check_call_fits(reservation.request + columns + needs.first)
+    if held.id is not None:
+        memory.measure()  # what quick calls have built may not be counted yet
     if held.size + needs.first > memory.capacity and memory.forget_derived(held):
         job.graph = held.graph
     reservation.grow_to(needs.first + (columns if held.id is None else 0))

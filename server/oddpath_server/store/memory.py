@@ -121,8 +121,13 @@ class Memory:
                     self.cached += held.size - before
             self._unmeasured.clear()
             self._measured_at = time.monotonic()
-            # One that outgrows the cache by itself would only be built again for each query.
-            self._evict(self.cached - self.capacity, spare=next(reversed(self._graphs), None))
+            latest = next(reversed(self._graphs), None)
+            self._evict(self.cached - self.capacity, spare=latest)
+            if latest is not None:
+                held = self._graphs[latest]
+                # What a single problem needs stays, or each query would only build it again.
+                if held.size > self.capacity and len(held.solved) > 1 and not held.users:
+                    self._forget_derived(held)
 
     def drop(self, graph_id: str) -> bool:
         with self._lock:
@@ -151,12 +156,7 @@ class Memory:
         with self._lock:
             if held.users != 1 or self._graphs.get(held.id or "") is not held:
                 return False
-            held.graph = replace(held.graph)
-            held.solved.clear()
-            held.hierarchy = held.hierarchy_stamp = None
-            before, held.size = held.size, size_of(held.graph)
-            self.cached += held.size - before
-            self._dropped_bytes += before - held.size
+            self._forget_derived(held)
             return True
 
     def reserve(self, size: int, own: int) -> None:
@@ -202,6 +202,14 @@ class Memory:
         for graph_id in victims:
             self._remove(graph_id)
         self.evictions += len(victims)
+
+    def _forget_derived(self, held: Held) -> None:
+        held.graph = replace(held.graph)
+        held.solved.clear()
+        held.hierarchy = held.hierarchy_stamp = None
+        before, held.size = held.size, size_of(held.graph)
+        self.cached += held.size - before
+        self._dropped_bytes += before - held.size
 
     def _remove(self, graph_id: str) -> None:
         size = self._graphs.pop(graph_id).size

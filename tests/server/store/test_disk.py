@@ -115,7 +115,7 @@ def test_an_interrupted_upload_leaves_nothing(server, caller, folder):
         wait_until(lambda: server.metric("memory_reserved_bytes"))
     server.wait_for_metric("calls_admitted", 0)
     assert caller.ids() == files_in(folder) == []
-    assert server.metric("memory_reserved_bytes") == 0
+    server.wait_for_metric("memory_reserved_bytes", 0)
 
 
 def test_damage_anywhere_in_a_graphs_file_is_reported(server, caller, folder):

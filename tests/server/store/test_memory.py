@@ -1,13 +1,20 @@
 """Memory as a bounded cache."""
 
+import numpy as np
 import pytest
 
 from oddpath.v1.graph_pb2 import Graph
 from oddpath_client import generate
+from oddpath_server.store.memory import Memory
+from oddpath_solver.graph import Graph as SolverGraph
 from tests.support.calls import Caller, failure, hard_diversion, line
 from tests.support.servers import METRICS, ServerProcess, wait_until
 
 CAPACITY = 1 << 20
+EVERY_CALL_IS_QUICK = """
+from oddpath_server.store import memory
+memory._QUICK_SECONDS = memory._MEASURE_EVERY_SECONDS = 1e9
+"""
 
 
 @pytest.fixture(scope="module")
@@ -80,13 +87,33 @@ def test_a_claim_of_many_vertices_holds_no_memory(server, caller):
         assert server.metric("memory_reserved_bytes") == 0
 
 
-def test_a_graph_forgets_what_it_derived_rather_than_outgrow_the_limit(server, caller):
-    graph_id, ends = caller.upload(line(3300)).id, {"source": 0, "target": 3300}
-    for _ in range(2):
-        assert caller.ask("FindPath", graph_id, **ends, via=7).route.outcome.cost == 3300
-        assert caller.ask("FindWalk", graph_id, **ends, parity="PARITY_EVEN").route.edges
-        assert caller.ask("Embed", graph_id).embedding.is_planar
-        assert server.metric("memory_cached_bytes") <= CAPACITY
+@pytest.mark.parametrize("prelude", ["", EVERY_CALL_IS_QUICK], ids=["as timed", "all quick"])
+def test_a_graph_forgets_what_it_derived_rather_than_outgrow_the_limit(prelude):
+    with ServerProcess(*METRICS, "--max-memory", CAPACITY, prelude=prelude) as server:
+        caller = Caller(server.channel())
+        graph_id, ends = caller.upload(line(3300)).id, {"source": 0, "target": 3300}
+        for _ in range(2):
+            assert caller.ask("FindPath", graph_id, **ends, via=7).route.outcome.cost == 3300
+            assert caller.ask("FindWalk", graph_id, **ends, parity="PARITY_EVEN").route.edges
+            assert caller.info(graph_id).memory_bytes <= CAPACITY
+            assert caller.ask("Embed", graph_id).embedding.is_planar
+            assert server.metric("memory_cached_bytes") <= CAPACITY
+
+
+@pytest.mark.parametrize(("problems", "is_kept"), [(["path"], True), (["path", "Embed"], False)])
+def test_calls_that_overlap_leave_no_graph_over_the_limit_unless_one_problem_needs_it(
+    problems, is_kept
+):
+    memory = Memory(CAPACITY, strict=False)
+    edge = SolverGraph(2, np.zeros(1, np.int32), np.ones(1, np.int32), np.ones(1))
+    uses = [memory.add("id", edge) for _ in problems]
+    for held, problem in zip(uses, problems, strict=True):
+        held.graph.derived(problem, lambda: np.zeros(CAPACITY // len(problems), np.uint8))
+        held.solved.add(problem)
+        memory.unpin(held, since=0.0)
+    memory.measure()
+    assert memory.ids() == ["id"]
+    assert (memory.cached > CAPACITY) == is_kept
 
 
 def test_a_call_that_could_not_fit_alone_is_refused_for_good(caller):

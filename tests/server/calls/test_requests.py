@@ -60,7 +60,12 @@ def test_no_request_can_be_mistaken_for_a_compressed_one():
     assert all(15 not in method.input_type.fields_by_number for method in SERVICE.methods)
 
 
-@pytest.mark.parametrize("data", [gzip.compress(pairs(9))[:-9], b"\x78\x9c\xff", b"\x1f\x8b"])
+# Gzip data holds the time, so without these ids two test workers could disagree on the tests.
+@pytest.mark.parametrize(
+    "data",
+    [gzip.compress(pairs(9))[:-9], b"\x78\x9c\xff", b"\x1f\x8b"],
+    ids=["gzip cut short", "damaged deflate", "half a gzip header"],
+)
 def test_broken_compression_is_the_callers_fault(server, data):
     assert failure(lambda: list(distances(server.channel(), data))).code == "INVALID_ARGUMENT"
 

@@ -5,11 +5,12 @@ import json
 
 import pytest
 
-from oddpath_client import generate, read_graph, write_graph
+from oddpath_client import Graph, generate, read_graph, write_graph
 from oddpath_client.cli.app import run
 from oddpath_client.web import network
+from tests.support.calls import hard_diversion
 from tests.support.commands import EXAMPLES
-from tests.support.pages import served
+from tests.support.pages import PATIENCE, served
 
 RIVERTON = read_graph(EXAMPLES / "riverton.osm")
 DEMO = "#from=Station&to=Hospital&via=Toll+Bridge"
@@ -59,6 +60,22 @@ def test_from_three_clicks_to_a_plan_and_its_work_order(tab, address, tmp_path):
     assert "Toll Bridge" not in barriers(tab) and "--protect" in tab.text("#command")
     assert barriers(tab.press("Undo")) == moved
     assert "--protect" in tab.press("Redo").text("#command")
+
+
+def test_a_plan_is_shown_while_the_search_goes_on_and_a_new_question_replaces_it(
+    tab, embedded, tmp_path
+):
+    # So many roads cross each other in this graph that no proof ends within the test.
+    tangle, _ = hard_diversion(side := 40)
+    points = [(vertex % side, vertex // side) for vertex in range(side * side)]
+    graph = Graph(tangle.tails, tangle.heads, tangle.weights, coordinates=points)
+    write_graph(graph, file := tmp_path / "tangle.edges.csv")
+    with served(file, embedded) as address:
+        tab.page.goto(f"{address}#from=8,8&to=32,8&via=20.3,32&time-limit=3600")
+        tab.page.wait_for_selector("[data-state=improving] .marker-barrier", timeout=PATIENCE)
+        assert "than the best possible" in tab.text("h2") and "lower bound" in tab.text(".bound")
+        assert tab.page.get_by_role("button", name="Work order").is_disabled()
+        assert tab.choose("path").count(".line-route") == 1 and not tab.count(".marker-barrier")
 
 
 def test_barriers_are_edited_by_hand_and_a_leak_is_shown(tab, address):

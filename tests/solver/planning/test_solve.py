@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from oddpath_client import read_graph
 from oddpath_solver.arrays import no_ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.planning import planner
@@ -18,7 +19,7 @@ from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
 from tests.support.graphs import seeds
-from tests.support.plans import Rulebook, assert_plan_holds, cheapest_plan
+from tests.support.plans import Rulebook, Town, assert_plan_holds, cheapest_plan
 from tests.support.plans_data import known_trips, read_town
 from tests.support.plans_towns import (
     BRIDGES,
@@ -204,3 +205,13 @@ def test_known_optima_of_real_towns(data):
                     assert_plan_holds(
                         rules, found, trip.checkpoints, allow_stranding=allow_stranding
                     )
+
+
+def test_a_checkpoint_deep_in_a_one_way_grid_is_proven_to_have_no_plan(data):
+    """No deduction shows this: it takes thousands of learnt clauses."""
+    town = Town.of(read_graph(data / "osm/andorra.osm.pbf").for_planning())
+    found = plan(solver_graph(town), [69], [523], [3100], time_limit=120)
+    assert found.status is Status.INFEASIBLE
+    assert_plan_holds(
+        Rulebook(town, [69], [523]), found.with_stranding, [3100], allow_stranding=True
+    )

@@ -28,6 +28,10 @@ _ACTIVITY_MOVES = 100
 conflicts and so heads for the goal; a proof returns to the nodes that fail, and is a tenth shorter.
 """
 
+_RECENT_CLAUSES = 256
+"""So many are tried before an island is sought, which takes thousands of steps. After a backjump or
+a restart, one of them usually fits. Trying more costs more whenever none does."""
+
 
 class Branch(NamedTuple):
     levels: Longs
@@ -113,6 +117,8 @@ def branch_and_bound(
                 literal = _next_checkpoint_literal(instance, store, search, branch, decided)
             if literal == NONE:
                 if last_clause == NONE or not _is_broken(cut, store, last_clause):
+                    last_clause = _recent_broken_clause(cut, store, threshold)
+                if last_clause == NONE:
                     last_clause = _broken_clause(instance, cut, store, search, branch)
                     if last_clause == NONE:
                         return FOUND, flow
@@ -251,6 +257,18 @@ def _is_broken(cut: DynamicCut, store: ClauseStore, clause: int) -> bool:
         elif dynamic_cut.side_of(cut, literal >> 1, usual) != (literal & 1) ^ 1:
             return False
     return True
+
+
+@step
+def _recent_broken_clause(cut: DynamicCut, store: ClauseStore, threshold: float) -> int:
+    """The newest clause that holds below `threshold` and that the cut breaks, or NONE."""
+    count = store.counts[clauses.CLAUSES]
+    for clause in range(count - 1, max(count - _RECENT_CLAUSES, 0) - 1, -1):
+        if store.ceiling[clause] >= threshold and _is_broken(cut, store, clause):
+            return clause
+    # Most are dismissed at their first literal, in about a quarter of a step.
+    store.counts[clauses.CLAUSE_WORK] += min(count, _RECENT_CLAUSES) // 4
+    return NONE
 
 
 @step

@@ -222,7 +222,8 @@ def latest_level(store: ClauseStore, clause: int) -> int:
 def learn(store: ClauseStore, conflict: int, level: int) -> int:
     """Resolve a false clause until one literal of its latest `level` is left, and keep the result.
 
-    That literal comes first, and the latest of the others second.
+    That literal comes first, and the latest of the others second. A literal that the others imply
+    is left out, unless that would lower the ceiling.
     """
     seen, draft = store.seen, store.draft
     clause, ceiling = conflict, store.reals[BASE_CEILING]
@@ -248,9 +249,16 @@ def learn(store: ClauseStore, conflict: int, level: int) -> int:
             break
         clause = store.reason[pivot]
     draft[0] = store.trail[position] ^ 1
+    kept = 1
+    for at in range(1, size):
+        reason = store.reason[draft[at] >> 1]
+        if reason != NONE and store.ceiling[reason] >= ceiling and _is_implied(store, reason):
+            continue
+        draft[kept], draft[at] = draft[at], draft[kept]
+        kept += 1
     for at in range(1, size):
         seen[draft[at] >> 1] = 0
-    learnt = write_clause(store, size, ceiling)
+    learnt = write_clause(store, kept, ceiling)
     keep_clause(store, learnt)
     store.counts[CONFLICTS] += 1
     store.reals[BUMP] *= _ACTIVITY_GROWTH
@@ -259,3 +267,13 @@ def learn(store: ClauseStore, conflict: int, level: int) -> int:
             store.activity[variable] /= store.reals[BUMP]
         store.reals[BUMP] = 1.0
     return learnt
+
+
+@step
+def _is_implied(store: ClauseStore, reason: int) -> bool:
+    """Whether the draft has every variable of a literal's reason, so the literal adds nothing."""
+    for at in range(store.first[reason], store.first[reason + 1]):
+        variable = store.literals[at] >> 1
+        if not store.seen[variable] and store.level[variable] > 0:
+            return False
+    return True

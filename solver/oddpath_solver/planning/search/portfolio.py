@@ -32,6 +32,9 @@ _KEPT_LAYOUTS = 32
 """The layouts whose forced sides are remembered, at a byte for each node."""
 _MOST_LAYOUTS = 8
 """A dive is repeated while its layout proves impossible, but no oftener than this in a round."""
+_ROUNDS_BEFORE_DOUBT = 8
+"""A search with no plan after so many rounds seldom has one. Three rounds in four then go to dives,
+which can prove that, as no threshold can. With fewer, a city's hard plans would come later."""
 _PATIENCE = 12
 """After so many attempts at a cheaper plan have failed, they get half of the work that they had."""
 
@@ -98,11 +101,17 @@ class PlanSearch:
             self._dive(_DIVE_WORK + 4 * self.instance.num_nodes)
             if self.best is None:
                 self._follow_corridors(self._layout, None)
+        elif self._doubts_any_plan() and self.rounds % 4:
+            self._runs.jitter(self._random)
+            self._dive(2 * work)
         elif self.rounds % 2 and self._suggested is None:
             self._raise_bound(2 * work)
         else:
             self._improve(work >> min(self._failures // _PATIENCE, 3) if self.best else 2 * work)
         self.rounds += 1
+
+    def _doubts_any_plan(self) -> bool:
+        return self.best is None and self._suggested is None and self.rounds >= _ROUNDS_BEFORE_DOUBT
 
     def _goes_on(self) -> bool:
         return self.bound < min(self.threshold, self._ceiling) and not self._flag[0]

@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from oddpath_client import read_graph
@@ -65,7 +66,7 @@ def test_small_towns_match_exhaustive_search():
 def test_every_method_agrees_when_the_first_dive_is_starved(monkeypatch):
     """Corridors, deductions, diversions and full stores otherwise occur only in long searches."""
     cases = []
-    for seed in seeds(120):
+    for seed in seeds(180):
         rng = random.Random(seed)
         town = random_town(rng, 36)
         question = random_question(rng, town)
@@ -90,6 +91,24 @@ def test_every_method_agrees_when_the_first_dive_is_starved(monkeypatch):
             for each in (heard[0], found):
                 assert_plan_holds(rules, each, *question.demands)
             assert all(each.lower_bound <= found.cost * (1 + 1e-9) for each in heard), seed
+
+
+def test_a_run_that_pauses_anywhere_reports_all_the_checkpoints_of_its_sites():
+    """From a layout that lacked one, the search would learn that its sites have no plan."""
+    town, flag = grid_town(6), np.zeros(1, np.uint8)
+    trip = checked_trip(solver_graph(town), [7], [28])
+    streets = trip.streets.of_edge
+    choices = [[streets[[a]], streets[[b, c]]] for a, b, c in ((2, 7, 12), (27, 22, 17))]
+    problem = PlanProblem(trip, choices, np.zeros(len(trip.streets.cost), np.bool_), False)
+    instance = problem.search(0).instance
+    search, sites, laid_out = runs.SearchRuns(instance), instance.sites, 0
+    for work in range(600):
+        search.run(1 + work % 7, work % 150, 0.0, flag)
+        if (layout := search.layout()) is not None:
+            of_sites = np.split(sites.street, sites.first_street[1:])
+            assert set(layout.checkpoints) == {s for site in layout.sites for s in of_sites[site]}
+            laid_out += 1
+    assert laid_out
 
 
 @pytest.mark.parametrize(

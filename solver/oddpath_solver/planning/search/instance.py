@@ -41,6 +41,11 @@ class Sites(NamedTuple):
     last_choice: Ids
     """For each street, the last choice that could make it a checkpoint, or NONE."""
 
+    def streets_of(self, sites: Ids) -> Ids:
+        """Each once, in ascending order."""
+        first = self.first_street
+        return np.unique(np.concatenate([self.street[first[at] : first[at + 1]] for at in sites]))
+
 
 class Demands(NamedTuple):
     """The legal routes that a plan has to leave."""

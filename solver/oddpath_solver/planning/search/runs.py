@@ -102,12 +102,13 @@ class SearchRuns:
 
     def layout(self) -> CheckpointLayout | None:
         """How the last run had laid out the checkpoints, if it had settled them all."""
-        value, nodes = self._store.value, self._instance.num_nodes
-        checkpoints = self._islands.checkpoints[: self._islands.counts[CHECKPOINTS]].copy()
-        sides, sites = value[self._instance.network.tip[2 * checkpoints + 1]], self._branch.chosen
-        if (sites < 0).any() or (value[nodes + sites] != 1).any() or (sides == FREE).any():
+        instance, value, sites = self._instance, self._store.value, self._branch.chosen
+        if (sites < 0).any() or (value[instance.num_nodes + sites] != 1).any():
             return None
-        return CheckpointLayout(sites.copy(), checkpoints, sides)
+        # The run's own list may lack some: it can pause between choosing a site and taking it up.
+        checkpoints = instance.sites.streets_of(sites)
+        sides = value[instance.network.tip[2 * checkpoints + 1]]
+        return None if (sides == FREE).any() else CheckpointLayout(sites.copy(), checkpoints, sides)
 
     def plan(self) -> FoundPlan:
         """What the last run found, without superfluous barriers."""

@@ -3,6 +3,7 @@
 `python -m benchmarks.cluster quick` tries the script on small sizes.
 """
 
+import statistics
 import sys
 import time
 from contextlib import closing
@@ -22,6 +23,7 @@ from tests.support.clusters import Cluster
 
 SIZED_FOR = 100
 """The workers of the estimate."""
+SHIPMENTS = 5
 
 
 class Pace(NamedTuple):
@@ -99,18 +101,21 @@ def bare(graph: Graph) -> SolverGraph:
     return checked_graph(graph.tails, graph.heads, graph.weights, coordinates=graph.coordinates)
 
 
-def shipping_rate(cluster: Cluster, graph: SolverGraph) -> float:
-    """Bytes a second that reach the two workers together."""
+def shipping_rate(cluster: Cluster, rows: int) -> float:
+    """Bytes a second that reach the two workers together. One shipment alone varies threefold."""
+    rates = []
     with closing(ClusterRunner(cluster.address)) as runner:
 
-        def run() -> float:
+        def run(graph: SolverGraph) -> float:
             seconds, found = timed(lambda: list(runner(graph, echo, range(4), Budget())))
             assert found == list(range(4))
             return seconds
 
-        seconds = run() - run()
-    rate = 2 * graph.nbytes / seconds
-    detail = f"{graph.nbytes / 1e6:.3g} MB to each of two workers in {duration(seconds)}"
+        for seed in range(SHIPMENTS):
+            graph = bare(generate.grid(rows, 1000, seed=seed))
+            rates.append(2 * graph.nbytes / (run(graph) - run(graph)))
+    rate = statistics.median(rates)
+    detail = f"{graph.nbytes / 1e6:.3g} MB to each of two workers, median of {SHIPMENTS}"
     report("Sizing: MB/s of shipping a graph over loopback", rate / 1e6, detail)
     return rate
 
@@ -138,7 +143,7 @@ def main(quick: bool = False) -> None:
         pace = scale(cluster, spread, graph, seconds=3 if quick else 50)
         small = generate.delaunay(1000 if quick else 5000)
         overhead = overhead_per_edge(cluster, server, spread, small)
-        rate = shipping_rate(cluster, bare(generate.grid(300 if quick else 1000, 1000)))
+        rate = shipping_rate(cluster, 300 if quick else 1000)
     estimate(graph, pace, overhead, rate)
 
 

@@ -104,7 +104,7 @@ def network(client: Client, file: str) -> tuple[RemoteGraph, Town]:
 def cities(client: Client) -> None:
     for name, file, count in (
         ("Sydney", "tntp/Sydney_net.tntp", 5),
-        ("Andorra", "osm/andorra.osm.pbf", 20),
+        ("Andorra", "osm/andorra.osm.pbf", 200),
     ):
         remote, town = network(client, file)
         results = [checked_plan(remote, town, *trip) for trip in random_trips(remote, town, count)]

@@ -117,8 +117,7 @@ class Memory:
         with self._lock:
             for graph_id in self._unmeasured:
                 if (held := self._graphs.get(graph_id)) is not None:
-                    before, held.size = held.size, size_of(held.graph)
-                    self.cached += held.size - before
+                    self._remeasure(held)
             self._unmeasured.clear()
             self._measured_at = time.monotonic()
             latest = next(reversed(self._graphs), None)
@@ -207,9 +206,14 @@ class Memory:
         held.graph = replace(held.graph)
         held.solved.clear()
         held.hierarchy = held.hierarchy_stamp = None
-        before, held.size = held.size, size_of(held.graph)
-        self.cached += held.size - before
-        self._dropped_bytes += before - held.size
+        self._dropped_bytes -= self._remeasure(held)
+
+    def _remeasure(self, held: Held) -> int:
+        """Bring a graph's size up to date, and return how much it has grown."""
+        growth = size_of(held.graph) - held.size
+        held.size += growth
+        self.cached += growth
+        return growth
 
     def _remove(self, graph_id: str) -> None:
         size = self._graphs.pop(graph_id).size

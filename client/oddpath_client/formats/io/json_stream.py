@@ -32,14 +32,10 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"\n'))
 _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
 
+@collection_paused()
 def streamed(source: Source, read: Callable[["JsonStream"], Result]) -> Result:
     """What `read` makes of the file. Text that is not UTF-8 is decoded whole first."""
     source.check_is_text()
-    with collection_paused():
-        return _streamed(source, read)
-
-
-def _streamed(source: Source, read: Callable[["JsonStream"], Result]) -> Result:
     if not source.encoding and b"\0" not in source.head and b"\r\r\n" not in source.head:
         try:
             with source.stream() as file, io.TextIOWrapper(file, "utf-8") as text:

@@ -37,13 +37,6 @@ def read(source: Source, options: Options) -> Network:
     return network_of(features, options)
 
 
-def read_tables(source: Source) -> list[Any]:
-    """The attributes of each layer, as a `Table`."""
-    with dataset_of(source, None) as dataset, _reported(source, dataset.path):
-        layers = _geometry_kinds(source, dataset.path)
-        return [_features(source, dataset.path, layer).table for layer in layers]
-
-
 def _geometry_kinds(source: Source, path: Path) -> dict[str, str]:
     """By the name of each layer."""
     _check_views(source, path, None)

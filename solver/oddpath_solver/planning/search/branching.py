@@ -30,7 +30,8 @@ conflicts and so heads for the goal; a proof returns to the nodes that fail, and
 
 _RECENT_CLAUSES = 256
 """So many are tried before an island is sought, which takes thousands of steps. After a backjump or
-a restart, one of them usually fits. Trying more costs more whenever none does."""
+a restart, one of them usually fits. Trying more costs more whenever none does. The value is not
+tuned: it about halved the time of Andorra's proofs that there is no plan."""
 
 
 class Branch(NamedTuple):

@@ -34,7 +34,8 @@ _MOST_LAYOUTS = 8
 """A dive is repeated while its layout proves impossible, but no oftener than this in a round."""
 _ROUNDS_BEFORE_DOUBT = 8
 """A search with no plan after so many rounds seldom has one. Three rounds in four then go to dives,
-which can prove that, as no threshold can. With fewer, a city's hard plans would come later."""
+which can prove that, as no threshold can. The bound then stays as it is, and a hard plan may come
+later. The value is not tuned: it sufficed on hard trips in four real towns."""
 _PATIENCE = 12
 """After so many attempts at a cheaper plan have failed, they get half of the work that they had."""
 

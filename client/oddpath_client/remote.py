@@ -1,9 +1,9 @@
 """A graph on a server, and the questions that can be put to it."""
 
-from oddpath_client.calls.questions.diversions import DiversionQuestions
-from oddpath_client.calls.questions.plans import PlanQuestions
-from oddpath_client.calls.questions.routes import RouteQuestions
-from oddpath_client.calls.questions.structure import StructureQuestions
+from oddpath_client.calls.rpcs.diversions import DiversionQuestions
+from oddpath_client.calls.rpcs.plans import PlanQuestions
+from oddpath_client.calls.rpcs.routes import RouteQuestions
+from oddpath_client.calls.rpcs.structure import StructureQuestions
 
 
 class RemoteGraph(PlanQuestions, DiversionQuestions, RouteQuestions, StructureQuestions):

@@ -6,8 +6,8 @@ import shutil
 from contextlib import contextmanager
 
 from oddpath_client import read_graph
-from oddpath_client.web.desk import Desk, MapFile
 from oddpath_client.web.serving import listen, serving
+from oddpath_client.web.session import MapFile, MapSession
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 LAPTOP = {"width": 1366, "height": 768}
@@ -43,8 +43,8 @@ def chromium():
 @contextmanager
 def served(path, client):
     """The address of the map of a file, as `oddpath map` serves it."""
-    desk = Desk(MapFile(read_graph(path), path.name, [str(path)]), client)
-    with listen(0) as listener, serving(desk, listener) as address:
+    session = MapSession(MapFile(read_graph(path), path.name, [str(path)]), client)
+    with listen(0) as listener, serving(session, listener) as address:
         yield address
 
 

@@ -14,12 +14,12 @@ import numpy as np
 
 from oddpath_client.cli import terminal
 from oddpath_client.cli.command import Words, words
-from oddpath_client.drawing.lines import edge_lines
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.json_text import json_values
 from oddpath_client.formats.io.source import Line, Source, quoted
 from oddpath_client.formats.tables.safe_csv import unescaped
+from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.edge_lines import edge_lines
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places
 

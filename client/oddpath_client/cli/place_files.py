@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.drawing.lines import Ids
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.source import Line, Source
 from oddpath_client.formats.tables.cells import TableLayout, split_line
 from oddpath_client.formats.tables.headings import Headings
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.edge_lines import Ids
 from oddpath_client.places.finding import Places
 
 _VERTEX = ("place", "vertex", "vertexid", "node", "nodeid", "osmid")

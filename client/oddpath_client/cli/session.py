@@ -138,7 +138,7 @@ class Session:
         if snap_to == "street":
             for option, text in (("--from", source), ("--to", target)):
                 with self._option(option):
-                    Places(self.graph).wish(text)
+                    Places(self.graph).waypoint(text)
             (start, end), places = self.split([source, target])
             for remark in [*map(places.describe, places.snaps), *places.notes]:
                 self.progress.note(remark)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.drawing.lines import Ids, Points, left_of, midpoints, offsets
 from oddpath_client.drawing.scene import Faces
+from oddpath_client.geo.edge_lines import Ids, Points, left_of, midpoints, offsets
 from oddpath_client.graph import Shapes
 
 

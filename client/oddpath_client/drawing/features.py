@@ -10,9 +10,9 @@ from oddpath_client import wording
 from oddpath_client.drawing import style
 from oddpath_client.drawing.faces import face_shapes
 from oddpath_client.drawing.heat import heat_of
-from oddpath_client.drawing.lines import Points, split
 from oddpath_client.drawing.scene import DistanceTable, Faces, Layer, Mark, Scene
-from oddpath_client.formats.geo.crs import WGS84, Georeference
+from oddpath_client.geo.crs import WGS84, Georeference
+from oddpath_client.geo.edge_lines import Points, split
 from oddpath_client.graph import Shapes
 
 Columns = dict[str, list[Any]]

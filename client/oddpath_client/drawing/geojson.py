@@ -12,10 +12,10 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.drawing.features import FeatureGroup, feature_groups, reference_of
-from oddpath_client.drawing.lines import Points, split
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.errors import FormatError
 from oddpath_client.formats.io.atomic import text_file
+from oddpath_client.geo.edge_lines import Points, split
 from oddpath_client.graph import Shapes
 
 Json = dict[str, Any]

@@ -6,8 +6,8 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.drawing import style
-from oddpath_client.drawing.lines import Ids
 from oddpath_client.drawing.scene import Layer
+from oddpath_client.geo.edge_lines import Ids
 
 
 class Shading(NamedTuple):

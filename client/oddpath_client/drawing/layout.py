@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from oddpath_client.drawing.lines import Ids, Points, edge_lines
 from oddpath_client.drawing.tutte import between_neighbours, on_circle, tutte_drawing
+from oddpath_client.geo.edge_lines import Ids, Points, edge_lines
 from oddpath_client.graph import Graph, Shapes
 
 Positions = NDArray[np.complex128]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points, edge_lines, midpoints
+from oddpath_client.geo.edge_lines import Ids, Points, edge_lines, midpoints
 from oddpath_client.graph import Graph, Shapes
 
 EdgeRole = Literal[

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.sparse.linalg import splu
 
-from oddpath_client.drawing.lines import Ids, Points, offsets, ranges
+from oddpath_client.geo.edge_lines import Ids, Points, offsets, ranges
 from oddpath_client.graph import Graph
 
 # The points that are solved for over all rounds, which takes about a second.

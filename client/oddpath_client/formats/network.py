@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.options import BACKWARD, BOTH, CLOSED, FORWARD, Options
+from oddpath_client.formats.options import Options
 from oddpath_client.formats.streets import Planning, street_ids, subgraph
 from oddpath_client.formats.tables.headings import UNIT, Headings
+from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.roads import Access, Roads

@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.source import FilePath, Source
-
-FORWARD, BOTH, BACKWARD, CLOSED = 1, 0, -1, 2
-"""The ways in which an edge can be travelled."""
+from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 
 TIME = "time"
 """In place of a column of weights: seconds of travel."""

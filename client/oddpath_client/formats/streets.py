@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.options import BACKWARD, BOTH, FORWARD
+from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
 from oddpath_client.graph import Graph, Shapes
 from oddpath_client.graph.checks import Ids
 from oddpath_client.graph.labels import pick

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, cast
 if TYPE_CHECKING:
     from oddpath_client.graph.model import Graph
     from oddpath_client.places.finding import Places
-    from oddpath_client.places.ground import StreetPoint
+    from oddpath_client.places.measure import StreetPoint
     from oddpath_client.places.search import Match
     from oddpath_client.places.trips import Trip
 
@@ -87,11 +87,13 @@ class PlaceMethods:
 
         places = self._places()
         if radius is None:
-            found = areas.vertices_in(places.ground, areas.read_area(area, places.ground))
+            found = areas.vertices_in(places.measure, areas.read_area(area, places.measure))
         else:
-            wish, _ = places.wish(as_text(area))
-            centre = places.ground.points[wish.vertex] if wish.point is None else wish.point
-            found = areas.vertices_within(places.ground, centre, radius)
+            waypoint, _ = places.waypoint(as_text(area))
+            centre = (
+                places.measure.points[waypoint.vertex] if waypoint.point is None else waypoint.point
+            )
+            found = areas.vertices_within(places.measure, centre, radius)
         return self._graph.called_vertices(found.tolist())
 
     def trip(self, source: Any = None, target: Any = None, **options: Any) -> "Trip":

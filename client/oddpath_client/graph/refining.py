@@ -201,7 +201,7 @@ def _cut_edges(
 
 def _cut_line(graph: "Graph", edge: int, shares: list[float]) -> list[Reals]:
     """The edge's line between each of `shares` and the next."""
-    from oddpath_client.formats.geo.crs import Georeference
+    from oddpath_client.geo.crs import Georeference
 
     assert graph.coordinates is not None
     line = graph.labels.shapes.line(edge) if graph.labels.shapes else np.empty((0, 2))
@@ -225,7 +225,7 @@ def _divided_streets(
     streets: Ids, tails: Ids, heads: Ids, ids: Ids, pieces: list[_Piece], first_new_vertex: int
 ) -> Ids:
     """A street runs from junction to junction, so each new junction ends one and starts another."""
-    from oddpath_client.formats.geo.components import lowest_connected
+    from oddpath_client.geo.components import lowest_connected
 
     edges = np.flatnonzero(np.isin(streets, streets[ids]))
     ends = np.r_[tails[edges], heads[edges]]

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.geo.crs import Georeference, is_in_degrees
-from oddpath_client.places.ground import Ground
+from oddpath_client.geo.crs import Georeference, is_in_degrees
+from oddpath_client.geo.edge_lines import Ids, Points
+from oddpath_client.places.measure import DistanceMeasure
 
 _WKT = re.compile(r"\s*(MULTI)?POLYGON\s*(Z\s*)?\(", re.I)
 
@@ -21,7 +21,7 @@ _WKT = re.compile(r"\s*(MULTI)?POLYGON\s*(Z\s*)?\(", re.I)
 _SIDES = 96
 
 
-def read_area(given: Any, ground: Ground) -> Any:
+def read_area(given: Any, measure: DistanceMeasure) -> Any:
     """The polygons of a file, of WKT text or of a geometry, as one, in the graph's coordinates."""
     try:
         shapes, crs = _shapes(given)
@@ -38,12 +38,12 @@ def read_area(given: Any, ground: Ground) -> Any:
 
     def onto_map(points: Points) -> Points:
         own = Georeference(crs, is_in_degrees(crs))
-        if crs is None or not own.on_earth or not ground.reference.on_earth:
-            return ground.on_map(points)
+        if crs is None or not own.on_earth or not measure.reference.on_earth:
+            return measure.on_map(points)
         if own.geographic and (np.abs(points) > (180, 90)).any():
             # GDAL reports degrees for any GeoJSON that names no system.
             return points
-        return ground.reference.from_lonlat(own.to_lonlat(points))
+        return measure.reference.from_lonlat(own.to_lonlat(points))
 
     moved = shapely.transform(polygons, onto_map)
     if np.isnan(shapely.get_coordinates(moved)).any():
@@ -55,30 +55,30 @@ def area_name(given: Any) -> str:
     return Path(given).name if _is_path(given) else "the polygon"
 
 
-def circle(ground: Ground, centre: Points, radius: float) -> Any:
+def circle(measure: DistanceMeasure, centre: Points, radius: float) -> Any:
     angles = np.linspace(0, 2 * math.pi, _SIDES, endpoint=False)
-    return shapely.Polygon(ground.offset(centre, radius * np.c_[np.cos(angles), np.sin(angles)]))
+    return shapely.Polygon(measure.offset(centre, radius * np.c_[np.cos(angles), np.sin(angles)]))
 
 
-def vertices_in(ground: Ground, area: Any) -> Ids:
+def vertices_in(measure: DistanceMeasure, area: Any) -> Ids:
     """Those on its outline count."""
     shapely.prepare(area)
-    return np.flatnonzero(shapely.intersects_xy(area, *ground.points.T))
+    return np.flatnonzero(shapely.intersects_xy(area, *measure.points.T))
 
 
-def vertices_within(ground: Ground, centre: Points, radius: float) -> Ids:
-    return np.flatnonzero(ground.away(ground.points, centre) <= radius)
+def vertices_within(measure: DistanceMeasure, centre: Points, radius: float) -> Ids:
+    return np.flatnonzero(measure.away(measure.points, centre) <= radius)
 
 
-def beyond(ground: Ground, area: Any, distance: float) -> tuple[Ids, Any]:
+def beyond(measure: DistanceMeasure, area: Any, distance: float) -> tuple[Ids, Any]:
     """The vertices further than `distance` from a polygon or a point, and the limit's outline."""
     origin = shapely.get_coordinates(area.centroid)[0]
-    flat = shapely.transform(area, lambda points: ground.around(points, origin))
+    flat = shapely.transform(area, lambda points: measure.around(points, origin))
     shapely.prepare(flat)
-    points = ground.around(ground.points, origin)
+    points = measure.around(measure.points, origin)
     far = ~shapely.dwithin(flat, shapely.points(points), distance) & ~np.isnan(points).any(axis=1)
     limit = shapely.buffer(flat, distance, quad_segs=_SIDES // 4)
-    return np.flatnonzero(far), shapely.transform(limit, lambda xy: ground.offset(origin, xy))
+    return np.flatnonzero(far), shapely.transform(limit, lambda xy: measure.offset(origin, xy))
 
 
 def _is_path(given: Any) -> bool:

@@ -5,10 +5,10 @@ from collections import deque
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points
-from oddpath_client.places.atlas import Atlas
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.places.gazetteer import names_in
-from oddpath_client.places.ground import StreetPoint
+from oddpath_client.places.index import PlaceIndex
+from oddpath_client.places.measure import StreetPoint
 
 # The widest gap between carriageways, in metres. With one name, a boulevard's gardens may lie
 # between them. With none, the gap must be narrower than a block between two one-way streets.
@@ -27,63 +27,63 @@ _ROUNDNESS = 0.85
 _MOST_WALKS = 120
 
 
-def other_carriageway(atlas: Atlas, edge: int, position: Points | None = None) -> int | None:
+def other_carriageway(index: PlaceIndex, edge: int, position: Points | None = None) -> int | None:
     """The one-way edge that runs back beside this one, at `position` or else at its middle."""
-    graph, ground, streets = atlas.graph, atlas.ground, atlas.streets
-    if not ground.has_positions or not streets.is_one_way(edge):
+    graph, measure, streets = index.graph, index.measure, index.streets
+    if not measure.has_positions or not streets.is_one_way(edge):
         return None
-    position = ground.middle(edge) if position is None else position
+    position = measure.middle(edge) if position is None else position
     if np.isnan(position).any():
         return None
-    here = ground.point_on(edge, position)
+    here = measure.point_on(edge, position)
     names = names_in(wording.street_name(graph, edge))
     among: Ids | None = None
     if names:
-        among = np.unique(np.concatenate([atlas.names.street(n, loosely=True) for n in names]))
-        gap = max(_WIDEST_NAMED_GAP, ground.typical(_WIDEST_NAMED_GAP))
+        among = np.unique(np.concatenate([index.names.street(n, loosely=True) for n in names]))
+        gap = max(_WIDEST_NAMED_GAP, measure.typical(_WIDEST_NAMED_GAP))
     else:
-        gap = ground.typical(_WIDEST_UNNAMED_GAP)
-    edges, away = ground.edges_near(here.point, among, gap)
+        gap = measure.typical(_WIDEST_UNNAMED_GAP)
+    edges, away = measure.edges_near(here.point, among, gap)
     for other in edges[np.argsort(away, kind="stable")].tolist():
         if (
             streets.ids[other] != streets.ids[edge]
             and streets.is_legal[other]
-            and (names or _is_alike(atlas, edge, other))
+            and (names or _is_alike(index, edge, other))
             and streets.is_one_way(other)
-            and _runs_back(atlas, here, ground.point_on(other, here.point))
+            and _runs_back(index, here, measure.point_on(other, here.point))
         ):
             return other
     return None
 
 
-def _is_alike(atlas: Atlas, unnamed: int, other: int) -> bool:
-    classes = atlas.graph.labels.edge_classes
+def _is_alike(index: PlaceIndex, unnamed: int, other: int) -> bool:
+    classes = index.graph.labels.edge_classes
     same_class = classes is None or classes[unnamed] == classes[other]
-    return same_class and not wording.street_name(atlas.graph, other)
+    return same_class and not wording.street_name(index.graph, other)
 
 
-def _runs_back(atlas: Atlas, here: StreetPoint, there: StreetPoint) -> bool:
+def _runs_back(index: PlaceIndex, here: StreetPoint, there: StreetPoint) -> bool:
     if here.heading @ there.heading > _OPPOSED:
         return False
-    along = float(abs(atlas.ground.around(there.point, here.point) @ here.heading))
-    same_ends = atlas.streets.ends(here.edge) == atlas.streets.ends(there.edge)[::-1]
+    along = float(abs(index.measure.around(there.point, here.point) @ here.heading))
+    same_ends = index.streets.ends(here.edge) == index.streets.ends(there.edge)[::-1]
     return (same_ends or along < there.distance / 2) and not (
-        _is_on_roundabout(atlas, here.edge) or _is_on_roundabout(atlas, there.edge)
+        _is_on_roundabout(index, here.edge) or _is_on_roundabout(index, there.edge)
     )
 
 
-def _is_on_roundabout(atlas: Atlas, edge: int) -> bool:
+def _is_on_roundabout(index: PlaceIndex, edge: int) -> bool:
     """Whether one-way edges lead from this one back to it, in a small ring that is round."""
-    graph, ground, streets = atlas.graph, atlas.ground, atlas.streets
+    graph, measure, streets = index.graph, index.measure, index.streets
     start = int(graph.tails[edge])
     walks = deque([[edge]])
     for _ in range(_MOST_WALKS):
         if not walks:
             break
         walk = walks.popleft()
-        x, y = ground.around(ground.lines.take(np.array(walk)).points, ground.points[start]).T
+        x, y = measure.around(measure.lines.take(np.array(walk)).points, measure.points[start]).T
         length = np.hypot(np.diff(x), np.diff(y)).sum()
-        if not length <= ground.typical(_LONGEST_ROUNDABOUT):
+        if not length <= measure.typical(_LONGEST_ROUNDABOUT):
             continue
         if (head := int(graph.heads[walk[-1]])) == start:
             area = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2

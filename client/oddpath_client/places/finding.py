@@ -7,14 +7,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph, refining
 from oddpath_client.places import phrases, sites
-from oddpath_client.places.atlas import atlas_of
-from oddpath_client.places.ground import POSITION, StreetPoint, format_position
+from oddpath_client.places.index import index_of
+from oddpath_client.places.measure import POSITION, StreetPoint, format_position
 from oddpath_client.places.phrases import Stretch
-from oddpath_client.places.reach import Wish
+from oddpath_client.places.reach import Waypoint
 
 __all__ = ["Places", "Snap", "format_position"]
 
@@ -45,8 +45,8 @@ class Places:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self.atlas = atlas_of(graph)
-        self.ground, self.streets = self.atlas.ground, self.atlas.streets
+        self.index = index_of(graph)
+        self.measure, self.streets = self.index.measure, self.index.streets
         self.snaps: list[Snap] = []
         self.notes: list[str] = []
 
@@ -54,13 +54,13 @@ class Places:
         """A vertex by name, where two streets meet, or nearest to a position or landmark."""
         if self._is_position(text):
             return self.vertex_at(text)
-        wish, _ = self.wish(text, streets=False)
-        if wish.point is None:
-            assert wish.vertex is not None
-            return wish.vertex
+        waypoint, _ = self.waypoint(text, streets=False)
+        if waypoint.point is None:
+            assert waypoint.vertex is not None
+            return waypoint.vertex
         edge = self.street_point(text).edge
         ends = np.array([self._graph.tails[edge], self._graph.heads[edge]])
-        away = self.ground.away(self.ground.points[ends], wish.point)
+        away = self.measure.away(self.measure.points[ends], waypoint.point)
         self.snaps.append(Snap(text, "vertex", int(ends[away.argmin()]), float(away.min())))
         return self.snaps[-1].id
 
@@ -69,69 +69,69 @@ class Places:
 
     def vertex_at(self, text: str) -> int:
         """The nearest vertex that has an edge."""
-        position = self.ground.position(text, lambda point: self.ground.nearest_vertex(point)[1])
-        self.snaps.append(Snap(text, "vertex", *self.ground.nearest_vertex(position)))
+        position = self.measure.position(text, lambda point: self.measure.nearest_vertex(point)[1])
+        self.snaps.append(Snap(text, "vertex", *self.measure.nearest_vertex(position)))
         return self.snaps[-1].id
 
-    def wish(self, text: str, *, streets: bool = True) -> tuple[Wish, str]:
+    def waypoint(self, text: str, *, streets: bool = True) -> tuple[Waypoint, str]:
         """The vertex or the point that `text` means, and its proper name.
 
         With `streets`, a street's name means the middle of that street.
         """
-        atlas, graph = self.atlas, self._graph
+        index, graph = self.index, self._graph
         if self._is_position(text):
-            return Wish(point=self._position(text)), text.strip()
+            return Waypoint(point=self._position(text)), text.strip()
         if graph.vertices_named(text):
-            return Wish(graph.vertex(text)), wording.vertex_name(graph, graph.vertex(text))
-        if len(alike := atlas.names.vertices(text)) > 1:
+            return Waypoint(graph.vertex(text)), wording.vertex_name(graph, graph.vertex(text))
+        if len(alike := index.names.vertices(text)) > 1:
             listed = self._listed(np.array(alike))
             raise InvalidInputError(f"{len(alike)} vertices are called {text!r}: {listed}")
         if alike:
-            return Wish(alike[0]), wording.vertex_name(graph, alike[0])
-        if found := phrases.landmark(atlas, text):
-            return Wish(point=found[1], is_landmark=True), found[0]
-        if len(street := atlas.names.street(text)):
-            name = atlas.names.street_name(text)
-            if not streets or not self.ground.has_positions:
+            return Waypoint(alike[0]), wording.vertex_name(graph, alike[0])
+        if found := phrases.landmark(index, text):
+            return Waypoint(point=found[1], is_landmark=True), found[0]
+        if len(street := index.names.street(text)):
+            name = index.names.street_name(text)
+            if not streets or not self.measure.has_positions:
                 raise self._is_a_street(name, street)
-            return Wish(point=sites.middle(atlas, name, street)), name
-        if meeting := phrases.junctions(atlas, text):
-            return Wish(self._one_junction(*meeting)), meeting[0]
+            return Waypoint(point=sites.middle(index, name, street)), name
+        if meeting := phrases.junctions(index, text):
+            return Waypoint(self._one_junction(*meeting)), meeting[0]
         raise self._no_such_vertex(text)
 
     def street_point(self, text: str) -> StreetPoint:
         """The nearest point to a place on a street that can be reached."""
-        wish, _ = self.wish(text)
-        if wish.point is None:
-            wish = Wish(point=self.ground.points[wish.vertex])
-        landing = self.atlas.reach.landings([wish], round_trip=True)[0]
-        assert landing is not None
-        return landing.taken
+        waypoint, _ = self.waypoint(text)
+        if waypoint.point is None:
+            waypoint = Waypoint(point=self.measure.points[waypoint.vertex])
+        snap = self.index.reach.snaps([waypoint], round_trip=True)[0]
+        assert snap is not None
+        return snap.taken
 
     def split(self, texts: Sequence[str]) -> tuple[Graph, list[int]]:
         """A refinement with a vertex at each place, and those vertices. Two places are a trip."""
-        return self.split_at([self.wish(text)[0] for text in texts], texts, round_trip=False)
+        return self.split_at([self.waypoint(text)[0] for text in texts], texts, round_trip=False)
 
     def split_at(
-        self, wishes: Sequence[Wish], texts: Sequence[str], *, round_trip: bool
+        self, waypoints: Sequence[Waypoint], texts: Sequence[str], *, round_trip: bool
     ) -> tuple[Graph, list[int]]:
         """`split`, for places that are looked up already. `texts` name them in `snaps`."""
-        landings = self.atlas.reach.landings(wishes, round_trip)
+        snaps = self.index.reach.snaps(waypoints, round_trip)
         vertices = [
-            wish.vertex if landing is None else self._junction_at(landing.taken)
-            for wish, landing in zip(wishes, landings, strict=True)
+            waypoint.vertex if snap is None else self._junction_at(snap.taken)
+            for waypoint, snap in zip(waypoints, snaps, strict=True)
         ]
         cuts = [
-            refining.EdgeCut(at.taken.edge, at.taken.share, self.ground.written(at.taken.point))
-            for at, vertex in zip(landings, vertices, strict=True)
+            refining.EdgeCut(at.taken.edge, at.taken.share, self.measure.written(at.taken.point))
+            for at, vertex in zip(snaps, vertices, strict=True)
             if at is not None and vertex is None
         ]
         refined, added = refining.split(self._graph, cuts)
         unused = iter(added)
         found = [next(unused) if vertex is None else vertex for vertex in vertices]
-        for text, landing, vertex in zip(texts, landings, found, strict=True):
-            if landing is not None:
-                taken, unreachable = landing
+        for text, snap, vertex in zip(texts, snaps, found, strict=True):
+            if snap is not None:
+                taken, unreachable = snap
                 is_new = vertex >= self._graph.num_vertices
                 remark = self.streets.describe(taken.edge) if is_new else self._vertex_words(vertex)
                 if unreachable is not None:
@@ -146,9 +146,9 @@ class Places:
     def nearest_among(self, vertex: int, others: Ids) -> tuple[int, float] | None:
         """Which of `others` is nearest to a vertex, and how near, if positions are known."""
         points = self._graph.coordinates
-        if points is None or not self.ground.has_positions:
+        if points is None or not self.measure.has_positions:
             return None
-        away = self.ground.away(points[others], points[vertex])
+        away = self.measure.away(points[others], points[vertex])
         if np.isnan(away).all():
             return None
         return int(others[np.nanargmin(away)]), float(np.nanmin(away))
@@ -159,11 +159,11 @@ class Places:
 
     def edge(self, *texts: str) -> int:
         """The one edge that `texts` mean. If they fit several, the error's notes list those."""
-        return sites.one_edge(self.atlas, self.stretch(*texts), " ".join(texts), self.notes)
+        return sites.one_edge(self.index, self.stretch(*texts), " ".join(texts), self.notes)
 
     def barriers(self, *texts: str) -> list[int]:
         """An edge of each street that is shut by closing the place."""
-        return sites.barriers(self.atlas, self.stretch(*texts), " ".join(texts), self.notes)
+        return sites.barriers(self.index, self.stretch(*texts), " ".join(texts), self.notes)
 
     def edge_by_key(self, key: Hashable) -> int | None:
         """The edge with this key, or of which it is a piece. None if no legal route uses it."""
@@ -187,25 +187,25 @@ class Places:
         text = " ".join(texts)
         if len(texts) == 2 and all(map(self.is_vertex, texts)):
             return self._between(texts, for_plan)
-        if len(street := self.atlas.names.street(text, loosely=for_plan)):
+        if len(street := self.index.names.street(text, loosely=for_plan)):
             return Stretch(street)
         if POSITION.fullmatch(text):
             among = np.flatnonzero(self.streets.is_legal) if legal else None
             position = self._position(text)
-            nearest, distance = self.ground.nearest_edges(position, among)
+            nearest, distance = self.measure.nearest_edges(position, among)
             if not len(nearest):
                 raise InvalidInputError("no street that is open to traffic has a known position")
             self.snaps.append(Snap(text, "edge", int(nearest[0]), distance))
             return Stretch(nearest, point=position)
-        is_pair = len(texts) == 2 and not self.atlas.names.landmarks(text)
-        if not is_pair and (found := phrases.stretch(self.atlas, text)):
+        is_pair = len(texts) == 2 and not self.index.names.landmarks(text)
+        if not is_pair and (found := phrases.stretch(self.index, text)):
             return found
         if len(texts) == 2:
             return self._between(texts, for_plan)
         if self.is_vertex(text):
             neighbours = self._neighbours(self.vertex(text))
             raise InvalidInputError(f"an edge has two ends, and this is one; {neighbours}")
-        close = self.atlas.names.close_to(text)
+        close = self.index.names.close_to(text)
         hint = f"did you mean {' or '.join(close)}?" if close else None
         hint = hint or "give an edge's two ends, its name or a position X,Y"
         raise InvalidInputError(f"no edge is called {text!r}; {hint}")
@@ -220,7 +220,7 @@ class Places:
         return f"{snap.position} moved {self.length(snap.distance)} to {where}"
 
     def length(self, distance: float) -> str:
-        return self.ground.length(distance)
+        return self.measure.length(distance)
 
     def _vertex_words(self, vertex: int) -> str:
         graph, edges = self._graph, self.streets.edges_at(vertex).tolist()
@@ -232,11 +232,11 @@ class Places:
         return bool(POSITION.fullmatch(text)) and text not in self._graph.cached(_comma_names)
 
     def _position(self, text: str) -> Points:
-        return self.ground.position(text, lambda point: self.ground.nearest_edges(point)[1])
+        return self.measure.position(text, lambda point: self.measure.nearest_edges(point)[1])
 
     def _junction_at(self, point: StreetPoint) -> int | None:
         """The end of its edge that a point is at, if it is at one."""
-        close = _SAME_SPOT if self.ground.reference.on_earth else 1e-9 * point.length
+        close = _SAME_SPOT if self.measure.reference.on_earth else 1e-9 * point.length
         if min(point.share, 1 - point.share) * point.length > close:
             return None
         return int((self._graph.heads if point.share > 0.5 else self._graph.tails)[point.edge])
@@ -245,13 +245,17 @@ class Places:
         """Divided roads meet in several vertices. Of those, one that can be reached is taken."""
         if len(vertices) == 1:
             return int(vertices[0])
-        ground, reach = self.ground, self.atlas.reach
-        if not ground.has_positions or not phrases.is_one_place(
-            self.atlas, ground.points[vertices]
+        measure, reach = self.measure, self.index.reach
+        if not measure.has_positions or not phrases.is_one_place(
+            self.index, measure.points[vertices]
         ):
             choices = [
                 wording.vertex_name(self._graph, vertex)
-                + (f"  at {ground.written(ground.points[vertex])}" if ground.has_positions else "")
+                + (
+                    f"  at {measure.written(measure.points[vertex])}"
+                    if measure.has_positions
+                    else ""
+                )
                 for vertex in vertices.tolist()
             ]
             message = f"{name} meet in {len(vertices)} places; give one of these vertices"
@@ -263,7 +267,7 @@ class Places:
 
     def _is_a_street(self, name: str, edges: Ids) -> InvalidInputError:
         ends = self._listed(np.unique(self._graph.tails[edges]))
-        crossing = phrases.cross_street_names(self.atlas, edges)
+        crossing = phrases.cross_street_names(self.index, edges)
         example = f', such as "{name} & {crossing[0]}"' if crossing else ""
         return InvalidInputError(
             f"{name!r} is a street: give a position, or a junction on it ({ends}){example}"
@@ -273,7 +277,7 @@ class Places:
         message = str(self._graph.no_such_vertex(text))
         if re.fullmatch(r"[-+]?\d+\.\d+,?", text) and self._graph.coordinates is not None:
             message += ". Write a position as X,Y with no space"
-        elif "did you mean" not in message and (close := self.atlas.names.close_to(text)):
+        elif "did you mean" not in message and (close := self.index.names.close_to(text)):
             message = f"there is no vertex or place {text!r}; did you mean {' or '.join(close)}?"
         return InvalidInputError(message)
 
@@ -291,7 +295,7 @@ class Places:
             return Stretch(found, by_ends=True)
         if for_plan and len(back):
             return Stretch(back, by_ends=True)
-        if for_plan and len(found := sites.street_between(self.atlas, start, end)):
+        if for_plan and len(found := sites.street_between(self.index, start, end)):
             return Stretch(found, by_ends=True)
         first, second = wording.vertex_name(graph, start), wording.vertex_name(graph, end)
         if len(back):

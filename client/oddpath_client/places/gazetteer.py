@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from oddpath_client.drawing.lines import Ids
+from oddpath_client.geo.edge_lines import Ids
 from oddpath_client.graph import Graph
 from oddpath_client.graph.lookup import close_names
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.places.atlas import Atlas
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.places.gazetteer import folded
-from oddpath_client.places.ground import POSITION
+from oddpath_client.places.index import PlaceIndex
+from oddpath_client.places.measure import POSITION
 from oddpath_client.places.streets import WIDEST_JUNCTION
 
 _AT = re.compile(r"\s+(?:at|and)\s+|\s*[&@]\s*|\s+/\s+", re.I)
@@ -53,20 +53,20 @@ def with_choices(message: str, choices: list[str], count: int | None = None) -> 
     return error
 
 
-def is_one_place(atlas: Atlas, points: Points) -> bool:
-    offsets = atlas.ground.around(points, points[0])
+def is_one_place(index: PlaceIndex, points: Points) -> bool:
+    offsets = index.measure.around(points, points[0])
     spread = np.hypot(*(offsets - offsets.mean(axis=0)).T).max()
-    return bool(spread <= atlas.ground.typical(_WIDEST_PLACE))
+    return bool(spread <= index.measure.typical(_WIDEST_PLACE))
 
 
-def landmark(atlas: Atlas, text: str) -> tuple[str, Points] | None:
+def landmark(index: PlaceIndex, text: str) -> tuple[str, Points] | None:
     """The name and position of the landmark with this name, if there is one."""
-    listed, found = atlas.graph.labels.landmarks, atlas.names.landmarks(text)
+    listed, found = index.graph.labels.landmarks, index.names.landmarks(text)
     if listed is None or not found:
         return None
-    if not is_one_place(atlas, listed.points[found]):
+    if not is_one_place(index, listed.points[found]):
         choices = [
-            f"{atlas.ground.written(listed.points[at])}  {listed.names[at]} ({listed.kinds[at]})"
+            f"{index.measure.written(listed.points[at])}  {listed.names[at]} ({listed.kinds[at]})"
             for at in found
         ]
         message = f"{len(found)} places are called {text!r}; give the position of one"
@@ -74,50 +74,50 @@ def landmark(atlas: Atlas, text: str) -> tuple[str, Points] | None:
     return listed.names[found[0]], listed.points[found[0]]
 
 
-def junctions(atlas: Atlas, text: str) -> tuple[str, Ids] | None:
+def junctions(index: PlaceIndex, text: str) -> tuple[str, Ids] | None:
     """For "A & B": its proper spelling, and the vertices where the two streets meet."""
     splits = list(_splits(_AT, text))
     for one, other in splits:
-        if len(edges := atlas.names.street(one, loosely=True)) and len(atlas.names.street(other)):
-            name = f"{atlas.names.street_name(one)} & {atlas.names.street_name(other)}"
-            return name, _meeting(atlas, edges, one, other)
+        if len(edges := index.names.street(one, loosely=True)) and len(index.names.street(other)):
+            name = f"{index.names.street_name(one)} & {index.names.street_name(other)}"
+            return name, _meeting(index, edges, one, other)
     for halves in splits:
         for known, unknown in (halves, halves[::-1]):
-            if len(atlas.names.street(known)):
-                raise _no_such_street(atlas, unknown)
-    if splits and "&" in text and atlas.names.street_labels:
-        raise _no_such_street(atlas, splits[0][0])
+            if len(index.names.street(known)):
+                raise _no_such_street(index, unknown)
+    if splits and "&" in text and index.names.street_labels:
+        raise _no_such_street(index, splits[0][0])
     return None
 
 
-def stretch(atlas: Atlas, text: str) -> Stretch | None:
+def stretch(index: PlaceIndex, text: str) -> Stretch | None:
     """What "A between B and C", "A at B" or a landmark's name means, if `text` is one of those."""
     complaint = None
     for name, rest in _splits(_BETWEEN, text):
-        edges = atlas.names.street(name, loosely=True)
+        edges = index.names.street(name, loosely=True)
         for limits in _splits(_AND, rest):
-            unknown = [each for each in limits if not _is_known(atlas, each)]
+            unknown = [each for each in limits if not _is_known(index, each)]
             if len(edges) and not unknown:
-                return Stretch(_between(atlas, edges, name, *limits))
+                return Stretch(_between(index, edges, name, *limits))
             if len(edges) or not unknown:
-                complaint = complaint or _no_such_street(atlas, unknown[0] if len(edges) else name)
+                complaint = complaint or _no_such_street(index, unknown[0] if len(edges) else name)
     for name, other in _splits(_AT, text):
-        edges, known = atlas.names.street(name, loosely=True), _is_known(atlas, other)
+        edges, known = index.names.street(name, loosely=True), _is_known(index, other)
         if len(edges) and known:
-            return _at(atlas, edges, name, other)
+            return _at(index, edges, name, other)
         if len(edges) or known:
-            complaint = complaint or _no_such_street(atlas, other if len(edges) else name)
-    if found := landmark(atlas, text):
-        legal = np.flatnonzero(atlas.streets.is_legal)
-        return Stretch(atlas.ground.nearest_edges(found[1], legal)[0], True, found[1])
+            complaint = complaint or _no_such_street(index, other if len(edges) else name)
+    if found := landmark(index, text):
+        legal = np.flatnonzero(index.streets.is_legal)
+        return Stretch(index.measure.nearest_edges(found[1], legal)[0], True, found[1])
     if complaint is not None:
         raise complaint
     return None
 
 
-def cross_street_names(atlas: Atlas, edges: Ids) -> list[str]:
+def cross_street_names(index: PlaceIndex, edges: Ids) -> list[str]:
     """The names of the other streets that meet these edges."""
-    graph, ends = atlas.graph, _ends(atlas, edges)
+    graph, ends = index.graph, _ends(index, edges)
     touching = np.flatnonzero(np.isin(graph.tails, ends) | np.isin(graph.heads, ends))
     own = {wording.street_name(graph, edge) for edge in edges.tolist()}
     return sorted({wording.street_name(graph, edge) for edge in touching.tolist()} - own - {""})
@@ -130,103 +130,103 @@ def _splits(separator: re.Pattern[str], text: str) -> Iterator[tuple[str, str]]:
             yield before, after
 
 
-def _no_such_street(atlas: Atlas, name: str) -> InvalidInputError:
-    close = atlas.names.close_to(name, landmarks=False)
+def _no_such_street(index: PlaceIndex, name: str) -> InvalidInputError:
+    close = index.names.close_to(name, landmarks=False)
     hint = f"; did you mean {' or '.join(close)}?" if close else ""
     return InvalidInputError(f"no street is called {name!r}{hint}")
 
 
-def _ends(atlas: Atlas, edges: Ids) -> Ids:
-    return np.union1d(atlas.graph.tails[edges], atlas.graph.heads[edges])
+def _ends(index: PlaceIndex, edges: Ids) -> Ids:
+    return np.union1d(index.graph.tails[edges], index.graph.heads[edges])
 
 
-def _named_vertices(atlas: Atlas, text: str) -> list[int]:
+def _named_vertices(index: PlaceIndex, text: str) -> list[int]:
     """By name, or as oddpath describes them: "junction 41", or "Geneva [41]"."""
     described = re.fullmatch(r".* \[(.+)\]|junction (.+)", text, re.I)
-    exact = atlas.graph.vertices_named(text)
+    exact = index.graph.vertices_named(text)
     if not exact and described:
-        exact = atlas.graph.vertices_named(described[1] or described[2])
-    return exact or atlas.names.vertices(text)
+        exact = index.graph.vertices_named(described[1] or described[2])
+    return exact or index.names.vertices(text)
 
 
-def _is_known(atlas: Atlas, text: str) -> bool:
+def _is_known(index: PlaceIndex, text: str) -> bool:
     return bool(
-        atlas.names.is_street(text)
+        index.names.is_street(text)
         or POSITION.fullmatch(text)
-        or _named_vertices(atlas, text)
-        or atlas.names.landmarks(text)
+        or _named_vertices(index, text)
+        or index.names.landmarks(text)
     )
 
 
-def _point_beside(atlas: Atlas, edges: Ids, text: str) -> Points | None:
+def _point_beside(index: PlaceIndex, edges: Ids, text: str) -> Points | None:
     """Where `text` is, unless it is a street or a vertex of `edges`."""
-    vertices = _named_vertices(atlas, text)
-    if np.isin(vertices, _ends(atlas, edges)).any() or len(atlas.names.street(text)):
+    vertices = _named_vertices(index, text)
+    if np.isin(vertices, _ends(index, edges)).any() or len(index.names.street(text)):
         return None
     if vertices:
-        return atlas.ground.points[vertices[0]]
-    if found := landmark(atlas, text):
+        return index.measure.points[vertices[0]]
+    if found := landmark(index, text):
         return found[1]
-    return atlas.ground.position(text, lambda point: atlas.ground.nearest_edges(point)[1])
+    return index.measure.position(text, lambda point: index.measure.nearest_edges(point)[1])
 
 
-def _anchors(atlas: Atlas, edges: Ids, name: str, text: str) -> Ids:
+def _anchors(index: PlaceIndex, edges: Ids, name: str, text: str) -> Ids:
     """The vertices of the street `name` that are at `text`."""
-    ends = _ends(atlas, edges)
-    if (point := _point_beside(atlas, edges, text)) is not None:
+    ends = _ends(index, edges)
+    if (point := _point_beside(index, edges, text)) is not None:
         return ends[
             [
                 np.nan_to_num(
-                    atlas.ground.away(atlas.ground.points[ends], point), nan=np.inf
+                    index.measure.away(index.measure.points[ends], point), nan=np.inf
                 ).argmin()
             ]
         ]
-    named = np.intersect1d(ends, _named_vertices(atlas, text)).astype(int)
-    return named if len(named) else _meeting(atlas, edges, name, text)
+    named = np.intersect1d(ends, _named_vertices(index, text)).astype(int)
+    return named if len(named) else _meeting(index, edges, name, text)
 
 
-def _meeting(atlas: Atlas, edges: Ids, name: str, other: str) -> Ids:
+def _meeting(index: PlaceIndex, edges: Ids, name: str, other: str) -> Ids:
     """The vertices of `edges` where the street `other` meets them, or nearly does."""
-    ground, other_edges = atlas.ground, atlas.names.street(other, loosely=True)
+    measure, other_edges = index.measure, index.names.street(other, loosely=True)
     if folded(name) == folded(other):
         raise InvalidInputError(f"{name!r} is named twice; name a street that crosses it")
-    ends = _ends(atlas, edges)
-    if len(shared := np.intersect1d(ends, _ends(atlas, other_edges))):
+    ends = _ends(index, edges)
+    if len(shared := np.intersect1d(ends, _ends(index, other_edges))):
         return shared
-    if ground.has_positions:
-        gap = ground.typical(WIDEST_JUNCTION)
+    if measure.has_positions:
+        gap = measure.typical(WIDEST_JUNCTION)
         away = np.array(
             [
-                ground.edges_near(point, other_edges, gap)[1].min(initial=np.inf)
-                for point in ground.points[ends]
+                measure.edges_near(point, other_edges, gap)[1].min(initial=np.inf)
+                for point in measure.points[ends]
             ]
         )
         if np.isfinite(away.min()):
             return ends[[away.argmin()]]
-    name, other = atlas.names.street_name(name), atlas.names.street_name(other)
-    crossing = cross_street_names(atlas, edges)
+    name, other = index.names.street_name(name), index.names.street_name(other)
+    crossing = cross_street_names(index, edges)
     advice = "; it meets these" if crossing else ""
     raise with_choices(f"{name} does not meet {other}{advice}", crossing)
 
 
-def _at(atlas: Atlas, edges: Ids, name: str, other: str) -> Stretch:
-    graph = atlas.graph
-    if (point := _point_beside(atlas, edges, other)) is not None:
-        return Stretch(atlas.ground.nearest_edges(point, edges)[0], True, point)
-    anchors = _anchors(atlas, edges, name, other)
+def _at(index: PlaceIndex, edges: Ids, name: str, other: str) -> Stretch:
+    graph = index.graph
+    if (point := _point_beside(index, edges, other)) is not None:
+        return Stretch(index.measure.nearest_edges(point, edges)[0], True, point)
+    anchors = _anchors(index, edges, name, other)
     at_tail, at_head = np.isin(graph.tails[edges], anchors), np.isin(graph.heads[edges], anchors)
     is_spot = len(anchors) == 1 or (
-        atlas.ground.has_positions and is_one_place(atlas, atlas.ground.points[anchors])
+        index.measure.has_positions and is_one_place(index, index.measure.points[anchors])
     )
     # Where two divided roads cross, the edges inside the junction are no place to stand.
     outside = at_tail != at_head
     return Stretch(edges[outside if is_spot and outside.any() else at_tail | at_head], is_spot)
 
 
-def _between(atlas: Atlas, edges: Ids, name: str, one: str, other: str) -> Ids:
+def _between(index: PlaceIndex, edges: Ids, name: str, one: str, other: str) -> Ids:
     """The edges that lead away from one limit and towards the other, on either carriageway."""
-    graph = atlas.graph
-    starts, stops = (_anchors(atlas, edges, name, limit) for limit in (one, other))
+    graph = index.graph
+    starts, stops = (_anchors(index, edges, name, limit) for limit in (one, other))
     # A crescent may meet both cross streets at one of its ends, and only one of them at the other.
     if len(others := np.setdiff1d(starts, stops)):
         starts = others
@@ -236,7 +236,7 @@ def _between(atlas: Atlas, edges: Ids, name: str, one: str, other: str) -> Ids:
     lengths = graph.weights + (graph.weights[edges].mean() or 1) / 1000
     costs = lengths * _OFF_STREET_PENALTY
     costs[edges] = lengths[edges]
-    gone, left = atlas.streets.distances([starts, stops], costs)
+    gone, left = index.streets.distances([starts, stops], costs)
     longest = gone[stops].min() * _LONGEST_CARRIAGEWAY
     chosen = np.zeros(len(edges), bool)
     for behind, ahead in ((graph.tails, graph.heads), (graph.heads, graph.tails)):
@@ -244,6 +244,6 @@ def _between(atlas: Atlas, edges: Ids, name: str, one: str, other: str) -> Ids:
         onward = (gone[v] > gone[u]) & (left[v] < left[u])
         chosen |= onward & (gone[u] + costs[edges] + left[v] <= longest)
     if not chosen.any():
-        name = atlas.names.street_name(name)
+        name = index.names.street_name(name)
         raise InvalidInputError(f"no part of {name} lies between {one} and {other}")
     return edges[chosen]

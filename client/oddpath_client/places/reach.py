@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.geo.components import lowest_connected
+from oddpath_client.geo.components import lowest_connected
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph
 from oddpath_client.graph.refining import way_back
-from oddpath_client.places.ground import Ground, StreetPoint
+from oddpath_client.places.measure import DistanceMeasure, StreetPoint
 from oddpath_client.places.streets import StreetIndex
 
 # A place moves at most this many metres further to get onto a street that can be reached. Stray
@@ -23,7 +23,7 @@ _MOST_EXTRA_METRES = 1000
 _NO_ENTRANCES = ("motorway", "motorway_link", "ferry")
 
 
-class Wish(NamedTuple):
+class Waypoint(NamedTuple):
     """Where someone wants to be: at a vertex, or else on the nearest street to a point."""
 
     vertex: int | None = None
@@ -31,8 +31,8 @@ class Wish(NamedTuple):
     is_landmark: bool = False
 
 
-class Landing(NamedTuple):
-    """The point that a wish snaps to, and the nearer one that was passed over, if any."""
+class StreetSnap(NamedTuple):
+    """The point that a waypoint snaps to, and the nearer one that was passed over, if any."""
 
     taken: StreetPoint
     unreachable: StreetPoint | None = None
@@ -41,38 +41,43 @@ class Landing(NamedTuple):
 class Reach:
     """Turn bans are left out of account: they seldom cut a street off."""
 
-    def __init__(self, graph: Graph, ground: Ground, streets: StreetIndex) -> None:
-        self._graph, self._ground, self._streets = graph, ground, streets
+    def __init__(self, graph: Graph, measure: DistanceMeasure, streets: StreetIndex) -> None:
+        self._graph, self._measure, self._streets = graph, measure, streets
 
-    def landings(self, wishes: Sequence[Wish], round_trip: bool) -> list[Landing | None]:
-        """For each wish that has a point, where it lands. Two wishes are a trip, in that order."""
-        nearest = [self._nearest(wish, None) for wish in wishes]
-        if any(w.point is not None and at is None for w, at in zip(wishes, nearest, strict=True)):
+    def snaps(self, waypoints: Sequence[Waypoint], round_trip: bool) -> list[StreetSnap | None]:
+        """Where each waypoint that has a point snaps to. Two are a trip, in that order."""
+        nearest = [self._nearest(waypoint, None) for waypoint in waypoints]
+        if any(
+            w.point is not None and at is None for w, at in zip(waypoints, nearest, strict=True)
+        ):
             raise InvalidInputError("no street that is open to traffic has a known position")
-        stay = [point and Landing(point) for point in nearest]
+        stay = [point and StreetSnap(point) for point in nearest]
         if not any(stay):
             return stay
-        own = [self._part_of(wish, point) for wish, point in zip(wishes, nearest, strict=True)]
-        if len(wishes) > 1 and len(set(own)) == 1 and own[0] >= 0:
+        own = [
+            self._part_of(waypoint, point)
+            for waypoint, point in zip(waypoints, nearest, strict=True)
+        ]
+        if len(waypoints) > 1 and len(set(own)) == 1 and own[0] >= 0:
             return stay
-        if len(wishes) == 2 and not round_trip and self._leads(wishes, nearest):
+        if len(waypoints) == 2 and not round_trip and self._leads(waypoints, nearest):
             return stay
-        limit = self._ground.typical(_MOST_EXTRA_METRES)
+        limit = self._measure.typical(_MOST_EXTRA_METRES)
 
-        def moved_to(part: int) -> tuple[int, list[Landing | None]]:
-            """How many wishes can be met in this part, and the landings then."""
-            landings, met = list(stay), own.count(part)
+        def moved_to(part: int) -> tuple[int, list[StreetSnap | None]]:
+            """How many waypoints can be met in this part, and the snaps then."""
+            snaps, met = list(stay), own.count(part)
             for at, point in enumerate(nearest):
                 if point is not None and own[at] != part:
-                    other = self._nearest(wishes[at], part)
+                    other = self._nearest(waypoints[at], part)
                     if other is not None and other.distance <= point.distance + limit:
-                        landings[at], met = Landing(other, point), met + 1
-            return met, landings
+                        snaps[at], met = StreetSnap(other, point), met + 1
+            return met, snaps
 
         common = [part for part, _ in Counter(own).most_common(2) if part >= 0]
         parts = dict.fromkeys([self.largest_part, *common])
-        met, landings = max(map(moved_to, parts), key=lambda outcome: outcome[0])
-        return landings if met >= min(2, len(wishes)) else stay
+        met, snaps = max(map(moved_to, parts), key=lambda outcome: outcome[0])
+        return snaps if met >= min(2, len(waypoints)) else stay
 
     @cached_property
     def parts(self) -> Ids:
@@ -88,29 +93,29 @@ class Reach:
     def largest_part(self) -> int:
         return int(np.bincount(self._edge_parts[self._edge_parts >= 0], minlength=1).argmax())
 
-    def _nearest(self, wish: Wish, part: int | None) -> StreetPoint | None:
-        if wish.point is None:
+    def _nearest(self, waypoint: Waypoint, part: int | None) -> StreetPoint | None:
+        if waypoint.point is None:
             return None
-        edges = self._with_entrances if wish.is_landmark else self._streets_proper
+        edges = self._with_entrances if waypoint.is_landmark else self._streets_proper
         if part is not None:
             edges = edges[self._edge_parts[edges] == part]
         every = len(edges) == self._graph.num_edges
-        return self._ground.nearest_point(wish.point, None if every else edges)
+        return self._measure.nearest_point(waypoint.point, None if every else edges)
 
-    def _part_of(self, wish: Wish, point: StreetPoint | None) -> int:
+    def _part_of(self, waypoint: Waypoint, point: StreetPoint | None) -> int:
         if point is not None and 0 < point.share < 1:
             return int(self._edge_parts[point.edge])
         if point is not None:
             return int(
                 self.parts[(self._graph.heads if point.share else self._graph.tails)[point.edge]]
             )
-        vertex = wish.vertex
+        vertex = waypoint.vertex
         assert vertex is not None
         if vertex in self._graph.zones and len(edges := self._streets.edges_at(vertex)):
             vertex = int(self._graph.tails[edges[0]] + self._graph.heads[edges[0]]) - vertex
         return int(self.parts[vertex])
 
-    def _leads(self, wishes: Sequence[Wish], points: Sequence[StreetPoint | None]) -> bool:
+    def _leads(self, waypoints: Sequence[Waypoint], points: Sequence[StreetPoint | None]) -> bool:
         """Whether a route leads from the first to the second, over one-way streets if need be."""
         from scipy.sparse.csgraph import breadth_first_order
 
@@ -120,10 +125,10 @@ class Reach:
         if start and end and start.edge == end.edge:
             if start.share <= end.share or way_back(graph, start.edge) is not None:
                 return True
-        source = wishes[0].vertex
+        source = waypoints[0].vertex
         if start is not None:
             source = int((graph.heads if start.share > 0 else graph.tails)[start.edge])
-        target = wishes[1].vertex
+        target = waypoints[1].vertex
         if end is not None:
             target = int((graph.tails if end.share < 1 else graph.heads)[end.edge])
         adjacency = self._adjacency(np.flatnonzero(self._streets.is_legal))

@@ -8,14 +8,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph
 from oddpath_client.places import phrases, sites
-from oddpath_client.places.atlas import Atlas, atlas_of
 from oddpath_client.places.finding import Places
 from oddpath_client.places.gazetteer import folded
-from oddpath_client.places.ground import POSITION
+from oddpath_client.places.index import PlaceIndex, index_of
+from oddpath_client.places.measure import POSITION
 
 
 class Match(NamedTuple):
@@ -34,26 +34,26 @@ class Match(NamedTuple):
 
 def search(graph: Graph, text: str, limit: int | None = None, guess: bool = False) -> list[Match]:
     """The best matches first. With `guess`, the nearest spellings if nothing matches."""
-    atlas, wanted = atlas_of(graph), folded(text)
+    index, wanted = index_of(graph), folded(text)
     if not wanted:
         raise InvalidInputError("give some text to search for")
-    exact = list(_as_written(atlas, text))
-    keys = _keys_with(atlas, wanted.split(), limit)
-    if atlas.names.is_street(text):
-        keys = [folded(atlas.names.street_name(text)), *keys]
-    of_kind = list(islice(_of_kind(atlas, wanted), limit))
+    exact = list(_as_written(index, text))
+    keys = _keys_with(index, wanted.split(), limit)
+    if index.names.is_street(text):
+        keys = [folded(index.names.street_name(text)), *keys]
+    of_kind = list(islice(_of_kind(index, wanted), limit))
     if not keys and not exact and not of_kind and guess:
-        keys = [folded(name) for name in atlas.names.close_to(text, vertices=True)]
-    found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(atlas, key))]))
+        keys = [folded(name) for name in index.names.close_to(text, vertices=True)]
+    found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(index, key))]))
     found += [match for match in of_kind if match not in found]
-    if atlas.names.is_street(text):
-        found += _stretches(atlas, atlas.names.street(text, loosely=True), limit)
+    if index.names.is_street(text):
+        found += _stretches(index, index.names.street(text, loosely=True), limit)
     return found[:limit]
 
 
-def _keys_with(atlas: Atlas, words: list[str], limit: int | None) -> list[str]:
+def _keys_with(index: PlaceIndex, words: list[str], limit: int | None) -> list[str]:
     """The folded names that hold all the words: the whole name first, then by where they start."""
-    names, phrase = atlas.names, " ".join(words)
+    names, phrase = index.names, " ".join(words)
     every = {*names.street_labels, *names.landmark_names, *names.vertex_names}
     keys = [key for key in every if all(word in key for word in words)]
 
@@ -63,73 +63,73 @@ def _keys_with(atlas: Atlas, words: list[str], limit: int | None) -> list[str]:
     return heapq.nsmallest(limit or len(keys), keys, rank)
 
 
-def _as_written(atlas: Atlas, text: str) -> Iterator[Match]:
+def _as_written(index: PlaceIndex, text: str) -> Iterator[Match]:
     """What the text means as a vertex's name, a position or a phrase."""
-    for vertex in atlas.graph.vertices_named(text):
-        yield _junction(atlas, vertex)
-    if POSITION.fullmatch(text) and not atlas.graph.vertices_named(text):
-        places = Places(atlas.graph)
-        yield from _stretches(atlas, places.edges(text), None)
-        yield _junction(atlas, places.vertex_at(text))
-    if atlas.names.is_street(text) or atlas.names.landmarks(text):
+    for vertex in index.graph.vertices_named(text):
+        yield _junction(index, vertex)
+    if POSITION.fullmatch(text) and not index.graph.vertices_named(text):
+        places = Places(index.graph)
+        yield from _stretches(index, places.edges(text), None)
+        yield _junction(index, places.vertex_at(text))
+    if index.names.is_street(text) or index.names.landmarks(text):
         return
     try:
-        if meeting := phrases.junctions(atlas, text):
-            yield from (_junction(atlas, vertex, meeting[0]) for vertex in meeting[1].tolist())
+        if meeting := phrases.junctions(index, text):
+            yield from (_junction(index, vertex, meeting[0]) for vertex in meeting[1].tolist())
     except InvalidInputError:
         pass
     try:
-        if stretch := phrases.stretch(atlas, text):
-            yield from _stretches(atlas, stretch.edges, None)
+        if stretch := phrases.stretch(index, text):
+            yield from _stretches(index, stretch.edges, None)
     except InvalidInputError:
         # Half a phrase is a fair search: its words may still be part of a name.
         pass
 
 
-def _named(atlas: Atlas, key: str) -> Iterator[Match]:
-    names = atlas.names
+def _named(index: PlaceIndex, key: str) -> Iterator[Match]:
+    names = index.names
     for vertex in names.vertex_names.get(key, ()):
-        yield _junction(atlas, vertex)
+        yield _junction(index, vertex)
     for at in names.landmark_names.get(key, ()):
-        yield _place(atlas, at)
+        yield _place(index, at)
     if key in names.street_labels:
-        for edges in sites.clusters(atlas, names.street(key, loosely=True)):
-            detail = wording.counted(len(atlas.streets.one_each(edges)), "stretch", "stretches")
-            if crossing := phrases.cross_street_names(atlas, edges):
+        for edges in sites.clusters(index, names.street(key, loosely=True)):
+            detail = wording.counted(len(index.streets.one_each(edges)), "stretch", "stretches")
+            if crossing := phrases.cross_street_names(index, edges):
                 detail += f"; meets {', '.join(crossing[:2])}{', ...' * (len(crossing) > 2)}"
-            centre = sites.centre(atlas, edges) if atlas.ground.has_positions else None
-            yield Match("street", names.street_name(key), detail, _written(atlas, centre))
+            centre = sites.centre(index, edges) if index.measure.has_positions else None
+            yield Match("street", names.street_name(key), detail, _written(index, centre))
 
 
-def _of_kind(atlas: Atlas, wanted: str) -> Iterator[Match]:
+def _of_kind(index: PlaceIndex, wanted: str) -> Iterator[Match]:
     """The landmarks of one kind, such as all the hospitals."""
-    landmarks = atlas.graph.labels.landmarks
+    landmarks = index.graph.labels.landmarks
     kinds = () if landmarks is None else landmarks.kinds
     fitting = {kind for kind in set(kinds) if folded(kind) == wanted}
-    return (_place(atlas, at) for at, kind in enumerate(kinds) if kind in fitting)
+    return (_place(index, at) for at, kind in enumerate(kinds) if kind in fitting)
 
 
-def _place(atlas: Atlas, at: int) -> Match:
-    assert atlas.graph.labels.landmarks is not None
-    names, kinds, points = atlas.graph.labels.landmarks
-    return Match("place", names[at], kinds[at], _written(atlas, points[at]))
+def _place(index: PlaceIndex, at: int) -> Match:
+    assert index.graph.labels.landmarks is not None
+    names, kinds, points = index.graph.labels.landmarks
+    return Match("place", names[at], kinds[at], _written(index, points[at]))
 
 
-def _stretches(atlas: Atlas, edges: Ids, limit: int | None) -> Iterator[Match]:
-    for edge in sites.middle_edges(atlas, edges)[:limit]:
-        middle = atlas.ground.middle(edge) if atlas.ground.has_positions else None
-        detail = "one-way" if atlas.streets.is_one_way(edge) else ""
-        name, key = atlas.streets.describe(edge), atlas.graph.edge_key(edge)
-        yield Match("stretch", name, detail, _written(atlas, middle), key)
+def _stretches(index: PlaceIndex, edges: Ids, limit: int | None) -> Iterator[Match]:
+    for edge in sites.middle_edges(index, edges)[:limit]:
+        middle = index.measure.middle(edge) if index.measure.has_positions else None
+        detail = "one-way" if index.streets.is_one_way(edge) else ""
+        name, key = index.streets.describe(edge), index.graph.edge_key(edge)
+        yield Match("stretch", name, detail, _written(index, middle), key)
 
 
-def _junction(atlas: Atlas, vertex: int, name: str | None = None) -> Match:
-    graph, name = atlas.graph, name or atlas.names.vertex_label(vertex)
-    streets = atlas.streets.names_at(vertex)
-    point = atlas.ground.points[vertex] if atlas.ground.has_positions else None
+def _junction(index: PlaceIndex, vertex: int, name: str | None = None) -> Match:
+    graph, name = index.graph, name or index.names.vertex_label(vertex)
+    streets = index.streets.names_at(vertex)
+    point = index.measure.points[vertex] if index.measure.has_positions else None
     detail = f"on {', '.join(streets[:3])}" if streets else ""
-    return Match("junction", name, detail, _written(atlas, point), graph.vertex_name(vertex))
+    return Match("junction", name, detail, _written(index, point), graph.vertex_name(vertex))
 
 
-def _written(atlas: Atlas, point: Points | None) -> str | None:
-    return None if point is None or np.isnan(point).any() else atlas.ground.written(point)
+def _written(index: PlaceIndex, point: Points | None) -> str | None:
+    return None if point is None or np.isnan(point).any() else index.measure.written(point)

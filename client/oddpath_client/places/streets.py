@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Access, Graph
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.graph.refining import streets_if_known
 from oddpath_client.places.gazetteer import folded, names_in
-from oddpath_client.places.ground import Ground
+from oddpath_client.places.measure import DistanceMeasure
 
 WIDEST_JUNCTION = 80
 """Streets meet if they come within this many metres, as they do across a roundabout or a square."""
@@ -37,8 +37,8 @@ def located(cross_streets: Iterable[str]) -> str:
 class StreetIndex:
     """A street runs from junction to junction, in both its directions."""
 
-    def __init__(self, graph: Graph, ground: Ground) -> None:
-        self._graph, self._ground = graph, ground
+    def __init__(self, graph: Graph, measure: DistanceMeasure) -> None:
+        self._graph, self._measure = graph, measure
 
     @cached_property
     def ids(self) -> Ids:
@@ -139,11 +139,11 @@ class StreetIndex:
         return wording.vertex_name(graph, junction)
 
     def _in_one_junction(self, one: int, other: int) -> bool:
-        ground = self._ground
-        if not ground.has_positions or self._graph.labels.edge_names is None:
+        measure = self._measure
+        if not measure.has_positions or self._graph.labels.edge_names is None:
             return False
-        apart = ground.away(ground.points[one], ground.points[other])
-        return bool(apart <= ground.typical(WIDEST_JUNCTION))
+        apart = measure.away(measure.points[one], measure.points[other])
+        return bool(apart <= measure.typical(WIDEST_JUNCTION))
 
     def distances(self, starts: Iterable[Ids], costs: Points) -> list[Points]:
         """For each set of vertices, the distance to every vertex, ignoring direction."""

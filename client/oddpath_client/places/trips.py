@@ -14,8 +14,8 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
 from oddpath_client.places.finding import Places, Snap
-from oddpath_client.places.ground import POSITION
-from oddpath_client.places.reach import Wish
+from oddpath_client.places.measure import POSITION
+from oddpath_client.places.reach import Waypoint
 from oddpath_client.places.sites import Site
 
 Words = str | Sequence[str] | Sequence[float]
@@ -133,7 +133,7 @@ def resolve_trip(
     for words in _each(close):
         with naming_option("--close", places, trip.notes):
             stretch = places.stretch(*words, for_plan=True)
-            trip.closed.extend(sites.barriers(places.atlas, stretch, " ".join(words), places.notes))
+            trip.closed.extend(sites.barriers(places.index, stretch, " ".join(words), places.notes))
     with naming_option("--close-edge", places, trip.notes):
         trip.closed.extend(_keyed(places, key) for key in close_edges)
     with naming_option("--via-edge", places, trip.notes):
@@ -219,46 +219,48 @@ def _check_options(origin: _End, goal: _End, outside: float | None) -> None:
 def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) -> Trip:
     _check_options(origin, goal, outside)
     whole, notes = Places(graph), list[str]()
-    wishes: dict[str, tuple[Wish, str]] = {}
+    waypoints: dict[str, tuple[Waypoint, str]] = {}
     for end in (origin, goal):
         if end.place is not None:
             with naming_option(end.option, whole, notes):
-                wishes[end.option] = whole.wish(end.place)
-    names = [name for _, name in wishes.values()]
-    refined, found = whole.split_at([wish for wish, _ in wishes.values()], names, round_trip=True)
-    moved = [option for option, (wish, _) in wishes.items() if wish.point is not None]
+                waypoints[end.option] = whole.waypoint(end.place)
+    names = [name for _, name in waypoints.values()]
+    refined, found = whole.split_at(
+        [waypoint for waypoint, _ in waypoints.values()], names, round_trip=True
+    )
+    moved = [option for option, (waypoint, _) in waypoints.items() if waypoint.point is not None]
     notes += [f"{each} {whole.describe(s)}" for each, s in zip(moved, whole.snaps, strict=True)]
-    places, vertex = Places(refined), dict(zip(wishes, found, strict=True))
+    places, vertex = Places(refined), dict(zip(waypoints, found, strict=True))
 
-    for option, (wish, name) in wishes.items():
-        if wish.point is not None and POSITION.fullmatch(name):
-            wishes[option] = wish, _named_after_street(places, vertex[option], name, found)
+    for option, (waypoint, name) in waypoints.items():
+        if waypoint.point is not None and POSITION.fullmatch(name):
+            waypoints[option] = waypoint, _named_after_street(places, vertex[option], name, found)
 
     def extent(end: _End) -> tuple[list[int], str, Any]:
         """An end's vertices, its name and its outline."""
         if end.area is None and end.radius is None:
-            return [vertex[end.option]], wishes[end.option][1], None
+            return [vertex[end.option]], waypoints[end.option][1], None
         from oddpath_client.places import areas
 
-        ground = places.ground
+        measure = places.measure
         with naming_option(
             f"{end.option}-{'radius' if end.area is None else 'area'}", places, notes
         ):
             if end.radius is None:
-                outline = areas.read_area(end.area, ground)
-                if not len(inside := areas.vertices_in(ground, outline)):
+                outline = areas.read_area(end.area, measure)
+                if not len(inside := areas.vertices_in(measure, outline)):
                     raise InvalidInputError(f"no junction lies in {areas.area_name(end.area)}")
                 return inside.tolist(), f"the area of {areas.area_name(end.area)}", outline
-            (wish, name), own = wishes[end.option], vertex[end.option]
-            centre = ground.points[own] if wish.point is None else wish.point
+            (waypoint, name), own = waypoints[end.option], vertex[end.option]
+            centre = measure.points[own] if waypoint.point is None else waypoint.point
             if np.isnan(centre).any():
                 raise InvalidInputError(f"{name} has no known position")
-            inside = np.union1d(areas.vertices_within(ground, centre, end.radius), [own])
-            name = f"the area within {ground.length(end.radius)} of {name}"
+            inside = np.union1d(areas.vertices_within(measure, centre, end.radius), [own])
+            name = f"the area within {measure.length(end.radius)} of {name}"
             return (
                 inside.tolist(),
                 name,
-                areas.circle(ground, centre, end.radius) if end.radius else None,
+                areas.circle(measure, centre, end.radius) if end.radius else None,
             )
 
     sources, source_name, source_area = extent(origin)
@@ -303,13 +305,13 @@ def _beyond(
 
     from oddpath_client.places import areas
 
-    ground = places.ground
+    measure = places.measure
     if area is None:
-        if np.isnan(ground.points[sources[0]]).any():
+        if np.isnan(measure.points[sources[0]]).any():
             raise InvalidInputError("the origin has no known position")
-        area = shapely.Point(ground.points[sources[0]])
-    far, limit = areas.beyond(ground, area, distance)
-    name = f"more than {ground.length(distance)} from the origin"
+        area = shapely.Point(measure.points[sources[0]])
+    far, limit = areas.beyond(measure, area, distance)
+    name = f"more than {measure.length(distance)} from the origin"
     if not len(far := np.setdiff1d(far, sources)):
         raise InvalidInputError(f"no junction is {name}")
     return far.tolist(), f"everywhere {name}", None if limit.is_empty else limit
@@ -331,19 +333,19 @@ def _all_pieces(graph: Graph, edges: list[int]) -> list[int]:
 
 
 def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> None:
-    places, atlas = trip.places, trip.places.atlas
+    places, index = trip.places, trip.places.index
     undecided: list[tuple[str, list[Site]]] = []
 
     def take(site: Site, text: str) -> None:
         trip.checkpoints.extend(site)
         if len(site) > 1:
-            road = atlas.streets.describe(site[0])
+            road = index.streets.describe(site[0])
             trip.notes.append(f"--via {text}: {road} is divided, so both carriageways are taken")
 
     for words in via:
         with naming_option("--via", places, trip.notes):
             stretch = places.stretch(*words, legal=True, for_plan=True)
-            found = sites.sites_of(atlas, stretch)
+            found = sites.sites_of(index, stretch)
         if len(found) == 1:
             take(found[0], " ".join(words))
         else:
@@ -356,8 +358,8 @@ def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> No
             trip.notes.append(note + divided * any(len(site) > 1 for site in found))
     elif undecided:
         choices, ends = [found for _, found in undecided], (trip.sources, trip.targets)
-        chosen = sites.separating(atlas, choices, trip.closed + trip.checkpoints, ends)
-        chosen = chosen or sites.on_the_way(atlas, choices, trip.closed, ends)
+        chosen = sites.separating(index, choices, trip.closed + trip.checkpoints, ends)
+        chosen = chosen or sites.on_the_way(index, choices, trip.closed, ends)
         for (text, _), site in zip(undecided, chosen, strict=True):
-            trip.notes.append(f"--via {text} is taken as {atlas.streets.describe(site[0])}")
+            trip.notes.append(f"--via {text} is taken as {index.streets.describe(site[0])}")
             take(site, text)

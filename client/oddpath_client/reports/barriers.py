@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Points, edge_lines, midpoints
 from oddpath_client.drawing.scene import EdgeRole, Layer
-from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.edge_lines import Points, edge_lines, midpoints
 from oddpath_client.graph import Graph, Shapes
 from oddpath_client.places.finding import Places
 

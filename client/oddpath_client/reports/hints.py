@@ -3,7 +3,7 @@
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.formats.geo.components import lowest_connected
+from oddpath_client.geo.components import lowest_connected
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places
 from oddpath_client.reports.text import Text

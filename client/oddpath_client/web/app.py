@@ -22,8 +22,8 @@ from oddpath_client.calls.transport.scope import Scope, current_scope
 from oddpath_client.drawing import write_scene
 from oddpath_client.errors import InvalidInputError, OddpathError
 from oddpath_client.web import assets, pins
-from oddpath_client.web.desk import Desk
 from oddpath_client.web.guard import Guard
+from oddpath_client.web.session import MapSession
 
 Json = dict[str, Any]
 
@@ -53,7 +53,7 @@ def tell_progress(stage: str, done: float | None) -> None:
         send({"stage": wording.printable(stage)})
 
 
-def application(desk: Desk, secret: str, port: int) -> ASGIApp:
+def application(session: MapSession, secret: str, port: int) -> ASGIApp:
     """The application for the address `http://127.0.0.1:PORT/SECRET/`."""
     routes = [
         Route("/about", _about),
@@ -66,7 +66,7 @@ def application(desk: Desk, secret: str, port: int) -> ASGIApp:
     app = Starlette(
         routes=[Mount(f"/{secret}", routes=routes)], exception_handlers={OddpathError: _refused}
     )
-    app.state.desk = desk
+    app.state.session = session
     return Guard(app, secret, port)
 
 
@@ -87,7 +87,7 @@ def _file(request: Request) -> Response:
 
 
 def _about(request: Request) -> Response:
-    return JSONResponse(request.app.state.desk.about())
+    return JSONResponse(request.app.state.session.about())
 
 
 def _streets(request: Request) -> Response:
@@ -98,19 +98,19 @@ def _streets(request: Request) -> Response:
         view = np.full(5, np.nan)
     if not (np.abs(view) < 1e9).all() or view[4] <= 0:
         raise InvalidInputError("a view is five numbers: left, top, right, bottom and pixel size")
-    return JSONResponse(request.app.state.desk.drawing.view(view[:2], view[2:4], view[4]))
+    return JSONResponse(request.app.state.session.drawing.view(view[:2], view[2:4], view[4]))
 
 
 def _search(request: Request) -> Response:
     text, for_street = request.query_params.get("text", "")[:200], "street" in request.query_params
-    return JSONResponse(pins.suggestions(request.app.state.desk.graph, text, for_street))
+    return JSONResponse(pins.suggestions(request.app.state.session.graph, text, for_street))
 
 
 def _download(request: Request) -> Response:
     suffix = Path(request.path_params["name"]).suffix
     if suffix not in _TYPES.keys() - {".css", ".js"}:
         raise InvalidInputError("an answer downloads as .csv, .geojson, .png, .svg or .html")
-    scene = request.app.state.desk.scene(request.path_params["number"])
+    scene = request.app.state.session.scene(request.path_params["number"])
     with _writing, tempfile.TemporaryDirectory() as folder:
         write_scene(scene, path := Path(folder, f"answer{suffix}"))
         content = path.read_bytes()
@@ -134,7 +134,7 @@ async def _ask(request: Request) -> Response:
         current_scope.set(scope)
         _listener.set(send)
         try:
-            request.app.state.desk.ask(question, send)
+            request.app.state.session.ask(question, send)
         except OddpathError as error:
             send(_error(error))
         except Exception as error:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from oddpath_client.drawing.lines import Points
 from oddpath_client.drawing.scene import Geometry
-from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.edge_lines import Points
 from oddpath_client.graph import Shapes
 
 # Leaflet's world is a square of this many pixels at zoom 0.

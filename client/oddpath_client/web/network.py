@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points
 from oddpath_client.drawing.scene import Geometry
+from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Access, Graph, Shapes
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.places.gazetteer import names_in

@@ -97,5 +97,7 @@ def _site(report: SitesReport, plan: Plan) -> Json:
         "street": wording.printable(spots.descriptions[0]),
         "needs": wording.counted(len(plan.edges), "barrier"),
         "detour": detour,
-        "text": report.trip.places.ground.written(report.trip.places.ground.middle(spots.edges[0])),
+        "text": report.trip.places.measure.written(
+            report.trip.places.measure.middle(spots.edges[0])
+        ),
     }

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Points
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.geo.edge_lines import Points
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
 from oddpath_client.places.finding import Places
-from oddpath_client.places.ground import POSITION
+from oddpath_client.places.measure import POSITION
 from oddpath_client.places.search import Match, search
 from oddpath_client.web.frame import Frame
 from oddpath_client.web.question import Question
@@ -53,23 +53,23 @@ def _pins(
             "field": field,
             "index": index,
             "position": frame.positions(point[None])[0],
-            "text": places.ground.written(point),
+            "text": places.measure.written(point),
             "label": wording.printable(label),
-            "parts": frame.lines(places.ground.lines.take(np.array(edges, int))),
+            "parts": frame.lines(places.measure.lines.take(np.array(edges, int))),
         }
 
 
 def _end(places: Places, text: str) -> tuple[Points, str]:
-    wish, name = places.wish(text)
-    if wish.point is None:
-        return places.ground.points[wish.vertex], name
+    waypoint, name = places.waypoint(text)
+    if waypoint.point is None:
+        return places.measure.points[waypoint.vertex], name
     landed = places.street_point(text)
     return landed.point, _label(places, landed.edge) if POSITION.fullmatch(text) else name
 
 
 def _label(places: Places, edge: int) -> str:
     """A street's name is enough beside a marker. Without one, its ends tell it from others."""
-    graph = places.atlas.graph
+    graph = places.index.graph
     if wording.street_name(graph, edge):
         return places.streets.title(edge)
     if graph.labels.edge_names is None:
@@ -81,22 +81,22 @@ def _label(places: Places, edge: int) -> str:
 def _street(
     places: Places, field: str, text: str, checkpoints: Sequence[int]
 ) -> tuple[Points, str, list[int]]:
-    ground, streets = places.ground, places.streets
+    measure, streets = places.measure, places.streets
     if field.endswith("_edges"):
         if (edge := places.edge_by_key(text)) is None:
             raise InvalidInputError(f"no legal route uses edge {text!r}")
-        return ground.middle(edge), _label(places, edge), streets.edges_of(edge).tolist()
+        return measure.middle(edge), _label(places, edge), streets.edges_of(edge).tolist()
     stretch = places.stretch(text, legal=field == "via", for_plan=True)
     edges = stretch.edges
     if stretch.point is not None:
-        point = ground.point_on(int(edges[0]), stretch.point).point
+        point = measure.point_on(int(edges[0]), stretch.point).point
         return point, _label(places, int(edges[0])), streets.edges_of(int(edges[0])).tolist()
-    if len(places.atlas.names.street(text)):
-        text = places.atlas.names.street_name(text)
+    if len(places.index.names.street(text)):
+        text = places.index.names.street_name(text)
     taken = [edge for edge in checkpoints if streets.ids[edge] in streets.ids[edges]]
     if field == "via" and taken:
-        return ground.middle(taken[0]), text, streets.edges_of(taken[0]).tolist()
-    return sites.centre(places.atlas, edges), text, edges.tolist()
+        return measure.middle(taken[0]), text, streets.edges_of(taken[0]).tolist()
+    return sites.centre(places.index, edges), text, edges.tolist()
 
 
 def with_names_for_positions(question: Question, graph: Graph) -> Question:
@@ -136,7 +136,7 @@ def suggestions(graph: Graph, text: str, for_street: bool) -> list[Json]:
 def _words_for(places: Places, match: Match, for_street: bool) -> str:
     try:
         if match.kind != "stretch":
-            _ = places.stretch(match.name) if for_street else places.wish(match.name)
+            _ = places.stretch(match.name) if for_street else places.waypoint(match.name)
             return match.name
     except InvalidInputError:
         pass

@@ -12,7 +12,7 @@ import uvicorn
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.web import assets
 from oddpath_client.web.app import application
-from oddpath_client.web.desk import Desk
+from oddpath_client.web.session import MapSession
 
 _HOST = "127.0.0.1"
 
@@ -27,12 +27,12 @@ def listen(port: int) -> socket.socket:
 
 
 @contextmanager
-def serving(desk: Desk, listener: socket.socket) -> Iterator[str]:
+def serving(session: MapSession, listener: socket.socket) -> Iterator[str]:
     """Serve on a thread until the block ends, and give the page's address."""
     assets.catalogue()
     port, secret = listener.getsockname()[1], secrets.token_urlsafe(18)
     settings = uvicorn.Config(
-        application(desk, secret, port),
+        application(session, secret, port),
         log_config=None,
         log_level="error",
         access_log=False,

@@ -56,7 +56,7 @@ def check_places(question: Question, graph: Graph) -> None:
     for field in ("source", "target"):
         if (text := getattr(question, field)) is not None:
             with naming_option(option_of(field), places, []):
-                places.wish(text)
+                places.waypoint(text)
     for field in ("via", "protect", "close"):
         for text in getattr(question, field):
             with naming_option(option_of(field), places, []):
@@ -158,7 +158,7 @@ def _via(question: Question, places: Places, notes: list[str]) -> int:
     with naming_option("--via" if question.via else "--via-edge", places, notes):
         if question.via:
             return places.edge(question.via[0])
-        return places.atlas.graph.edge(question.via_edges[0])
+        return places.index.graph.edge(question.via_edges[0])
 
 
 def _streets(field: str, question: Question, places: Places, notes: list[str]) -> list[int]:

@@ -4,7 +4,7 @@ import shapely
 
 from oddpath_client import Client, Graph, generate
 from oddpath_client.drawing.layout import fill_gaps, layout
-from oddpath_client.drawing.lines import edge_lines, fan_out, split
+from oddpath_client.geo.edge_lines import edge_lines, fan_out, split
 
 
 @pytest.mark.parametrize("side", [8, 25])

@@ -10,8 +10,7 @@ import zipfile
 
 import pytest
 
-from oddpath_client import FormatError, InvalidInputError, read_graph
-from oddpath_client.formats.io import limits
+from oddpath_client import FormatError, InvalidInputError, limits, read_graph
 from tests.support.files import KITE, SAMPLES, edges, sample, warned
 
 KITES = [

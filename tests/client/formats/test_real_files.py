@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from oddpath_client import FormatError, read_graph, write_graph
-from oddpath_client.formats.geo.geometry import line_lengths
+from oddpath_client.geo.geometry import line_lengths
 from tests.support.files import edges, warned
 
 read = cache(read_graph)

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from oddpath_client import Graph, InvalidInputError, Labels, generate
-from oddpath_client.formats.geo.geometry import distances
+from oddpath_client.geo.geometry import distances
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.places.finding import Places
 

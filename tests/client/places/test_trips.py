@@ -206,11 +206,11 @@ def test_a_bad_end_is_refused_by_its_option(options, message):
 )
 def test_on_real_maps_a_position_lands_where_shapely_finds_the_nearest_street(data, file):
     graph = read_graph(data / file)
-    ground, random = Places(graph).ground, np.random.default_rng(0)
+    measure, random = Places(graph).measure, np.random.default_rng(0)
     for vertex in random.integers(graph.num_vertices, size=8):
-        position = ground.offset(graph.coordinates[vertex], random.normal(0, 40, 2))
-        line_of_point = np.repeat(np.arange(graph.num_edges), ground.lines.sizes)
-        flat = ground.reference.local_projection(position[None])
-        lines = shapely.linestrings(flat.to_metres(ground.lines.points), indices=line_of_point)
+        position = measure.offset(graph.coordinates[vertex], random.normal(0, 40, 2))
+        line_of_point = np.repeat(np.arange(graph.num_edges), measure.lines.sizes)
+        flat = measure.reference.local_projection(position[None])
+        lines = shapely.linestrings(flat.to_metres(measure.lines.points), indices=line_of_point)
         least = shapely.distance(lines, shapely.points(flat.to_metres(position[None]))).min()
-        assert ground.nearest_point(position).distance == pytest.approx(least, rel=0.01, abs=0.01)
+        assert measure.nearest_point(position).distance == pytest.approx(least, rel=0.01, abs=0.01)

@@ -19,9 +19,9 @@ from oddpath_client.calls.transport.scope import current_scope
 from oddpath_client.cli.app import run
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.web import network
-from oddpath_client.web.desk import Desk
 from oddpath_client.web.frame import Frame
 from oddpath_client.web.question import KINDS
+from oddpath_client.web.session import MapSession
 from tests.support.commands import EXAMPLES
 from tests.support.pages import served
 from tests.support.servers import command, environment, shared_server
@@ -134,7 +134,7 @@ def test_a_question_that_the_page_drops_is_cancelled(address, monkeypatch):
         if current_scope.get().cancelled.wait(30):
             cancelled.set()
 
-    monkeypatch.setattr(Desk, "ask", ask_for_ever)
+    monkeypatch.setattr(MapSession, "ask", ask_for_ever)
     with closing(sent(address, "ask", "{}")) as connection, connection.getresponse() as response:
         assert json.loads(response.readline()) == {"stage": "searching"}
     assert cancelled.wait(30)

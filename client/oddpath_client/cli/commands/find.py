@@ -9,7 +9,7 @@ from oddpath_client.cli.command import NO_ANSWER
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import read
-from oddpath_client.places.atlas import atlas_of
+from oddpath_client.places.index import index_of
 
 
 def find(
@@ -50,7 +50,7 @@ def find(
         if has_more:
             terminal.say("  ... and more; a larger --limit lists them")
     else:
-        close = atlas_of(graph).names.close_to(wanted, vertices=True)
+        close = index_of(graph).names.close_to(wanted, vertices=True)
         hint = f" Did you mean {' or '.join(close)}?" if close else ""
         terminal.say(f"Nothing matches {wanted!r}.{hint}")
     if not matches:

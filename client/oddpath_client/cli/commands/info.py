@@ -10,7 +10,7 @@ from oddpath_client.cli import options, terminal
 from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Scene
-from oddpath_client.formats.geo.crs import WGS84, display_name
+from oddpath_client.geo.crs import WGS84, display_name
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import format_position
 from oddpath_client.reports import parts

@@ -36,8 +36,8 @@ def map(
     The page is served to this machine alone, and needs no internet. Ctrl-C ends it.
     """
     from oddpath_client.web.app import tell_progress
-    from oddpath_client.web.desk import Desk, MapFile
     from oddpath_client.web.serving import listen, serving
+    from oddpath_client.web.session import MapFile, MapSession
 
     with ExitStack() as stack:
         listener = stack.enter_context(listen(port))
@@ -53,9 +53,9 @@ def map(
             client.upload(graph.for_planning())
         progress.stage("Drawing the network")
         file = MapFile(graph, input.file.name, [str(input.file), *_words(input)], _words(costs))
-        desk = Desk(file, client)
-        stack.callback(desk.forget_graphs)
-        address = stack.enter_context(serving(desk, listener))
+        session = MapSession(file, client)
+        stack.callback(session.forget_graphs)
+        address = stack.enter_context(serving(session, listener))
         progress.pause()
         terminal.say(address)
         sys.stdout.flush()
@@ -63,7 +63,7 @@ def map(
         if not no_browser:
             # A browser that runs in the terminal would not return.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        threading.Thread(target=desk.warm_up, daemon=True).start()
+        threading.Thread(target=session.warm_up, daemon=True).start()
         _wait_for_the_end()
 
 

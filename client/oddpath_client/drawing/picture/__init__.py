@@ -17,7 +17,6 @@ from matplotlib.ticker import MaxNLocator
 from oddpath_client import wording
 from oddpath_client.drawing import style
 from oddpath_client.drawing.heat import Heat, heat_of
-from oddpath_client.drawing.lines import Points, in_metres
 from oddpath_client.drawing.picture.framing import (
     answer_bounds,
     detail_bounds,
@@ -28,8 +27,9 @@ from oddpath_client.drawing.picture.framing import (
 from oddpath_client.drawing.picture.lettering import shortened
 from oddpath_client.drawing.picture.panel import Panel
 from oddpath_client.drawing.scene import DistanceTable, Scene
-from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.atomic import binary_file
+from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.edge_lines import Points, in_metres
 
 # Sizes are in inches.
 _WIDTH, _MARGIN, _HEADER, _LEGEND_ROW, _SIDE_PANEL = 10.0, 0.25, 0.9, 0.28, 4.6

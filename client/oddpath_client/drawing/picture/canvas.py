@@ -11,7 +11,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from oddpath_client.drawing import style
-from oddpath_client.drawing.lines import Points, midpoints
+from oddpath_client.geo.edge_lines import Points, midpoints
 from oddpath_client.graph import Shapes
 
 MOST_VECTOR_POINTS = 200_000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.drawing.lines import Ids, Points, fan_out, in_metres, midpoints
 from oddpath_client.drawing.scene import Area, Scene
+from oddpath_client.geo.edge_lines import Ids, Points, fan_out, in_metres, midpoints
 from oddpath_client.graph import Shapes
 
 # A frame takes in at least this many vertices, which is about two blocks in each direction.

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from oddpath_client.drawing import style
-from oddpath_client.drawing.lines import Points
+from oddpath_client.geo.edge_lines import Points
 from oddpath_client.wording import printable
 
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))

@@ -13,11 +13,11 @@ from oddpath_client import wording
 from oddpath_client.drawing import style
 from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.heat import Heat, heat_of
-from oddpath_client.drawing.lines import Ids, Points, midpoints, shifted_left, split
 from oddpath_client.drawing.picture.canvas import MOST_VECTOR_POINTS, Canvas
 from oddpath_client.drawing.picture.framing import Plane, reaching, within
 from oddpath_client.drawing.picture.lettering import Lettering, shortened
 from oddpath_client.drawing.scene import Area, Faces, Layer, Mark, Scene
+from oddpath_client.geo.edge_lines import Ids, Points, midpoints, shifted_left, split
 from oddpath_client.graph import Access, Graph, Shapes
 
 # Each is the count at which, in a panel of 10 inches, the things began to hide each other.

@@ -7,14 +7,14 @@ import numpy as np
 
 from oddpath_client.formats.attributes.conventions import Conventions
 from oddpath_client.formats.attributes.rows import Attributes, read_attributes
-from oddpath_client.formats.geo import geometry
-from oddpath_client.formats.geo.crs import checked_crs
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.streets import subgraph
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.node_table import Nodes, number_vertices
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo import geometry
+from oddpath_client.geo.crs import checked_crs
 from oddpath_client.graph import Graph, Labels, Shapes
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Names, pick

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from oddpath_client.formats.geo import geometry
-from oddpath_client.formats.geo.crs import Georeference
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.tables.headings import GEOMETRY, SHAPE_LENGTH
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo import geometry
+from oddpath_client.geo.crs import Georeference
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
 

@@ -15,12 +15,13 @@ from oddpath_client.formats.attributes.tags import Tags, Values, read_tags
 from oddpath_client.formats.attributes.travel import Travel, read_travel, ways_of
 from oddpath_client.formats.attributes.weights import Weigher, Weights
 from oddpath_client.formats.network import Network, keeping
-from oddpath_client.formats.options import BACKWARD, BOTH, BY_CLASS, CLOSED, FORWARD, Options
+from oddpath_client.formats.options import BY_CLASS, Options
 from oddpath_client.formats.roads.access import IMPASSABLE, PASSABLE
 from oddpath_client.formats.roads.costs import class_costs
 from oddpath_client.formats.streets import Positions
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 from oddpath_client.graph import Graph, checks
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.roads import Roads

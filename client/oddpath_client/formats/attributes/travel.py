@@ -9,12 +9,13 @@ from oddpath_client.formats.attributes.conventions import Conventions
 from oddpath_client.formats.attributes.tags import Tags, Values, rules_of
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.network import Ways
-from oddpath_client.formats.options import BACKWARD, BOTH, CLOSED, FORWARD, Options, flag
+from oddpath_client.formats.options import Options, flag
 from oddpath_client.formats.roads import direction
 from oddpath_client.formats.roads.access import IMPASSABLE, OPEN, PASSABLE
 from oddpath_client.formats.roads.direction import REVERSIBLE, UNSTATED, Directions
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 
 Mask = NDArray[np.bool_]
 

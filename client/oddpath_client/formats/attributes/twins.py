@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from oddpath_client.formats.geo.components import lowest_connected
 from oddpath_client.formats.network import Network, keeping
-from oddpath_client.formats.options import BACKWARD, BOTH, FORWARD
 from oddpath_client.formats.streets import Positions, opposites_among
+from oddpath_client.geo.components import lowest_connected
+from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
 from oddpath_client.graph.labels import pick
 from oddpath_client.graph.opposites import opposite_arcs
 

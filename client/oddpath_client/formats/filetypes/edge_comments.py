@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.network import BOTH, FORWARD
 from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.factorize import coded_numbers
 from oddpath_client.formats.tables.layout import leading_comments
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import BOTH, FORWARD
 from oddpath_client.graph import Graph
 
 

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from oddpath_client import limits
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
+from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import declared_nodes
 from oddpath_client.formats.tables.records import Record, RecordChecks, table_of
+from oddpath_client.geo.directions import BOTH, FORWARD
 
 _TOKEN = re.compile(r'(?:\n\s*|#[^\n]*)++|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")

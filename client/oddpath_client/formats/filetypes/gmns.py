@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from oddpath_client import limits
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.attributes import Attributes, Conventions
 from oddpath_client.formats.attributes.edge_table import shapes_of
 from oddpath_client.formats.attributes.lengths import metres_in
 from oddpath_client.formats.attributes.tags import read_tags, rules_of
 from oddpath_client.formats.attributes.travel import vehicle_of
-from oddpath_client.formats.geo.crs import checked_crs
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
-from oddpath_client.formats.options import BACKWARD, FORWARD, Options
+from oddpath_client.formats.options import Options
 from oddpath_client.formats.roads import quantities
 from oddpath_client.formats.tables.layout import find_layout
 from oddpath_client.formats.tables.numerals import whole_name
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.crs import checked_crs
+from oddpath_client.geo.directions import BACKWARD, FORWARD
 from oddpath_client.graph.labels import Shapes
 
 

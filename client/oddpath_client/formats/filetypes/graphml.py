@@ -6,14 +6,15 @@ import numpy as np
 
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table, osmnx_ends
-from oddpath_client.formats.geo.crs import WGS84, is_like_wgs84
 from oddpath_client.formats.io.markup import escaped, parse_xml
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.network import BOTH, FORWARD, Network, Options
+from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.columns_out import Columns, edge_columns, present, vertex_columns
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import ZONE, declared_nodes
 from oddpath_client.formats.tables.records import Record, RecordChecks, table_of
+from oddpath_client.geo.crs import WGS84, is_like_wgs84
+from oddpath_client.geo.directions import BOTH, FORWARD
 from oddpath_client.graph import Graph
 
 _OWN = {"node": ("id",), "edge": ("source", "target", "id"), "graph": (), "graphml": ()}

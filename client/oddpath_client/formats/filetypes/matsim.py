@@ -6,13 +6,14 @@ from dataclasses import replace
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table
-from oddpath_client.formats.geo.crs import checked_crs
 from oddpath_client.formats.io.markup import parse_xml
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
-from oddpath_client.formats.options import FORWARD, Options
+from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.node_table import declared_nodes
 from oddpath_client.formats.tables.records import Record, RecordChecks, table_of
+from oddpath_client.geo.crs import checked_crs
+from oddpath_client.geo.directions import FORWARD
 
 _BANS = "disallowedNextLinks"
 _MODES = {

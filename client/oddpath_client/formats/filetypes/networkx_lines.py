@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables.cells import split_line
 from oddpath_client.formats.tables.layout import COMMENTS

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
 
+from oddpath_client import limits
 from oddpath_client.formats.filetypes import edge_list
 from oddpath_client.formats.filetypes.gis import geoparquet
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.io.unpacking import check_expansion
 from oddpath_client.formats.network import Network, Options

@@ -9,9 +9,10 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 
 from oddpath.v1 import graph_pb2
 from oddpath_client.calls.upload import Snapshot
-from oddpath_client.formats.geo.geometry import is_geographic
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.network import BOTH, FORWARD, Network, Options, own_weights
+from oddpath_client.formats.network import Network, Options, own_weights
+from oddpath_client.geo.directions import BOTH, FORWARD
+from oddpath_client.geo.geometry import is_geographic
 from oddpath_client.graph import Graph, Labels, checks
 from oddpath_client.graph.roads import Roads
 from oddpath_wire import columns

@@ -9,7 +9,7 @@ from typing import Any, TextIO, TypeVar
 import msgspec
 import numpy as np
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.garbage import collection_paused
 from oddpath_client.formats.io.source import Source
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source
 
 _GAP = re.compile(r"[\s\x1e]*")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from xml.parsers import expat
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source, quoted
 
 # Expat takes no more than 2 GiB at a time, and the size of a step makes no difference to its speed.

@@ -11,8 +11,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from oddpath_client import limits
 from oddpath_client.errors import FormatError
-from oddpath_client.formats.io import limits, unpacking
+from oddpath_client.formats.io import unpacking
 from oddpath_client.formats.io.unpacking import PACKED_SUFFIXES
 from oddpath_client.graph.checks import MAX_COUNT
 

@@ -5,8 +5,8 @@ import re
 from importlib import import_module
 from typing import Any, BinaryIO
 
+from oddpath_client import limits
 from oddpath_client.errors import FormatError
-from oddpath_client.formats.io import limits
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 

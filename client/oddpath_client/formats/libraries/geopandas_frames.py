@@ -12,9 +12,9 @@ from oddpath_client.formats.filetypes.gis.drawn_lines import network_as_drawn
 from oddpath_client.formats.filetypes.gis.features import Features, georeference, known_crs
 from oddpath_client.formats.filetypes.gis.geometries import geometries_of
 from oddpath_client.formats.filetypes.gis.networks import agrees_with_drawing
-from oddpath_client.formats.geo.components import describe_if_broken
 from oddpath_client.formats.libraries import pandas_frames, values
 from oddpath_client.formats.options import Options, check_choice, checked_options
+from oddpath_client.geo.components import describe_if_broken
 from oddpath_client.graph import Graph
 
 

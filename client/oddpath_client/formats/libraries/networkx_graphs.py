@@ -9,8 +9,8 @@ from oddpath_client.formats.attributes import Conventions, read_attributes
 from oddpath_client.formats.attributes.edge_table import placed, with_rows_named
 from oddpath_client.formats.attributes.lengths import Lengths
 from oddpath_client.formats.libraries import values
-from oddpath_client.formats.options import BOTH, FORWARD
 from oddpath_client.formats.tables.headings import UNIT, Headings
+from oddpath_client.geo.directions import BOTH, FORWARD
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import pick

@@ -12,9 +12,10 @@ from oddpath_client.formats.attributes.edge_table import named_ends, placed, wit
 from oddpath_client.formats.filetypes.gmns import conventions_of
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.libraries import values
-from oddpath_client.formats.options import BOTH, Options, check_choice
+from oddpath_client.formats.options import Options, check_choice
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.node_table import ZONE
+from oddpath_client.geo.directions import BOTH
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Ids
 from oddpath_client.graph.labels import pick

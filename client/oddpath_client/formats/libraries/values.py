@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client.errors import FormatError, InvalidInputError
-from oddpath_client.formats.geo import geometry
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network, with_direction
 from oddpath_client.formats.options import Options, check_choice, checked_options
@@ -19,6 +18,7 @@ from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.cells import tidied
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo import geometry
 from oddpath_client.graph import Graph, Shapes
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.constructors import TableOptions

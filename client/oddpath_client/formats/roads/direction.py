@@ -8,9 +8,10 @@ import numpy as np
 
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.network import Ways
-from oddpath_client.formats.options import BACKWARD, BOTH, CLOSED, FORWARD, Options
+from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.numerals import plain_sign
 from oddpath_client.formats.tables.table import ABSENT, NO, YES, Table
+from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 
 NONE = "none"
 """In place of a column: every row runs both ways."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.network import BACKWARD, BOTH, FORWARD, Ways
+from oddpath_client.formats.network import Ways
 from oddpath_client.formats.roads import conditions
 from oddpath_client.formats.roads.access import DIRECTIONS, IMPASSABLE, PASSABLE, way_access
 from oddpath_client.formats.roads.profiles import (
@@ -19,6 +19,7 @@ from oddpath_client.formats.roads.profiles import (
     standard_class,
 )
 from oddpath_client.formats.roads.speeds import way_speed
+from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
 from oddpath_client.graph.checks import Reals
 
 _OTHER_LINES = ("waterway", "railway", "aerialway", "barrier", "power", "man_made", "boundary")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.tables import safe_csv
 
 # A header or a sample row is judged by its start. No real one is longer, but a line of WKT may be.

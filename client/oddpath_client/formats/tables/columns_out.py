@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.geo.geometry import line_to_wkt
 from oddpath_client.formats.tables.cells import tidied
 from oddpath_client.formats.tables.node_table import ZONE
 from oddpath_client.formats.tables.numerals import whole_name
+from oddpath_client.geo.geometry import line_to_wkt
 from oddpath_client.graph import Graph
 from oddpath_client.graph.labels import Names
 

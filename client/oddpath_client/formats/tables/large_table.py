@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 from numpy.typing import NDArray
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.tables.arrow_table import ArrowTable, cell_lengths, first_bytes
 from oddpath_client.formats.tables.cells import TableLayout

@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.geo.geometry import fits_globe
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.annotations import without_annotations
@@ -17,6 +16,7 @@ from oddpath_client.formats.tables.numerals import TOTAL
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.formats.tables.typo_checks import with_spellings_merged
+from oddpath_client.geo.geometry import fits_globe
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.labels import Shapes
 

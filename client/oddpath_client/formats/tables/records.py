@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables.cells import normalised
 from oddpath_client.formats.tables.table import Table

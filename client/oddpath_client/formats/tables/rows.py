@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables.cells import TableLayout, split_words, tidied
 from oddpath_client.formats.tables.table import Table

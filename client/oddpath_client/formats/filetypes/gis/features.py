@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.geo import crs as systems
-from oddpath_client.formats.geo.crs import Georeference
-from oddpath_client.formats.geo.geometry import fits_globe, is_geographic
-from oddpath_client.formats.geo.lines import Indices
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo import crs as systems
+from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.geometry import fits_globe, is_geographic
+from oddpath_client.geo.lines import Indices
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.lookup import close_names

@@ -8,11 +8,11 @@ import numpy as np
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.filetypes.gis.geojson_features import read_features
 from oddpath_client.formats.filetypes.gis.networks import network_of
-from oddpath_client.formats.geo.crs import WGS84, is_like_wgs84
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.columns_out import edge_columns, present, vertex_columns
+from oddpath_client.geo.crs import WGS84, is_like_wgs84
 from oddpath_client.graph import Graph
 
 

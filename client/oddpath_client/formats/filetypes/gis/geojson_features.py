@@ -6,9 +6,9 @@ from typing import Any
 from oddpath_client.formats.filetypes.gis.features import Features
 from oddpath_client.formats.filetypes.gis.json_features import FeaturePacker
 from oddpath_client.formats.filetypes.gis.plain_lines import plain_lines
-from oddpath_client.formats.geo.crs import WGS84, short_name
 from oddpath_client.formats.io.json_stream import JsonStream, streamed
 from oddpath_client.formats.io.source import Source
+from oddpath_client.geo.crs import WGS84, short_name
 
 # In one batch. Pages that were saved one after another may end with a few empty collections.
 _MOST_EMPTY = 100

@@ -6,9 +6,9 @@ from itertools import islice
 import numpy as np
 
 from oddpath_client.formats.filetypes.gis.features import NO_GEOMETRY, Geometries, GeometryBuffer
-from oddpath_client.formats.geo import wkb
-from oddpath_client.formats.geo.wkt import parse_wkt
 from oddpath_client.formats.tables.table import ABSENT
+from oddpath_client.geo import wkb
+from oddpath_client.geo.wkt import parse_wkt
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 

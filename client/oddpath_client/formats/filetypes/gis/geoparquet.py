@@ -11,11 +11,11 @@ from oddpath_client.formats.filetypes.gis.features import Features, known_crs
 from oddpath_client.formats.filetypes.gis.geometries import geometries_of
 from oddpath_client.formats.filetypes.gis.json_features import FeaturePacker
 from oddpath_client.formats.filetypes.gis.networks import network_of
-from oddpath_client.formats.geo.crs import WGS84
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.arrow_table import table_from_arrow
+from oddpath_client.geo.crs import WGS84
 
 # Rows that become Python's objects at once. More take more memory and no less time.
 _BATCH = 5000

@@ -18,8 +18,8 @@ from oddpath_client.formats.filetypes.gis.features import (
 )
 from oddpath_client.formats.filetypes.gis.json_properties import PropertyPacker
 from oddpath_client.formats.filetypes.gis.plain_lines import PlainLines
-from oddpath_client.formats.geo.wkb import COLLECTION, LINE, LINES, POINT
 from oddpath_client.formats.io.source import Source, quoted
+from oddpath_client.geo.wkb import COLLECTION, LINE, LINES, POINT
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.tables.cells import tidied
 from oddpath_client.formats.tables.table import Table

@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from oddpath_client.formats.filetypes.gis.features import Geometries
-from oddpath_client.formats.geo.wkb import LINE
+from oddpath_client.geo.wkb import LINE
 from oddpath_client.graph import Shapes
 
 

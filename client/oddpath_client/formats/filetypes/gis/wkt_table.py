@@ -3,10 +3,10 @@
 from oddpath_client.formats.filetypes.gis.features import Features
 from oddpath_client.formats.filetypes.gis.geometries import geometries_of
 from oddpath_client.formats.filetypes.gis.networks import network_of
-from oddpath_client.formats.geo.wkt import stated_srid
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.wkt import stated_srid
 
 
 def read(table: Table, column: int, options: Options) -> Network:

@@ -3,10 +3,11 @@
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.network import BOTH, Network, Options
+from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.node_table import read_nodes
 from oddpath_client.formats.tables.rows import read_table
+from oddpath_client.geo.directions import BOTH
 
 
 def read(source: Source, options: Options) -> Network:

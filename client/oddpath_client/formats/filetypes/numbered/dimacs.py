@@ -7,14 +7,15 @@ from oddpath_client.formats.filetypes.numbered.numbering import (
     positions,
     undirected_unless_doubled,
 )
-from oddpath_client.formats.geo.geometry import is_geographic
 from oddpath_client.formats.io.source import Line, Source, quoted
-from oddpath_client.formats.network import FORWARD, Network, Options
+from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT, Headings
 from oddpath_client.formats.tables.node_table import Nodes, numbered_positions
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import FORWARD
+from oddpath_client.geo.geometry import is_geographic
 from oddpath_client.graph.checks import Reals
 
 # An n line marks the source of a flow, or weighs a vertex: no part of the graph.

@@ -8,11 +8,12 @@ from oddpath_client.formats.filetypes.numbered.numbering import (
     undirected_unless_doubled,
 )
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.network import FORWARD, Network, Options, own_weights
+from oddpath_client.formats.network import Network, Options, own_weights
 from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import FORWARD
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
 

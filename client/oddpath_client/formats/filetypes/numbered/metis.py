@@ -5,15 +5,16 @@ from itertools import islice
 
 import numpy as np
 
+from oddpath_client import limits
 from oddpath_client.formats.filetypes.numbered.numbering import (
     listed_positions,
     numbered_graph,
     positions,
 )
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Line, Source
-from oddpath_client.formats.network import BOTH, Network, Options, own_weights
+from oddpath_client.formats.network import Network, Options, own_weights
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import BOTH
 from oddpath_client.graph.opposites import opposite_arcs
 
 

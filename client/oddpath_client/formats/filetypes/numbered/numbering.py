@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oddpath_client.formats.geo.geometry import is_geographic
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.network import BOTH
 from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.node_table import numbered_positions, read_nodes
 from oddpath_client.formats.tables.rows import read_table
+from oddpath_client.geo.directions import BOTH
+from oddpath_client.geo.geometry import is_geographic
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.opposites import opposite_arcs

@@ -6,9 +6,10 @@ Either `n` and then lines of `u v [weight]`; or `n m`, then n lines of `id x y` 
 from collections.abc import Sequence
 
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.network import BOTH, Network, Options, own_weights
+from oddpath_client.formats.network import Network, Options, own_weights
 from oddpath_client.formats.tables.node_table import Nodes, numbered_positions
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.geo.directions import BOTH
 from oddpath_client.graph import Graph, Labels
 
 Row = tuple[int, list[str]]

@@ -6,16 +6,17 @@ from itertools import islice
 
 import numpy as np
 
+from oddpath_client import limits
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table
 from oddpath_client.formats.filetypes.numbered.numbering import numbered_graph, positions
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Line, Source
-from oddpath_client.formats.network import FORWARD, Network, Options
+from oddpath_client.formats.network import Network, Options
 from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import read_nodes
 from oddpath_client.formats.tables.rows import read_table
+from oddpath_client.geo.directions import FORWARD
 
 # The order is fixed, while the spelling in the files varies. After these, the files differ.
 _COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]

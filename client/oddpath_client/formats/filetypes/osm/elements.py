@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.geo.lines import Positions
 from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS
 from oddpath_client.formats.roads.profiles import Tags
 from oddpath_client.formats.roads.rules import is_rule_key
+from oddpath_client.geo.lines import Positions
 from oddpath_client.graph.checks import Reals
 
 NAME_KEYS = ("name", "official_name", "short_name", "alt_name", "loc_name", "int_name", "name:en")

@@ -14,16 +14,17 @@ from oddpath_client.formats.filetypes.osm.landmarks import landmarks_of
 from oddpath_client.formats.filetypes.osm.records import Records
 from oddpath_client.formats.filetypes.osm.restrictions import TurnBans
 from oddpath_client.formats.filetypes.osm.road_map import RoadMap, road_map_of
-from oddpath_client.formats.geo.geometry import length_name
 from oddpath_client.formats.io.garbage import collection_paused
 from oddpath_client.formats.io.source import Source, quoted
-from oddpath_client.formats.network import BOTH, FORWARD, Network
+from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import BY_CLASS, TIME, Options
 from oddpath_client.formats.roads.access import DESTINATION, PASSABLE
 from oddpath_client.formats.roads.costs import class_costs
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.roads.rules import is_conditional
 from oddpath_client.formats.tables.headings import UNIT, Headings
+from oddpath_client.geo.directions import BOTH, FORWARD
+from oddpath_client.geo.geometry import length_name
 from oddpath_client.graph import Labels
 from oddpath_client.graph.checks import Reals
 

@@ -21,9 +21,9 @@ from oddpath_client.formats.filetypes.osm.elements import (
     revision,
 )
 from oddpath_client.formats.filetypes.osm.pbf_messages import numbers, unpacked
-from oddpath_client.formats.geo.lines import Positions
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.roads.profiles import Tags
+from oddpath_client.geo.lines import Positions
 
 _KINDS = ("node", "way", "relation")
 

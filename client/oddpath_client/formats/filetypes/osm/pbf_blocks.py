@@ -6,9 +6,9 @@ from typing import Any
 
 from google.protobuf.message import DecodeError
 
+from oddpath_client import limits
 from oddpath_client.errors import FormatError
 from oddpath_client.formats.filetypes.osm.pbf_messages import parse
-from oddpath_client.formats.io import limits
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.io.unpacking import read_all
 

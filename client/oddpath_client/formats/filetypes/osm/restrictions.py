@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client.formats.filetypes.osm.elements import Extract, Relation, is_among
-from oddpath_client.formats.geo.lines import Indices, Positions
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.roads.turns import Turn, binding_turn
+from oddpath_client.geo.lines import Indices, Positions
 from oddpath_client.graph.labels import Shapes
 
 Route = tuple[int, ...]

@@ -10,9 +10,6 @@ from oddpath_client.formats.filetypes.osm.elements import LEVEL_KEYS, Extract
 from oddpath_client.formats.filetypes.osm.landmarks import street_aliases, street_name
 from oddpath_client.formats.filetypes.osm.restrictions import TurnRestriction, restrictions_of
 from oddpath_client.formats.filetypes.osm.stable_keys import numbers_edges
-from oddpath_client.formats.geo.crs import WGS84, Georeference
-from oddpath_client.formats.geo.geometry import distances
-from oddpath_client.formats.geo.lines import Indices, Lines, Positions, level_of
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.roads import quantities
@@ -21,6 +18,9 @@ from oddpath_client.formats.roads.barriers import barrier_access
 from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
 from oddpath_client.formats.roads.profiles import Vehicle, class_of
 from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_tags
+from oddpath_client.geo.crs import WGS84, Georeference
+from oddpath_client.geo.geometry import distances
+from oddpath_client.geo.lines import Indices, Lines, Positions, level_of
 
 Flags = NDArray[np.bool_]
 
@@ -162,7 +162,7 @@ def _snapped(source: Source, lines: Lines, chosen: Flags, reach: float, moved_to
     # Shapely takes longer to import than a town takes to read.
     import shapely
 
-    from oddpath_client.formats.geo.snapping import snapped
+    from oddpath_client.geo.snapping import snapped
 
     own = lines._replace(line=lines.line[chosen], spot=lines.spot[chosen])
     joined, remark = snapped(own, Georeference(WGS84, True), reach)

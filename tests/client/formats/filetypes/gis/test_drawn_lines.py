@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.geo.crs import Georeference
 from tests.support.files import warned
 from tests.support.graphs import seeds
 from tests.support.maps import UTM, collection, distance, placed, plan, stretches

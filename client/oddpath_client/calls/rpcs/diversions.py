@@ -5,7 +5,7 @@ from typing import Any
 
 from oddpath.v1 import service_pb2 as service
 from oddpath_client.calls import arguments, replies
-from oddpath_client.calls.questions.base import Edge, GraphHandle, Vertex
+from oddpath_client.calls.rpcs.base import Edge, GraphHandle, Vertex
 from oddpath_client.calls.streams import ScanReader, Stream, TopScanReader
 from oddpath_client.calls.transport.scope import notify
 from oddpath_client.results import (

@@ -4,7 +4,7 @@ from typing import Literal
 
 from oddpath.v1 import service_pb2 as service
 from oddpath_client.calls import arguments, replies
-from oddpath_client.calls.questions.base import GraphHandle, Vertex
+from oddpath_client.calls.rpcs.base import GraphHandle, Vertex
 from oddpath_client.results import (
     CoveringWalk,
     DisjointPaths,

@@ -10,7 +10,7 @@ from struct import error as StructError
 
 import numpy as np
 
-from oddpath_client.formats.io import limits
+from oddpath_client import limits
 from oddpath_client.graph.checks import Reals
 
 POINT, LINE, POLYGON, POINTS, LINES, POLYGONS, COLLECTION = range(1, 8)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.formats.geo import wkb
-from oddpath_client.formats.geo.crs import (
+from oddpath_client.geo import wkb
+from oddpath_client.geo.crs import (
     Georeference,
     display_name,
     great_circle_distances,
@@ -14,9 +14,9 @@ from oddpath_client.formats.geo.crs import (
     straight_distances,
     unit_name,
 )
-from oddpath_client.formats.geo.lines import BLOCK
-from oddpath_client.formats.geo.multilines import merged_line
-from oddpath_client.formats.geo.wkt import parse_wkt
+from oddpath_client.geo.lines import BLOCK
+from oddpath_client.geo.multilines import merged_line
+from oddpath_client.geo.wkt import parse_wkt
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.labels import Shapes
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.geo.components import lowest_connected
-from oddpath_client.formats.options import BACKWARD, BOTH
+from oddpath_client.geo.components import lowest_connected
+from oddpath_client.geo.directions import BACKWARD, BOTH
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Ids
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.geo.crs import EARTH_RADIUS
+from oddpath_client.geo.crs import EARTH_RADIUS
 from oddpath_client.graph import Graph, Shapes
 
 Ids = NDArray[Any]

@@ -7,7 +7,7 @@ from typing import Any, Self
 from oddpath.v1 import planning_pb2
 from oddpath_client.calls import arguments, planning, replies
 from oddpath_client.calls.names import Names
-from oddpath_client.calls.questions.base import Closed, Edge, GraphHandle, Place, Site
+from oddpath_client.calls.rpcs.base import Closed, Edge, GraphHandle, Place, Site
 from oddpath_client.calls.transport.attempts import Spare
 from oddpath_client.calls.transport.scope import notify
 from oddpath_client.calls.upload import Snapshot

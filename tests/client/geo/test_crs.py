@@ -3,7 +3,7 @@ import pyproj
 import pytest
 
 from oddpath_client import InvalidInputError
-from oddpath_client.formats.geo.crs import Georeference, checked_crs, is_in_degrees
+from oddpath_client.geo.crs import Georeference, checked_crs, is_in_degrees
 
 TOWNS = {
     "EPSG:4326": (179.999, -16.8),

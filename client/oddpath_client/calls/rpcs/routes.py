@@ -7,7 +7,7 @@ from google.protobuf.message import Message
 
 from oddpath.v1 import service_pb2 as service
 from oddpath_client.calls import arguments, planning, replies
-from oddpath_client.calls.questions.base import Closed, Edge, GraphHandle, Vertex
+from oddpath_client.calls.rpcs.base import Closed, Edge, GraphHandle, Vertex
 from oddpath_client.calls.streams import Reals, RowReader, Stream
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.results import (

@@ -56,7 +56,7 @@ class MapFile(NamedTuple):
     """The options that price barriers."""
 
 
-class Desk:
+class MapSession:
     """Holds one network and its connection. Any number of threads may ask at once."""
 
     def __init__(self, file: MapFile, client: "Client") -> None:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from oddpath_client.formats.geo import wkb
+from oddpath_client.geo import wkb
 from oddpath_client.graph.checks import Reals
 
 _KINDS = {

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.lines import Ids, Points, edge_lines, in_metres
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.geo.crs import Georeference
+from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.edge_lines import Ids, Points, edge_lines, in_metres
 from oddpath_client.graph import Graph, Shapes
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
@@ -34,7 +34,7 @@ class StreetPoint(NamedTuple):
     """Of the edge's line, in the units of `distance`."""
 
 
-class Ground:
+class DistanceMeasure:
     """Distances are in metres if the graph is on the Earth, and otherwise in its own units."""
 
     def __init__(self, graph: Graph) -> None:

@@ -1,0 +1,1 @@
+"""Files that list closures or places, as people keep them."""

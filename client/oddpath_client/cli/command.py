@@ -12,7 +12,7 @@ from typing import Any
 import typer
 from typer.core import TyperCommand
 
-from oddpath_client.cli import terminal
+from oddpath_client.cli import flags, terminal
 from oddpath_client.errors import OddpathError, ServerError
 
 NO_ANSWER = 1
@@ -70,6 +70,7 @@ class Command(TyperCommand):
         """Let an edge option take two words or one, which Typer has no way to say."""
         takes_edge = {n for p in self.params if p.metavar == EDGE_METAVAR for n in p.opts}
         options = {name for param in self.get_params(ctx) for name in param.opts if name[0] == "-"}
+        flags.offer(options)
         file_is_first = bool(args) and not args[0].startswith("-")
 
         def is_second_word(word: str) -> bool:

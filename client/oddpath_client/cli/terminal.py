@@ -8,6 +8,7 @@ from typing import Any, TextIO
 
 import typer
 
+from oddpath_client.cli.flags import with_flags
 from oddpath_client.reports.text import MOST_ROWS, Columns, Look, Text
 from oddpath_client.wording import printable
 
@@ -69,4 +70,5 @@ def is_rich(stream: TextIO) -> bool:
 
 def _styled(text: object, stream: TextIO, look: dict[str, Any]) -> str:
     colour = look and is_rich(stream) and not os.environ.get("NO_COLOR")
-    return typer.style(printable(text), **look) if colour else printable(text)
+    shown = printable(with_flags(text))
+    return typer.style(shown, **look) if colour else shown

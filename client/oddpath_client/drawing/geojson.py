@@ -45,7 +45,7 @@ def features(scene: Scene) -> Iterator[Json]:
         if not reference.on_earth or (degrees := reference.to_lonlat(points)) is points:
             return points
         if np.isnan(degrees).any():
-            raise FormatError("the map lies outside its coordinate system: name another with --crs")
+            raise FormatError("the map lies outside its coordinate system: name another with `crs`")
         return degrees.round(_DECIMALS)
 
     for group in feature_groups(scene):

@@ -82,12 +82,7 @@ class Options:
     def refuse(self, source: Source, names: Iterable[str], reason: str) -> None:
         """Raise if one of the options `names` was given, since for `reason` it has no effect."""
         for name in filter(self.given().__contains__, names):
-            raise source.error(f"{flag(name)} can't be applied: {reason}")
-
-
-def flag(name: str) -> str:
-    """An option as the command line spells it."""
-    return "--" + name.replace("_", "-")
+            raise source.error(f"`{name}` can't be applied: {reason}")
 
 
 def check_choice(field: str, value: object, choices: tuple[object, ...]) -> None:
@@ -108,10 +103,10 @@ def checked_options(profile: str | None = None, **given: Any) -> Options:
             message = f"a vehicle's weight and height are for hgv or drive, not for {profile}"
             raise InvalidInputError(message, "profile")
     if "speed" in given and given.setdefault("weight", TIME) != TIME:
-        message = f"--speed is for --weight time, but the weight is {given['weight']!r}"
+        message = f'`speed` is for `weight="time"`, but the weight is {given["weight"]!r}'
         raise InvalidInputError(message, "speed")
     if "cost_table" in given and given.setdefault("cost", BY_CLASS) != BY_CLASS:
-        message = f"--cost-table is for --cost class, but the cost is {given['cost']!r}"
+        message = f'`cost_table` is for `cost="class"`, but the cost is {given["cost"]!r}'
         raise InvalidInputError(message, "cost_table")
     return Options(profile=profile or "drive", profile_given=profile is not None, **given)
 

@@ -12,7 +12,7 @@ from oddpath_client.errors import FormatError, InvalidInputError
 from oddpath_client.formats.catalogue import FORMATS, recognise
 from oddpath_client.formats.io.source import FilePath, Source, find_beside
 from oddpath_client.formats.network import with_direction
-from oddpath_client.formats.options import Options, check_choice, checked_options, flag
+from oddpath_client.formats.options import Options, check_choice, checked_options
 from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.geo.components import describe_if_broken
 from oddpath_client.geo.crs import Georeference
@@ -80,6 +80,7 @@ def read_graph(
         FormatError: names the file, the line and the cause. An option that can't be applied to
             the file is such an error.
     """
+    arguments = dict(locals())
     check_choice("format", format, (None, *FORMATS))
     check_choice("profile", profile, (None, *PROFILES))
     check_choice("directed", directed, (None, True, False))
@@ -104,9 +105,13 @@ def read_graph(
         join_crossings=join_crossings,
     )
     try:
-        return _read(Source(_edge_file(path), encoding), format, options, directed)
+        graph = _read(Source(_edge_file(path), encoding), format, options, directed)
     except MemoryError:
         raise FormatError(f"{path}: is too large for this machine's memory") from None
+    defaults = read_graph.__kwdefaults__ or {}
+    given = {name: value for name, value in arguments.items() if value is not defaults.get(name)}
+    graph.labels = replace(graph.labels, read_with=given)
+    return graph
 
 
 def _read(source: Source, format: str | None, options: Options, directed: bool | None) -> Graph:
@@ -138,10 +143,10 @@ def _check_options_apply(source: Source, format: str, options: Options) -> None:
     for option in options.given():
         if option not in takes:
             takers = ", ".join(key for key, each in FORMATS.items() if option in each.takes)
-            cause = f"{flag(option)} is for these formats: {takers}; but this is {format}"
+            cause = f"`{option}` is for these formats: {takers}; but this is {format}"
             raise source.error(cause)
     if options.profile_given and "profile" not in takes:
-        source.warn(f"--profile can't be applied: the {format} format has no road classes")
+        source.warn(f"`profile` can't be applied: the {format} format has no road classes")
 
 
 def _edge_file(path: FilePath) -> FilePath:
@@ -159,7 +164,7 @@ def _warn_if_broken(source: Source, graph: Graph, drawn: bool, snap: float | Non
         if drawn:
             unit = "metres" if Georeference.of(graph.labels).on_earth else "map units"
             advice = (
-                f"try --snap {2 * snap if snap else 5:g} to join ends that miss by so many {unit}"
+                f"try `snap={2 * snap if snap else 5:g}` to join ends that miss by so many {unit}"
             )
         source.warn(f"{state}; if it should be one network, {advice}")
 
@@ -174,5 +179,5 @@ def _warn_if_arcs(source: Source, graph: Graph) -> None:
     if paired > 2 and 2 * paired > len(tails):
         source.warn(
             "most edges are listed both ways, and were kept as parallel edges; "
-            "--undirected merges them, and --directed reads them as arcs"
+            "`directed=False` merges them, and `directed=True` reads them as arcs"
         )

@@ -76,7 +76,7 @@ def _crossing_segments(lines: Lines, points: Reals) -> tuple[Indices, Indices]:
         found.append(entries[np.array([one[kept], other[kept]])])
         if (count := count + int(kept.sum())) > most:
             raise InvalidInputError(
-                f"--join-crossings finds more than the limit of {most:,} crossings for so few lines"
+                f"`join_crossings` finds more than the limit of {most:,} crossings for so few lines"
             )
     ones, others = np.concatenate(found, axis=1)
     order = np.lexsort((others, ones))

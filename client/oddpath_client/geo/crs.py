@@ -124,7 +124,7 @@ class Georeference(NamedTuple):
         if not self.on_earth:
             raise InvalidInputError(
                 "the map has no known coordinate system, so it has no longitude and latitude; "
-                "name the system with --crs"
+                "name the system with `crs`"
             )
         x, y = np.ascontiguousarray(points.reshape(-1, 2).T)
         with _offline():
@@ -286,7 +286,7 @@ def _transformer(crs: str) -> Any:
         return pyproj.Transformer.from_crs(_parsed(crs), WGS84, always_xy=True)
     except pyproj.exceptions.ProjError:
         cause = f"PROJ knows no way from {display_name(crs)} to longitude and latitude"
-        raise InvalidInputError(f"{cause}; name another system with --crs", "crs") from None
+        raise InvalidInputError(f"{cause}; name another system with `crs`", "crs") from None
 
 
 @contextmanager

@@ -81,7 +81,7 @@ def _near_misses(lines: Lines, flat: Reals, reach: float) -> Iterator[_Join]:
         nearby = tree.query(shapely.points(flat[end]), "dwithin", reach)
         if len(nearby) > _MOST_NEARBY:
             raise InvalidInputError(
-                f"--snap {reach:g} is too far: it reaches {len(nearby)} lines at once"
+                f"`snap={reach:g}` is too far: it reaches {len(nearby)} lines at once"
             )
         if len(nearby) == 1:
             continue

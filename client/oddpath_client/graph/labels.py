@@ -102,6 +102,8 @@ class Labels:
     """For each edge, the key of the opposite arc that was merged into it, or else its own."""
     files: tuple[Path, ...] = ()
     """Those that the graph was read from, companions included."""
+    read_with: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    """The arguments that `read_graph` was given, with which the file can be read again."""
     edge_classes: Sequence[str] | None = None
     """Road classes, such as OpenStreetMap's `highway`; empty where there is none."""
     street_ids: NDArray[np.int32] | None = None

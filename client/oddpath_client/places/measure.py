@@ -51,7 +51,7 @@ class DistanceMeasure:
         if self._graph.coordinates is None or not self.has_positions:
             raise InvalidInputError(
                 "a position needs edges with coordinates, and the graph has none: "
-                "give a name, or a node table with --nodes"
+                "give a name, or a node table with `nodes`"
             )
         return self._graph.coordinates
 
@@ -126,7 +126,7 @@ class DistanceMeasure:
             message = f"{text} is {self.length(least)} from the network, which lies between "
             message += f"{low} and {high}"
             if not self.reference.on_earth and _is_lonlat(given) and not _is_lonlat(self.bounds[1]):
-                message += ". For longitude and latitude, name the map's system with --crs"
+                message += ". For longitude and latitude, name the map's system with `crs`"
             raise InvalidInputError(message)
         return position
 

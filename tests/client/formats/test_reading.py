@@ -117,7 +117,7 @@ def test_bad_options_and_missing_files_are_named(files):
     for option, value in (("format", "shp"), ("profile", "fly"), ("snap", -1), ("directed", "no")):
         with pytest.raises(InvalidInputError, match=f"{option} is {value!r}"):
             read_graph(kite, **{option: value})
-    with pytest.raises(FormatError, match="--snap is for these formats: csv, "):
+    with pytest.raises(FormatError, match="`snap` is for these formats: csv, "):
         read_graph(kite, snap=5)
     with pytest.raises(FormatError, match=r"absent\.csv: can't be read"):
         read_graph(kite, nodes=files.folder / "absent.csv")

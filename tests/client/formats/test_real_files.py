@@ -77,9 +77,9 @@ def test_meaning(data, name, directed, weight, positions):
     kind = None if graph.coordinates is None else "globe" if graph.labels.geographic else "plane"
     assert (graph.directed, graph.labels.weight_name, kind) == (directed, weight, positions)
     ignored = {
-        "nyc_graph": "--direction 'oneway'",
-        "manhattan": "--profile",
-        "cambridge": "--profile",
+        "nyc_graph": '`direction="oneway"`',
+        "manhattan": "`profile",
+        "cambridge": "`profile",
     }
     expected = [option for part, option in ignored.items() if part in name]
     assert len(graph.labels.warnings) == len(expected)
@@ -102,7 +102,7 @@ def test_quirks(data):
 
 def test_lines_that_are_not_yet_a_network(data):
     path = data / "geojson/medina_streets.geojson"
-    assert num_pieces(read(path)) == 73 and warned(read(path), "try --snap 5")
+    assert num_pieces(read(path)) == 73 and warned(read(path), "try `snap=5`")
     assert num_pieces(read(path, snap=5)) < 10
 
 

@@ -64,7 +64,7 @@ def named_ends(table: Table, options: Options, drawn: bool = False) -> Ends | No
     """
     headings = table.headings
     if options.ends:
-        tail, head = (headings.named(name, "column for --ends") for name in options.ends)
+        tail, head = (headings.named(name, "column for `ends`") for name in options.ends)
         return tail, head
     if ends := osmnx_ends(table):
         return ends

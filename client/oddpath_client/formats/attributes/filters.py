@@ -10,6 +10,7 @@ from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.headings import simplified
 from oddpath_client.formats.tables.table import Table
+from oddpath_client.keywords import keyword
 
 _NO_ROAD = (
     r".*\b(planned|proposed|future|closed|abandoned|demolished|removed|retired|vacated|unbuilt"
@@ -34,12 +35,12 @@ def chosen_rows(table: Table, options: Options) -> NDArray[np.int64]:
     for condition in options.where:
         name = condition.column
         values = None if table.headings.has(name) else packed_tag(table, name)
-        texts, codes = values or table.distinct(table.headings.named(name, "column for --where"))
+        texts, codes = values or table.distinct(table.headings.named(name, "column for `where`"))
         passes &= np.array([*map(condition.holds, texts)], np.bool_)[codes]
         if len(table) and not passes.any():
             found = ", ".join(map(quoted, list(dict.fromkeys(texts))[:8]))
             raise table.source.error(
-                f"no row passes --where; the values of {name!r} include {found}"
+                f"no row passes `where`; the values of {name!r} include {found}"
             )
     return np.flatnonzero(passes)
 
@@ -63,6 +64,6 @@ def warn_of_unused_rows(table: Table, options: Options, has_rules: bool) -> None
             table.warn(
                 row,
                 f"{quoted(heading)} is {quoted(values.texts[values.codes[row]])}, but the row was "
-                f"kept ({marked.sum():,} such in all); --where "
-                f"{heading + '!=' + ','.join(words[:6])!r} leaves them out",
+                f"kept ({marked.sum():,} such in all); "
+                f"{keyword('where', heading + '!=' + ','.join(words[:6]))} leaves them out",
             )

@@ -144,10 +144,10 @@ class Lengths:
         table, column = self._table, None if self._measured is not None else self._column()
         if column is None:
             if self._graph.coordinates is None:
-                cause = "--weight time needs a column of lengths, or the vertices' positions"
+                cause = '`weight="time"` needs a column of lengths, or the vertices\' positions'
                 raise table.headings.error(cause)
             if self.ruler.metres_per_unit is None:
-                table.source.warn("the map's units were taken for metres; --crs says what they are")
+                table.source.warn("the map's units were taken for metres; `crs` says what they are")
             return self.measured() * (self.ruler.metres_per_unit or 1.0)
         unit = _unit_in(table.header[column]) or unit
         stated = self.completed(column, unit) if optional else table.weights(column)

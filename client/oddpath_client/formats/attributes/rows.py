@@ -25,6 +25,7 @@ from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 from oddpath_client.graph import Graph, checks
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.roads import Roads
+from oddpath_client.keywords import keyword
 
 _LISTED_NAME = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 _CLASSES = (
@@ -66,7 +67,9 @@ def read_attributes(
     if len(whole) and not (
         len(table) and (travel.access is None or travel.access.min() < PASSABLE)
     ):
-        raise table.source.error(f"has no streets: no row is open to --profile {options.profile}")
+        raise table.source.error(
+            "has no streets: no row is open to " + keyword("profile", options.profile)
+        )
     return Attributes(table, rows, options, conventions, tags, travel, drawn)
 
 
@@ -205,7 +208,7 @@ class Attributes:
         self.table.warn(
             int(by_default.argmax()),
             f"has no speed, and got the default of its class ({count:,} such in all); "
-            "--speed names a column of speeds",
+            "`speed` names a column of speeds",
         )
         return {"ways with a default speed": int(count)}
 
@@ -217,7 +220,7 @@ class Attributes:
             return table.weights(table.headings.named(cost, "cost", BY_CLASS), "a cost")
         if graph.labels.edge_classes is None:
             raise table.headings.error(
-                "--cost class needs a column of road classes, such as 'highway' or 'road_class'"
+                "`cost=\"class\"` needs a column of road classes, such as 'highway' or 'road_class'"
             )
         return class_costs(table.source, graph.labels.edge_classes, self.options.cost_table)
 

@@ -1,4 +1,4 @@
-"""The speed along each row of a table, for `--weight time`."""
+"""The speed along each row of a table, for `weight="time"`."""
 
 import re
 
@@ -13,6 +13,7 @@ from oddpath_client.formats.roads import quantities
 from oddpath_client.formats.tables import numerals
 from oddpath_client.formats.tables.table import ABSENT, Table
 from oddpath_client.graph.checks import Reals
+from oddpath_client.keywords import keyword
 
 _UNIT = r"(kph|kmh|kmph|mph)?"
 _SPEED = re.compile(rf"(free|freeflow|ff|avg|average|travel)?speed{_UNIT}|kph|kmh|mph")
@@ -71,7 +72,9 @@ def _in_kmh(table: Table, column: int, unit: float | None) -> Reals:
                 raise table.bad_cell(int(np.argmax(codes == at)), column, "but must be a speed")
             speeds[at] = speed
     name = table.header[column]
-    remark = f"{quoted(name)} was taken to be in km/h; if not, give --speed {quoted(name + ':mph')}"
+    remark = f"{quoted(name)} was taken to be in km/h; if not, give " + keyword(
+        "speed", name + ":mph"
+    )
     if is_bare and unit is None and not any(remark in each for each in table.source.warnings):
         table.source.warn(remark)
     return speeds[codes]

@@ -9,13 +9,14 @@ from oddpath_client.formats.attributes.conventions import Conventions
 from oddpath_client.formats.attributes.tags import Tags, Values, rules_of
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.network import Ways
-from oddpath_client.formats.options import Options, flag
+from oddpath_client.formats.options import Options
 from oddpath_client.formats.roads import direction
 from oddpath_client.formats.roads.access import IMPASSABLE, OPEN, PASSABLE
 from oddpath_client.formats.roads.direction import REVERSIBLE, UNSTATED, Directions
 from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
+from oddpath_client.keywords import keyword
 
 Mask = NDArray[np.bool_]
 
@@ -122,7 +123,7 @@ def _warn_of_closed(table: Table, found: Directions) -> None:
         table.warn(
             row,
             f"{quoted(name)} is {quoted(code)}, which closes the street ({closed.sum():,} such in "
-            f"all); if it means both ways, give --direction-codes {quoted(code + '=both')}",
+            f"all); if it means both ways, give {keyword('direction_codes', code + '=both')}",
         )
 
 
@@ -138,7 +139,7 @@ def _one_way_streets(table: Table, declared: Ways) -> Mask | None:
         name = quoted(table.header[column])
         table.source.warn(
             f"{name} marks {ignored:,} of the undirected edges as one-way, which was ignored; "
-            f"--direction {name} keeps to it"
+            f"{keyword('direction', table.header[column])} keeps to it"
         )
     return np.asarray(signed & (declared != BOTH))
 
@@ -151,7 +152,7 @@ def _warn_of_other_users(table: Table, tags: Tags) -> None:
             table.warn(
                 int(barred.argmax()),
                 f"is not open to through traffic of cars, by {keys[0]!r} or its access tags, but "
-                f"was kept ({barred.sum():,} such in all); --profile drive keeps to the rules",
+                f'was kept ({barred.sum():,} such in all); `profile="drive"` keeps to the rules',
             )
 
 
@@ -163,12 +164,12 @@ def _for_vehicle(
     for name in ("vehicle_weight", "vehicle_height"):
         key = name.replace("vehicle_", "max")
         if getattr(options, name) and not any(each.startswith(key) for each in tags):
-            table.source.warn(f"{flag(name)} leaves nothing out: no row has a value for {key!r}")
+            table.source.warn(f"`{name}` leaves nothing out: no row has a value for {key!r}")
     if not is_tagged and not (has_limits and vehicle_of(options).has_motor):
         reason = "no row has a value for 'highway', 'allowed_uses' or 'modes'"
         if not options.vehicle_weight and not options.vehicle_height:
             options.refuse(table.source, ["profile"], reason)
-            table.source.warn(f"--profile can't be applied: {reason}")
+            table.source.warn(f"`profile` can't be applied: {reason}")
         return travel
     own = travel.ways
     if own is None:

@@ -16,6 +16,7 @@ from oddpath_client.formats.options import BY_CLASS, TIME, Options
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph.checks import Reals
+from oddpath_client.keywords import keyword
 
 LENGTH = "length"
 
@@ -53,7 +54,8 @@ class Weigher(NamedTuple):
         if column is not None and column != self._cost_column():
             name = self.table.header[column]
             self.table.source.warn(
-                f"edges weigh their length; for the property {name!r}, give --weight {name}"
+                f"edges weigh their length; for the property {name!r}, "
+                f"give {keyword('weight', name)}"
             )
         return self._measured()
 
@@ -95,7 +97,7 @@ class Weigher(NamedTuple):
         if not likely:
             table.source.warn(
                 f"{headings.listed([column])} is the only column of numbers, and became the "
-                "weight; --weight unit counts edges instead"
+                'weight; `weight="unit"` counts edges instead'
             )
         return self._column(column)
 

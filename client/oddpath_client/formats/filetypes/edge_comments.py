@@ -36,7 +36,7 @@ def stated_ways(edges: Table, ends: tuple[int, int]) -> int | None:
         if counts := re.fullmatch(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)", line.text):
             declared = source.count(counts[1], "edges", line.number)
             if ways == BOTH and declared != len(edges) and _is_twice(edges, ends, declared):
-                source.warn("lists each edge both ways: --undirected merges them", line.number)
+                source.warn("lists each edge both ways: `directed=False` merges them", line.number)
                 ways = FORWARD
             else:
                 source.check_count(declared, len(edges), "edges", line.number)

@@ -92,7 +92,7 @@ def _is_a_drawing(edges: Table, options: Options) -> bool:
     if is_ambiguous := names_are_in_several_places(edges, ends):
         edges.source.warn(
             f"{headings.listed(ends)} don't each name one place, so lines were joined where they "
-            "meet; --ends joins them by those names"
+            "meet; `ends` joins them by those names"
         )
     return is_ambiguous
 
@@ -129,7 +129,7 @@ def _with_attributes(edges: Table, options: Options, nodes: Callable[[], Nodes |
         options = replace(options, weight=known.UNIT)
         if numeric := list(filter(edges.is_numeric, edges.headings.spare_columns((0, 1)))):
             listed = edges.headings.listed(numeric)
-            edges.source.warn(f"edges weigh 1; --weight can name one of the attributes {listed}")
+            edges.source.warn(f"edges weigh 1; `weight` can name one of the attributes {listed}")
     return _with_named_ends(edges, (0, 1), options, nodes(), has_header=True)
 
 
@@ -154,20 +154,20 @@ def _ends_by_position(edges: Table, has_header: bool) -> tuple[int, int]:
     headings = edges.headings
     if len(edges.header) < 2:
         raise headings.error(
-            "an edge needs two vertices, but this has one cell; is --format right?"
+            "an edge needs two vertices, but this has one cell; is `format` right?"
         )
     if not has_header:
         return 0, 1
     ends = headings.ends_by_pattern()
     if ends is None and headings.axes():
-        cause = "lists vertices, not edges: give the edge file, and this one with --nodes"
+        cause = "lists vertices, not edges: give the edge file, and this one with `nodes`"
         raise headings.error(cause)
     columns = ends or [at for at in range(len(edges.header)) if not headings.is_row_id(at)]
     if len(columns) not in (2, 3) or (not ends and headings.weight(None) in columns[:2]):
         raise headings.error(
             f"can't tell the ends of an edge among {headings.listed()}: "
-            "name those two columns with --ends, or call them source and target"
+            "name those two columns with `ends`, or call them source and target"
         )
-    remark = f"took {headings.listed(columns[:2])} as the ends of each edge; --ends names others"
+    remark = f"took {headings.listed(columns[:2])} as the ends of each edge; `ends` names others"
     edges.source.warnings.append(str(headings.error(remark)))
     return columns[0], columns[1]

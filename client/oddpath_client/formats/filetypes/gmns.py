@@ -25,6 +25,7 @@ from oddpath_client.formats.tables.table import Table
 from oddpath_client.geo.crs import checked_crs
 from oddpath_client.geo.directions import BACKWARD, FORWARD
 from oddpath_client.graph.labels import Shapes
+from oddpath_client.keywords import keyword
 
 
 def is_link_table(edges: Table, ends: tuple[int, int]) -> bool:
@@ -48,7 +49,8 @@ def warn_of_undirected_flags(links: Table, options: Options) -> None:
         name = quoted(links.header[flag])
         links.source.warn(
             f"each link was read as one-way; if a {name} of 0 means both ways, give "
-            f"--direction {name} --direction-codes 0=both,1=forward,-1=forward"
+            f"{keyword('direction', links.header[flag])} with "
+            '`direction_codes="0=both,1=forward,-1=forward"`'
         )
 
 
@@ -94,7 +96,7 @@ def configured(
         except InvalidInputError:
             value = None
         if value is None:
-            advice = "; --crs names the system" if name == "crs" else ""
+            advice = "; `crs` names the system" if name == "crs" else ""
             heading = quoted(table.header[column])
             table.warn(
                 0, f"{heading} is {quoted(text)}, which is not known and was ignored{advice}"

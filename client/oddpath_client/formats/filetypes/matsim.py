@@ -94,7 +94,7 @@ def _crs(source: Source, name: str | None) -> str | None:
     try:
         return checked_crs("EPSG:4326" if name == "WGS84" else name)
     except InvalidInputError:
-        source.warn(f"its coordinate system {quoted(str(name))} is not known; --crs names another")
+        source.warn(f"its coordinate system {quoted(str(name))} is not known; `crs` names another")
         return None
 
 

@@ -23,7 +23,7 @@ MAGIC = b"PAR1"
 
 def read(source: Source, options: Options) -> Network:
     if source.encoding:
-        source.warn("--encoding can't be applied: Parquet's text is always UTF-8")
+        source.warn("`encoding` can't be applied: Parquet's text is always UTF-8")
     file = _opened(source)
     if b"geo" in (file.metadata.metadata or {}):
         options.refuse(source, ["nodes"], "GeoParquet has its positions in its lines")

@@ -233,7 +233,7 @@ class Source:
             raise self._undecodable("UTF-8 or Windows-1252", error.start) from None
         self.warn(
             f"is not UTF-8, so was read as Windows-1252 ({quoted(text[max(at - 8, 0) : at + 8])}); "
-            "if that looks wrong, give --encoding",
+            "if that looks wrong, give `encoding`",
             text.count("\n", 0, at) + 1,
         )
         return text
@@ -249,7 +249,7 @@ class Source:
             return None
         self.warn(
             f"the byte 0x{self.data[at]:02x} is not UTF-8, so was read as Windows-1252's "
-            f"{chr(self.data[at])!r} ({count:,} such in all); if that looks wrong, give --encoding",
+            f"{chr(self.data[at])!r} ({count:,} such in all); if that looks wrong, give `encoding`",
             self.data.count(b"\n", 0, at) + 1,
         )
         return text
@@ -257,7 +257,7 @@ class Source:
     def _undecodable(self, encoding: str, at: int) -> FormatError:
         return self.error(
             f"the byte 0x{self.data[at]:02x} is not {encoding} text; if the file is in another "
-            "encoding, name that with --encoding",
+            "encoding, name that with `encoding`",
             self.data.count(b"\n", 0, at) + 1,
         )
 

@@ -48,7 +48,7 @@ def read(
     features = Features(table, geometries, crs, keys if edges.index.is_unique else None)
     network = network_as_drawn(features, georeference(features, options), options)
     if state := describe_if_broken(network.graph):
-        source.warn(f"{state}; if it should be one network, try --snap or --join-crossings")
+        source.warn(f"{state}; if it should be one network, try `snap` or `join_crossings`")
     return values.finished(source, network, directed)
 
 

@@ -1,7 +1,6 @@
 """Python's own values as a table, so that a library's attributes are read as a file's columns."""
 
 import copy
-import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -40,19 +39,9 @@ class Argument(Source):
         self.name = name
 
     def error(self, cause: str, at: int | None = None, unit: str = "line") -> FormatError:
-        cause = cause.replace(known.WEIGHT_OPTIONS, "weight=NAME or 'unit'")
-        cause = re.sub(r"--([a-z][a-z-]*)(?: (drive|unit|none|class|time)\b)?", _as_keyword, cause)
         error = super().error(cause, at, unit)
         error.field = "weight" if "weight" in cause else self.name
         return error
-
-
-def _as_keyword(found: re.Match[str]) -> str:
-    return (
-        f"{found[1].replace('-', '_')}={found[2]!r}"
-        if found[2]
-        else f"{found[1].replace('-', '_')}="
-    )
 
 
 class ValueTable(Table):

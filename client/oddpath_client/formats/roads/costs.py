@@ -56,7 +56,7 @@ def class_costs(source: Source, classes: Sequence[str], table: FilePath | None =
         costs[name] = cost
     if unlisted:
         listed = ", ".join(f"{quoted(name)} costs {costs[name]:g}" for name in unlisted[:8])
-        advice = "--cost-table sets others" if file is None else f"a row {OTHER!r} covers them all"
+        advice = "`cost_table` sets others" if file is None else f"a row {OTHER!r} covers them all"
         (file or source).warn(f"the table of costs lacks some classes, so {listed}; {advice}")
     return np.fromiter(map(costs.__getitem__, classes), np.float64, len(classes))
 

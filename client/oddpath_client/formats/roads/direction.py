@@ -12,6 +12,7 @@ from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.numerals import plain_sign
 from oddpath_client.formats.tables.table import ABSENT, NO, YES, Table
 from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
+from oddpath_client.keywords import keyword
 
 NONE = "none"
 """In place of a column: every row runs both ways."""
@@ -19,7 +20,7 @@ NONE = "none"
 REVERSIBLE, UNSTATED = 3, 4
 """Beside the four ways: one-way in a direction that changes, and an empty cell."""
 
-SETTLE = "--direction-codes CODE=forward,CODE=backward,CODE=both,CODE=closed"
+SETTLE = '`direction_codes="CODE=forward,CODE=backward,CODE=both,CODE=closed"`'
 
 _EMPTY = dict.fromkeys(ABSENT, UNSTATED)
 
@@ -81,7 +82,7 @@ def read_directions(table: Table, options: Options) -> Directions | None:
     columns = _likely_columns(table)
     if codes:
         if len(columns) != 1:
-            raise table.headings.error("name the column of --direction-codes with --direction")
+            raise table.headings.error("name the column of `direction_codes` with `direction`")
         return _required(table, columns[0], codes)
     for column in columns:
         texts, cells = _codes(table, column)
@@ -93,8 +94,9 @@ def read_directions(table: Table, options: Options) -> Directions | None:
         name = table.header[column]
         table.source.warn(
             f"{quoted(name)} looks like a direction, but its values ({values}) were not "
-            f"understood, so it was ignored; give --direction {quoted(name)} with {SETTLE}, "
-            "or --direction none"
+            f"understood, so it was ignored; give "
+            f"{keyword('direction', name)} with {SETTLE}, "
+            'or `direction="none"`'
         )
     return None
 
@@ -147,7 +149,7 @@ def _required(table: Table, column: int, codes: Mapping[str, int] | None) -> Dir
             accepted = "true or false" if _is_structural(table, column) else "yes, no or -1"
             complaint = f"but must be {accepted}; for other codes give {SETTLE}"
             if codes:
-                complaint = "which --direction-codes does not list"
+                complaint = "which `direction_codes` does not list"
             raise table.bad_cell(int(np.argmax(cells == code)), column, complaint)
     return _directions(table, column, [meanings[text.lower()] for text in texts], cells)
 

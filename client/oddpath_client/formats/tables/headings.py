@@ -9,7 +9,7 @@ from oddpath_client.graph.lookup import close_names
 UNIT = "unit"
 """In place of a column: every edge weighs 1."""
 
-WEIGHT_OPTIONS = "--weight COLUMN, or --weight unit"
+WEIGHT_OPTIONS = '`weight=COLUMN`, or `weight="unit"`'
 
 _END_WORDS = (
     ("source", "target"),
@@ -118,7 +118,7 @@ class Headings:
             best = [pair for pair in pairs if all(sure.fullmatch(self.simple[at]) for at in pair)]
             if len(best) != 1:
                 options = " or ".join(f"({self.listed(pair)})" for pair in pairs)
-                raise self.error(f"the ends of an edge could be {options}: choose with --ends")
+                raise self.error(f"the ends of an edge could be {options}: choose with `ends`")
             return best[0]
         return pairs[0] if pairs else None
 

@@ -162,7 +162,7 @@ def _check_listed(
         raise edges.error(
             row,
             f"neither {name} nor any other vertex is in the node table {table_name}; "
-            "name the right one with --nodes, or move that one away",
+            "name the right one with `nodes`, or move that one away",
         )
     edges.warn(row, f"{name} is not in the node table {table_name} ({num_missing:,} such in all)")
 

@@ -163,7 +163,7 @@ class Table:
     def weights(self, column: int, what: str = "a weight") -> Reals:
         weights = self.numbers(column)
         if (row := first_bad_weight(weights)) is not None:
-            advice = "; --weight unit leaves the weights out" if weights[row] < 0 else ""
+            advice = '; `weight="unit"` leaves the weights out' if weights[row] < 0 else ""
             advice = advice if what == "a weight" else ""
             raise self.bad_cell(row, column, f"but {what} must be finite and 0 or more{advice}")
         return weights

@@ -54,7 +54,7 @@ def test_aequilibrae(files):
 )
 def test_unknown_codes_are_named_with_the_options_that_settle_them(files, heading, codes):
     graph = files.read(ring(heading, codes))
-    assert not graph.directed and warned(graph, f"--direction '{heading}' with --direction-codes")
+    assert not graph.directed and warned(graph, f'`direction="{heading}"` with `direction_codes')
     assert not files.read(ring(heading, codes), direction="none").labels.warnings
 
 
@@ -71,7 +71,7 @@ def test_the_caller_can_say_what_codes_mean(files):
     )
     assert "name the column" in files.refusal(text, direction_codes=spelled)
     assert "did you mean 'flow'" in files.refusal(text, direction="flows")
-    assert "--direction-codes" in files.refusal(ring("oneway", "T,F"))
+    assert "`direction_codes" in files.refusal(ring("oneway", "T,F"))
     with pytest.raises(InvalidInputError, match="one of the meanings"):
         files.read(text, direction_codes="1=up")
 
@@ -149,7 +149,7 @@ def test_osmnx_keeps_the_direction_of_an_undirected_edge_in_from_and_to(files):
 def test_the_ends_can_be_named(files):
     text = "Report\nkm,p,q,lanes\n5,1,2,3\n"
     assert edges(files.read(text, ends=("q", "p"), weight="km")) == [(2, 1, 5)]
-    assert "no column for --ends called 'z'" in files.refusal(text, ends="p,z")
+    assert "no column for `ends` called 'z'" in files.refusal(text, ends="p,z")
 
 
 def streets(graph):

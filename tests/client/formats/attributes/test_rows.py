@@ -22,7 +22,7 @@ def test_without_a_profile_all_rows_stay_and_a_warning_says_so(files):
     graph = files.read(PARK)
     assert route_cost(graph, "Gate", "Lake") == 40 and not graph.roads.filled
     assert warned(graph, "line 3: is not open") and warned(
-        graph, "(4 such in all); --profile drive"
+        graph, '(4 such in all); `profile="drive"`'
     )
 
 
@@ -72,18 +72,18 @@ def test_other_words_for_who_may_pass(files, heading, cells):
 
 def test_an_option_that_has_nothing_to_apply_to_says_so(files):
     plain = "u,v\n1,2\n"
-    assert warned(files.read(plain, profile="drive"), "--profile can't be applied")
-    assert warned(read_graph(SAMPLES / "kite.gr", profile="drive"), "--profile can't be applied")
-    assert warned(files.read(PARK, vehicle_height=4), "--vehicle-height leaves nothing out")
+    assert warned(files.read(plain, profile="drive"), "`profile` can't be applied")
+    assert warned(read_graph(SAMPLES / "kite.gr", profile="drive"), "`profile` can't be applied")
+    assert warned(files.read(PARK, vehicle_height=4), "`vehicle_height` leaves nothing out")
     for options, words in [
-        ({"profile": "walk"}, "--profile can't be applied"),
-        ({"snap": 2}, "--snap can't be applied"),
-        ({"join_crossings": True}, "--join-crossings can't be applied"),
-        ({"crs": "EPSG:4326"}, "--crs can't be applied"),
-        ({"layer": "roads"}, "--layer is for these formats"),
+        ({"profile": "walk"}, "`profile` can't be applied"),
+        ({"snap": 2}, "`snap` can't be applied"),
+        ({"join_crossings": True}, "`join_crossings` can't be applied"),
+        ({"crs": "EPSG:4326"}, "`crs` can't be applied"),
+        ({"layer": "roads"}, "`layer` is for these formats"),
         ({"cost": "class"}, "needs a column of road classes"),
         ({"weight": "time"}, "needs a column of lengths"),
-        ({"where": "kind=road"}, "no column for --where called 'kind'"),
+        ({"where": "kind=road"}, "no column for `where` called 'kind'"),
     ]:
         assert words in files.refusal(plain, **options)
     assert "no row is open" in files.refusal("u,v,highway\n1,2,steps\n", profile="drive")
@@ -127,7 +127,7 @@ def test_faults_of_a_filter(files):
 )
 def test_a_column_that_marks_rows_as_no_road_is_named(files, heading, usual, odd):
     text = f"u,v,length,{heading}\n1,2,5,{usual}\n2,3,5,{odd}\n"
-    assert warned(files.read(text), f"--where '{heading}!={odd}' leaves them out")
+    assert warned(files.read(text), f'`where="{heading}!={odd}"` leaves them out')
     assert not files.read(text, where=f"{heading}!={odd}").labels.warnings
 
 

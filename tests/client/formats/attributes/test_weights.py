@@ -47,7 +47,7 @@ def test_cross_streets_are_not_the_ends_of_a_line(files):
         f'{n},"LINESTRING ({p})"\n' for n, p in zip(names, lines, strict=True)
     )
     graph = files.read(text)
-    assert graph.weights.tolist() == [100, 100, 90, 90] and warned(graph, "--ends joins them")
+    assert graph.weights.tolist() == [100, 100, 90, 90] and warned(graph, "`ends` joins them")
     assert (
         graph.num_vertices == 4
         and len({*map(frozenset, zip(graph.tails, graph.heads, strict=True))}) == 4

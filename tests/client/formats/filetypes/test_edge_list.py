@@ -213,7 +213,7 @@ def test_networkx_weights(files):
         (2, 3, 4),
     ]
     graph = files.read("1 2 {'year': 1990}\n")
-    assert graph.weights[0] == 1 and warned(graph, "--weight can name one of the attributes 'year'")
+    assert graph.weights[0] == 1 and warned(graph, "`weight` can name one of the attributes 'year'")
     assert "line 2: expected two vertices" in files.refusal("1 2 {'a': 1}\n2 3 {'a': [}\n")
 
 

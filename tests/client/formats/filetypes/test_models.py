@@ -42,13 +42,13 @@ def test_the_configuration_gives_the_crs_and_the_units(gmns):
     assert graph.weights[0] == pytest.approx(100 / 13.4112)
     assert gmns("length", "1,1,1,1,1", weight="time").weights[0] == pytest.approx(1609.344 * 0.12)
     assert gmns(crs="EPSG:32632").labels.crs == "EPSG:32632"
-    assert warned(gmns(beside={"config": "crs\nlocal grid\n"}), "--crs names the system")
+    assert warned(gmns(beside={"config": "crs\nlocal grid\n"}), "`crs` names the system")
 
 
 def test_a_second_column_of_directions_is_named(gmns, files):
-    assert warned(gmns("oneway", "yes,no,no,no,no"), "--direction 'oneway' keeps to it")
+    assert warned(gmns("oneway", "yes,no,no,no,no"), '`direction="oneway"` keeps to it')
     graph = files.read("link_id,from_node_id,to_node_id,dir_flag\n1,1,2,0\n", "link.csv")
-    assert graph.directed and warned(graph, "--direction 'dir_flag'")
+    assert graph.directed and warned(graph, '`direction="dir_flag"`')
 
 
 def test_uses_and_their_groups(gmns):
@@ -91,7 +91,9 @@ MATSIM = """<?xml version="1.0" encoding="UTF-8"?>
 def test_matsim(files):
     graph = files.read(MATSIM, "network.xml")
     assert edges(graph) == [("a", "b", 100), ("b", "c", 200), ("a", "c", 900), ("c", "a", 50)]
-    assert graph.directed and graph.labels.crs == "EPSG:25832" and warned(graph, "--profile drive")
+    assert (
+        graph.directed and graph.labels.crs == "EPSG:25832" and warned(graph, '`profile="drive"`')
+    )
     assert graph.labels.edge_names[0] == "Mill Lane" and route_cost(graph, "a", "c") == 900
     car = files.read(MATSIM, "network.xml", profile="drive", weight="time")
     assert car.weights.tolist() == [10, 10, 30] and car.labels.edge_keys == ["ab", "bc", "ac"]

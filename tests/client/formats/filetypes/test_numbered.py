@@ -70,8 +70,8 @@ def test_variants(files, name, text, size, directed, expected):
         ("a.graph", "2 2\n2\n1\n", 1, "declares 2 edges, but the file has 1"),
         ("a.graph", "1 1\n2\n1\n", 1, "declares 1 vertices, but the file has 2"),
         ("a.mtx", BANNER + "real general\n2 3 0\n", 2, "is 2 by 3"),
-        ("a.mtx", BANNER + "real general\n2 2 1\n1 2 -1\n", 3, "--weight unit"),
-        ("a.mtx", BANNER + "complex general\n2 2 1\n1 2 1 1\n", 1, "--weight unit"),
+        ("a.mtx", BANNER + "real general\n2 2 1\n1 2 -1\n", 3, '`weight="unit"`'),
+        ("a.mtx", BANNER + "complex general\n2 2 1\n1 2 1 1\n", 1, '`weight="unit"`'),
         ("a.mtx", "%%MatrixMarket matrix array real general\n1 1\n0\n", 1, "coordinate"),
         ("a.in", "2\n0 2\n", 2, "are 0 to 1"),
         ("a.in", "2 1\n0 0 0\n0 1\n", 1, "declares 3 lines"),
@@ -93,7 +93,7 @@ def test_dimacs_coordinates_become_degrees():
 
 def test_an_undirected_file_that_lists_both_ways_can_be_merged(files):
     text = "p edge 3 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n"
-    assert warned(files.read(text, "a.col"), "--undirected merges them")
+    assert warned(files.read(text, "a.col"), "`directed=False` merges them")
     assert edges(files.read(text, "a.col", directed=False)) == [(1, 2, 1), (2, 3, 1)]
 
 

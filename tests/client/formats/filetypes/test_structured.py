@@ -112,6 +112,6 @@ def test_one_way_streets_in_an_undirected_graphml_file_are_named_and_can_be_kept
     edge = f'<edge source="1" target="2">{data}</edge>'
     text = f'<graphml><graph><node id="1"/><node id="2"/>{edge}</graph></graphml>'
     graph = files.read(text, "a.graphml")
-    assert not graph.directed and warned(graph, "--direction 'oneway'")
+    assert not graph.directed and warned(graph, '`direction="oneway"`')
     graph = files.read(text, "a.graphml", direction="oneway")
     assert graph.directed and edges(graph) == [(2, 1, 1)]

@@ -188,7 +188,7 @@ def test_a_frame_is_read_as_its_csv_file_is(files, text, options):
 
 def test_warnings_about_a_frame_name_keywords():
     graph = Graph.from_pandas(frame(highway=["primary", "footway"]))
-    assert "profile='drive'" in graph.labels.warnings[0]
+    assert '`profile="drive"`' in graph.labels.warnings[0]
     with pytest.raises(TypeError, match="no option 'snap'"):
         Graph.from_pandas(frame(), snap=5)
 

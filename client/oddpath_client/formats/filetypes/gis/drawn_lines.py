@@ -82,7 +82,7 @@ class _LineCutter:
         streets, (names, keys) = self._streets(rows)
         if np.isnan(streets.lengths).any() and self._reference.crs:
             name = display_name(self._reference.crs)
-            raise self._source.error(f"its coordinates lie outside {name}; --crs names another")
+            raise self._source.error(f"its coordinates lie outside {name}; `crs` names another")
         # The positions are spelled out for now, so that they outlast any edges that are left out.
         labels = Labels(
             vertex_names=np.arange(len(streets.junctions)) if names is None else names,

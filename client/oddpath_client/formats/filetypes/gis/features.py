@@ -16,6 +16,7 @@ from oddpath_client.geo.lines import Indices
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.lookup import close_names
+from oddpath_client.keywords import keyword
 
 KINDS = (
     *("empty", "Point", "LineString", "Polygon"),
@@ -108,7 +109,7 @@ def chosen_layer(source: Source, wanted: str | None, has_lines: dict[str, bool])
         raise source.error(f"has no layer {quoted(wanted)}; {hint}it has {listed(has_lines)}")
     fitting = [name for name in has_lines if has_lines[name]]
     if len(fitting) > 1:
-        raise source.error(f"has several layers of lines: choose {listed(fitting)} with --layer")
+        raise source.error(f"has several layers of lines: choose {listed(fitting)} with `layer`")
     if not fitting:
         raise source.error(f"has no layer of lines (its layers: {listed(has_lines) or 'none'})")
     return fitting[0]
@@ -126,7 +127,7 @@ def known_crs(stated: str | None) -> str | None:
 
 
 def georeference(features: Features, options: Options) -> Georeference:
-    """Where the features are: by `--crs`, or else by the file, or else by their looks.
+    """Where the features are: by `crs`, or else by the file, or else by their looks.
 
     Longitudes that run on beyond 180 degrees are wrapped in place.
     """
@@ -139,10 +140,10 @@ def georeference(features: Features, options: Options) -> Georeference:
     if not systems.is_in_degrees(crs):
         reference = Georeference(crs, False)
         if not reference.on_earth:
-            advice = "so lengths are in map units; --crs names another"
+            advice = "so lengths are in map units; `crs` names another"
             source.warn(f"its coordinate system {quoted(name)} is not known, {advice}")
         elif options.crs is None and reference.metres_per_unit and is_geographic(points):
-            advice = f"if they are, give --crs {systems.WGS84}"
+            advice = f"if they are, give {keyword('crs', systems.WGS84)}"
             source.warn(f"is in {name}, but its coordinates look like degrees; {advice}")
         return reference
     if not fits_globe(points) and _run_past_antimeridian(points):
@@ -153,8 +154,8 @@ def georeference(features: Features, options: Options) -> Georeference:
     swapped = " (is latitude first?)" if fits_globe(points[:, ::-1]) else ""
     cause = f"its coordinates are not longitude and latitude{swapped}"
     if options.crs is not None:
-        raise source.error(f"--crs {name} is in degrees, but {cause}")
-    source.warn(f"{cause}, so lengths are in map units; --crs names their system")
+        raise source.error(f"{keyword('crs', name)} is in degrees, but {cause}")
+    source.warn(f"{cause}, so lengths are in map units; `crs` names their system")
     return Georeference(None, False)
 
 

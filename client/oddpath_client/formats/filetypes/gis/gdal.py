@@ -124,7 +124,7 @@ def _as_unicode(source: Source, arrow: Any) -> Any:
             name, example = arrow.column_names[at], next(t for t in texts if t and not t.isascii())
             source.warn(
                 f"{quoted(name)} is not UTF-8, so was read as Windows-1252 ({quoted(example)}); "
-                "if that looks wrong, give --encoding"
+                "if that looks wrong, give `encoding`"
             )
             arrow = arrow.set_column(at, name, pa.array(texts, pa.string()))
     return arrow

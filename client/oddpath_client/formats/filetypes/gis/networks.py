@@ -35,7 +35,7 @@ def network_of(features: Features, options: Options) -> Network:
     reference = georeference(features, options)
     network = None
     if options.ends:
-        reason = "--ends says how the lines are joined"
+        reason = "`ends` says how the lines are joined"
         options.refuse(features.table.source, ["snap", "join_crossings"], reason)
     if not options.snap and not options.join_crossings:
         network = _with_named_ends(features, reference, options)
@@ -63,7 +63,7 @@ def _with_named_ends(
         return network
     del source.warnings[num_warnings:]
     tail, head = (quoted(table.header[end]) for end in ends)
-    advice = "--ends keeps to them"
+    advice = "`ends` keeps to them"
     source.warn(f"{tail} and {head} disagree with the drawing, and were ignored; {advice}")
     return None
 

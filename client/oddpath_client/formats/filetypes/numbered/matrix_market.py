@@ -40,7 +40,7 @@ def read(source: Source, options: Options) -> Network:
     if options.weight != UNIT and field != "pattern":
         if field == "complex" or symmetry == "skew-symmetric":
             cause = f"the values of a {field} {symmetry} matrix are no weights"
-            raise source.error(f"{cause}: --weight unit reads its pattern", 1)
+            raise source.error(f'{cause}: `weight="unit"` reads its pattern', 1)
         weights = entries.weights(2)
     graph = numbered_graph(
         size,

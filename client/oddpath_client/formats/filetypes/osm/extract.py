@@ -104,7 +104,7 @@ def _way_costs(source: Source, extract: Extract, road_map: RoadMap, options: Opt
     lacking, tag = np.isnan(costs), quoted(key)
     if lacking.all():
         raise source.error(
-            f"no street has a number in a tag {tag}; --cost takes such a tag, "
+            f"no street has a number in a tag {tag}; `cost` takes such a tag, "
             f"or {BY_CLASS!r}, {LENGTH!r} or {TIME!r}"
         )
     if count := np.count_nonzero(lacking & road_map.rules.legal):

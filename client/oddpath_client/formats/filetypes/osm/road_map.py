@@ -21,6 +21,7 @@ from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_
 from oddpath_client.geo.crs import WGS84, Georeference
 from oddpath_client.geo.geometry import distances
 from oddpath_client.geo.lines import Indices, Lines, Positions, level_of
+from oddpath_client.keywords import keyword
 
 Flags = NDArray[np.bool_]
 
@@ -57,9 +58,9 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
     tag_sets = extract.way_tags[ways]
     rules, numbering = rules.take(tag_sets), numbering[tag_sets]
     if not rules.legal.any():
-        passing = " and passes --where" if options.where else ""
+        passing = " and passes `where`" if options.where else ""
         raise source.error(
-            f"has no streets: no way is open to --profile {vehicle.profile}{passing}"
+            f"has no streets: no way is open to {keyword('profile', vehicle.profile)}{passing}"
         )
     lines, way_of_line, clipped = _lines(extract, ways)
     if not rules.legal[way_of_line[lines.line]].any():
@@ -125,7 +126,7 @@ def _warn_of_doubts(source: Source, doubts: list[list[str]], uses: list[int]) ->
         source.warn(
             f"some tags of its ways were not understood: {listed}{', ...' * (len(counts) > 5)}. "
             "A way with such a 'highway' was left out, and any other such tag was ignored; "
-            "--where 'KEY!=VALUE' leaves those ways out"
+            '`where="KEY!=VALUE"` leaves those ways out'
         )
 
 

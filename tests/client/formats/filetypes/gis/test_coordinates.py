@@ -38,7 +38,7 @@ def test_lengths_snapping_and_time_go_by_the_ground(files, crs, lon, lat, unit, 
 
 def test_the_option_overrules_the_file_and_convert_moves_nothing(files):
     line = placed(CORNER, 25, 65, "EPSG:3857")
-    assert warned(files.read(collection(line), "a.geojson"), "--crs")
+    assert warned(files.read(collection(line), "a.geojson"), "`crs")
     graph = files.read(collection(line), "a.geojson", crs="3857")
     assert graph.weights == pytest.approx([700], rel=1e-3)
     (path,) = write_graph(graph, files.folder / "b.geojson")

@@ -54,7 +54,7 @@ def test_projected_coordinates_are_not_taken_for_degrees(files):
 def test_snapping_joins_near_misses_to_ends_and_to_sides(files):
     text = plan([[0, 0], [100, 0]], [[101, 0], [200, 0]], [[50, 1], [50, 90]])
     apart = files.read(text, "a.geojson")
-    assert warned(apart, "falls into 3 pieces") and warned(apart, "try --snap")
+    assert warned(apart, "falls into 3 pieces") and warned(apart, "try `snap")
     assert files.read(text, "a.geojson", snap=0.5).num_vertices == 6
     joined = files.read(text, "a.geojson", snap=2)
     assert (joined.num_vertices, joined.num_edges) == (5, 4)

@@ -115,7 +115,7 @@ def test_layers(folder, suffix):
     add("stops", LINES.set_geometry(LINES.centroid))
     assert read_graph(add("roads", LINES[:1])).num_edges == 1
     path = add("rails", LINES[:2])
-    assert all(word in refusal(path) for word in ("'rails'", "'roads'", "--layer"))
+    assert all(word in refusal(path) for word in ("'rails'", "'roads'", "`layer`"))
     assert read_graph(path, layer="Rails", directed=False).num_edges == 2
     assert "did you mean 'roads'" in refusal(path, layer="road")
     assert "has no lines" in refusal(path, layer="stops")

@@ -206,7 +206,7 @@ def test_an_extract_may_lack_nodes_and_list_ways_first(files):
     [
         ("a.osm", sample("streets.osm").replace("49.999", "99"), "line 7: <node> has a bad value"),
         ("a.osm", sample("streets.osm").replace('nd ref="7"', "nd"), "line 12: <nd> has no 'ref'"),
-        ("a.osm", "<osm/>", "no way is open to --profile drive"),
+        ("a.osm", "<osm/>", 'no way is open to `profile="drive"`'),
         ("a.osm", "<osm><remark>runtime error: timed out</remark></osm>", "gave up"),
         (
             "a.osm",

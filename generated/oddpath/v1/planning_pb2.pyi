@@ -38,6 +38,8 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     """Each checkpoint can be used, in each direction that it runs, by a legal trip between the ends."""
     RULE_NOBODY_CUT_OFF: _Rule.ValueType  # 5
     """Each junction that could reach the origin, and be reached from it, still can."""
+    RULE_WITHIN_BUDGET: _Rule.ValueType  # 6
+    """There are no more barriers than `max_barriers`."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """The rules that a plan keeps, with its closures in place."""
@@ -53,7 +55,186 @@ RULE_NO_DEAD_CHECKPOINT: Rule.ValueType  # 4
 """Each checkpoint can be used, in each direction that it runs, by a legal trip between the ends."""
 RULE_NOBODY_CUT_OFF: Rule.ValueType  # 5
 """Each junction that could reach the origin, and be reached from it, still can."""
+RULE_WITHIN_BUDGET: Rule.ValueType  # 6
+"""There are no more barriers than `max_barriers`."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
+
+class _TreatmentKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TreatmentKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TreatmentKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TREATMENT_KIND_UNSPECIFIED: _TreatmentKind.ValueType  # 0
+    TREATMENT_KIND_DEAD_END: _TreatmentKind.ValueType  # 1
+    """A two-way street becomes a dead end, and is signed as one at its open end."""
+    TREATMENT_KIND_MADE_TWO_WAY: _TreatmentKind.ValueType  # 2
+    """A one-way street with frontage becomes a two-way dead end."""
+    TREATMENT_KIND_EMPTY: _TreatmentKind.ValueType  # 3
+    """A one-way street without frontage is closed at its entry, and nobody drives on it."""
+
+class TreatmentKind(_TreatmentKind, metaclass=_TreatmentKindEnumTypeWrapper):
+    """What becomes of a closed street behind its barrier."""
+
+TREATMENT_KIND_UNSPECIFIED: TreatmentKind.ValueType  # 0
+TREATMENT_KIND_DEAD_END: TreatmentKind.ValueType  # 1
+"""A two-way street becomes a dead end, and is signed as one at its open end."""
+TREATMENT_KIND_MADE_TWO_WAY: TreatmentKind.ValueType  # 2
+"""A one-way street with frontage becomes a two-way dead end."""
+TREATMENT_KIND_EMPTY: TreatmentKind.ValueType  # 3
+"""A one-way street without frontage is closed at its entry, and nobody drives on it."""
+Global___TreatmentKind: _TypeAlias = TreatmentKind  # noqa: Y015
+
+class _Relation:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RelationEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Relation.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RELATION_UNSPECIFIED: _Relation.ValueType  # 0
+    RELATION_BY_GATES: _Relation.ValueType  # 1
+    """The best plan with at most `index` gates, which may be that there is none. It has no impact."""
+    RELATION_OVER_BUDGET: _Relation.ValueType  # 2
+    """Where no plan keeps `max_barriers`: the one with the fewest barriers."""
+    RELATION_ALTERNATIVE: _Relation.ValueType  # 3
+    """A really different plan, with at most two barriers more than the fewest."""
+    RELATION_REMEDY: _Relation.ValueType  # 4
+    """Where no plan was found: the plan for other checkpoints, as few as possible of them changed."""
+
+class Relation(_Relation, metaclass=_RelationEnumTypeWrapper):
+    """How a further plan is related to the one that was asked for."""
+
+RELATION_UNSPECIFIED: Relation.ValueType  # 0
+RELATION_BY_GATES: Relation.ValueType  # 1
+"""The best plan with at most `index` gates, which may be that there is none. It has no impact."""
+RELATION_OVER_BUDGET: Relation.ValueType  # 2
+"""Where no plan keeps `max_barriers`: the one with the fewest barriers."""
+RELATION_ALTERNATIVE: Relation.ValueType  # 3
+"""A really different plan, with at most two barriers more than the fewest."""
+RELATION_REMEDY: Relation.ValueType  # 4
+"""Where no plan was found: the plan for other checkpoints, as few as possible of them changed."""
+Global___Relation: _TypeAlias = Relation  # noqa: Y015
+
+@_typing.final
+class Treatment(_message.Message):
+    """Where a barrier stands, and how those who live on its street come and go."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    EDGE_FIELD_NUMBER: _builtins.int
+    JUNCTION_FIELD_NUMBER: _builtins.int
+    OPEN_END_FIELD_NUMBER: _builtins.int
+    EDGES_FIELD_NUMBER: _builtins.int
+    TWO_WAY_EDGES_FIELD_NUMBER: _builtins.int
+    LIFTS_TURN_BANS_FIELD_NUMBER: _builtins.int
+    CUT_OFF_FIELD_NUMBER: _builtins.int
+    kind: Global___TreatmentKind.ValueType
+    edge: _builtins.int
+    """The edge that the barrier stands on."""
+    junction: _builtins.int
+    """The end of `edge` at which the barrier stands. It faces the traffic that comes from there.
+    This is an end of the street, unless the street's cheapest edges lie further in.
+    """
+    open_end: _builtins.int
+    """The end of the street that lies behind the barrier, from which the street is reached."""
+    lifts_turn_bans: _builtins.bool
+    """Whether the turn bans into and out of the street must go, as they would shut its people in."""
+    cut_off: _builtins.bool
+    """Whether people on the street could come and go, and now can't, because its ends are cut off."""
+    @_builtins.property
+    def edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """All the street's edges, in order towards `open_end`."""
+
+    @_builtins.property
+    def two_way_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The one-way edges that may now be driven in both directions."""
+
+    def __init__(
+        self,
+        *,
+        kind: Global___TreatmentKind.ValueType = ...,
+        edge: _builtins.int = ...,
+        junction: _builtins.int = ...,
+        open_end: _builtins.int = ...,
+        edges: _abc.Iterable[_builtins.int] | None = ...,
+        two_way_edges: _abc.Iterable[_builtins.int] | None = ...,
+        lifts_turn_bans: _builtins.bool = ...,
+        cut_off: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cut_off", b"cut_off", "edge", b"edge", "edges", b"edges", "junction", b"junction", "kind", b"kind", "lifts_turn_bans", b"lifts_turn_bans", "open_end", b"open_end", "two_way_edges", b"two_way_edges"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Treatment: _TypeAlias = Treatment  # noqa: Y015
+
+@_typing.final
+class ClosedStreet(_message.Message):
+    """A street with a barrier, for a route that may start or end on it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EDGES_FIELD_NUMBER: _builtins.int
+    BARRIER_FIELD_NUMBER: _builtins.int
+    barrier: _builtins.int
+    """The one of them that the barrier stands on. Absent: the one that CheckPlan would choose."""
+    @_builtins.property
+    def edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Required: all its edges, in both directions. They must form one line."""
+
+    def __init__(
+        self,
+        *,
+        edges: _abc.Iterable[_builtins.int] | None = ...,
+        barrier: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_barrier", b"_barrier", "barrier", b"barrier"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_barrier", b"_barrier", "barrier", b"barrier", "edges", b"edges"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__barrier: _TypeAlias = _typing.Literal["barrier"]  # noqa: Y015
+    _WhichOneofArgType__barrier: _TypeAlias = _typing.Literal["_barrier", b"_barrier"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__barrier) -> _WhichOneofReturnType__barrier | None: ...
+
+Global___ClosedStreet: _TypeAlias = ClosedStreet  # noqa: Y015
+
+@_typing.final
+class Closures(_message.Message):
+    """Closed streets by themselves, apart from any checkpoint."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TREATMENTS_FIELD_NUMBER: _builtins.int
+    STRANDED_FIELD_NUMBER: _builtins.int
+    STRANDED_EDGES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def treatments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Treatment]:
+        """One for each street, ascending by `edge`."""
+
+    @_builtins.property
+    def stranded(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The junctions that are cut off, ascending."""
+
+    @_builtins.property
+    def stranded_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The edges that could be used on a round trip, are not closed, and now can't."""
+
+    def __init__(
+        self,
+        *,
+        treatments: _abc.Iterable[Global___Treatment] | None = ...,
+        stranded: _abc.Iterable[_builtins.int] | None = ...,
+        stranded_edges: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stranded", b"stranded", "stranded_edges", b"stranded_edges", "treatments", b"treatments"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Closures: _TypeAlias = Closures  # noqa: Y015
 
 @_typing.final
 class Ends(_message.Message):
@@ -263,6 +444,8 @@ class Plan(_message.Message):
     IMPACT_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     LEAK_FIELD_NUMBER: _builtins.int
+    TREATMENTS_FIELD_NUMBER: _builtins.int
+    EXISTING_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def outcome(self) -> _results_pb2.Outcome:
         """The cost is the sum of the barriers' closure costs."""
@@ -291,6 +474,14 @@ class Plan(_message.Message):
     def leak(self) -> _results_pb2.Route:
         """The shortest way round the checkpoints, if there is one. It ignores direction and access."""
 
+    @_builtins.property
+    def treatments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Treatment]:
+        """One for each of `edges`. Left out of an `improvement`."""
+
+    @_builtins.property
+    def existing(self) -> Global___Closures:
+        """The request's `existing_closures`, if it has any. The rest of the plan takes them as given."""
+
     def __init__(
         self,
         *,
@@ -301,14 +492,57 @@ class Plan(_message.Message):
         impact: Global___Impact | None = ...,
         violations: _abc.Iterable[Global___Violation] | None = ...,
         leak: _results_pb2.Route | None = ...,
+        treatments: _abc.Iterable[Global___Treatment] | None = ...,
+        existing: Global___Closures | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["impact", b"impact", "leak", b"leak", "outcome", b"outcome"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "impact", b"impact", "leak", b"leak", "outcome", b"outcome"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["checkpoints", b"checkpoints", "edges", b"edges", "impact", b"impact", "leak", b"leak", "outcome", b"outcome", "stranded", b"stranded", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["checkpoints", b"checkpoints", "edges", b"edges", "existing", b"existing", "impact", b"impact", "leak", b"leak", "outcome", b"outcome", "stranded", b"stranded", "treatments", b"treatments", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class RelatedPlan(_message.Message):
+    """A part of a further plan. Merge the parts that have the same `relation` and `index`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RELATION_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    ADDED_FIELD_NUMBER: _builtins.int
+    DROPPED_FIELD_NUMBER: _builtins.int
+    relation: Global___Relation.ValueType
+    index: _builtins.int
+    """Its place among those with this relation, from 0."""
+    @_builtins.property
+    def plan(self) -> Global___Plan: ...
+    @_builtins.property
+    def added(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For a remedy: an edge of each checkpoint's street that was not asked for."""
+
+    @_builtins.property
+    def dropped(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For a remedy: the request's checkpoints that it leaves out, with all the sites of a choice."""
+
+    def __init__(
+        self,
+        *,
+        relation: Global___Relation.ValueType = ...,
+        index: _builtins.int = ...,
+        plan: Global___Plan | None = ...,
+        added: _abc.Iterable[_builtins.int] | None = ...,
+        dropped: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "dropped", b"dropped", "index", b"index", "plan", b"plan", "relation", b"relation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RelatedPlan: _TypeAlias = RelatedPlan  # noqa: Y015
 
 @_typing.final
 class PlanRequest(_message.Message):
@@ -326,6 +560,13 @@ class PlanRequest(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     STREAM_IMPROVEMENTS_FIELD_NUMBER: _builtins.int
     OMIT_IMPACT_FIELD_NUMBER: _builtins.int
+    EXISTING_CLOSURES_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
+    MARGIN_FIELD_NUMBER: _builtins.int
+    ALLOW_UNSAFE_SITES_FIELD_NUMBER: _builtins.int
+    MAX_BARRIERS_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
+    FIND_REMEDIES_FIELD_NUMBER: _builtins.int
     allow_stranding: _builtins.bool
     """Drops RULE_NOBODY_CUT_OFF."""
     time_limit: _builtins.float
@@ -336,13 +577,25 @@ class PlanRequest(_message.Message):
     """Whether to send each better plan or bound as it is found."""
     omit_impact: _builtins.bool
     """Leaves out the impact."""
+    gates: _builtins.int
+    """The most further checkpoint sites that the server may choose, from all the safe ones."""
+    margin: _builtins.float
+    """Keeps gates further from each end than this share of the trip. Absent: 0.2."""
+    allow_unsafe_sites: _builtins.bool
+    """Lets a gate be in a tunnel, or on a motorway, slip road or roundabout."""
+    max_barriers: _builtins.int
+    """The most barriers that a plan may have. Absent: any number."""
+    alternatives: _builtins.int
+    """The most plans to give in all, the best included. 0 counts as 1."""
+    find_remedies: _builtins.bool
+    """Where no plan is found, looks for the nearest question that has one, for up to as long again."""
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
     @_builtins.property
     def ends(self) -> Global___Ends: ...
     @_builtins.property
     def checkpoints(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """An edge of each street that is a checkpoint. At least one of these or of `choices` is required."""
+        """An edge of each street that is a checkpoint. Required, unless there are `choices` or `gates`."""
 
     @_builtins.property
     def choices(self) -> _containers.RepeatedCompositeFieldContainer[Global___SiteChoice]:
@@ -351,6 +604,12 @@ class PlanRequest(_message.Message):
     @_builtins.property
     def protected_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Edges whose streets may not be closed."""
+
+    @_builtins.property
+    def existing_closures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """An edge of each street that is closed already. These cost nothing and are not among the plan's
+        `edges`. Whoever they cut off is not held against the plan.
+        """
 
     def __init__(
         self,
@@ -365,13 +624,29 @@ class PlanRequest(_message.Message):
         seed: _builtins.int = ...,
         stream_improvements: _builtins.bool = ...,
         omit_impact: _builtins.bool = ...,
+        existing_closures: _abc.Iterable[_builtins.int] | None = ...,
+        gates: _builtins.int = ...,
+        margin: _builtins.float | None = ...,
+        allow_unsafe_sites: _builtins.bool = ...,
+        max_barriers: _builtins.int | None = ...,
+        alternatives: _builtins.int = ...,
+        find_remedies: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "ends", b"ends", "graph", b"graph", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_max_barriers", b"_max_barriers", "_time_limit", b"_time_limit", "ends", b"ends", "graph", b"graph", "margin", b"margin", "max_barriers", b"max_barriers", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "allow_stranding", b"allow_stranding", "checkpoints", b"checkpoints", "choices", b"choices", "ends", b"ends", "graph", b"graph", "omit_impact", b"omit_impact", "protected_edges", b"protected_edges", "seed", b"seed", "stream_improvements", b"stream_improvements", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_max_barriers", b"_max_barriers", "_time_limit", b"_time_limit", "allow_stranding", b"allow_stranding", "allow_unsafe_sites", b"allow_unsafe_sites", "alternatives", b"alternatives", "checkpoints", b"checkpoints", "choices", b"choices", "ends", b"ends", "existing_closures", b"existing_closures", "find_remedies", b"find_remedies", "gates", b"gates", "graph", b"graph", "margin", b"margin", "max_barriers", b"max_barriers", "omit_impact", b"omit_impact", "protected_edges", b"protected_edges", "seed", b"seed", "stream_improvements", b"stream_improvements", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__margin: _TypeAlias = _typing.Literal["margin"]  # noqa: Y015
+    _WhichOneofArgType__margin: _TypeAlias = _typing.Literal["_margin", b"_margin"]  # noqa: Y015
+    _WhichOneofReturnType__max_barriers: _TypeAlias = _typing.Literal["max_barriers"]  # noqa: Y015
+    _WhichOneofArgType__max_barriers: _TypeAlias = _typing.Literal["_max_barriers", b"_max_barriers"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__margin) -> _WhichOneofReturnType__margin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_barriers) -> _WhichOneofReturnType__max_barriers | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
 
 Global___PlanRequest: _TypeAlias = PlanRequest  # noqa: Y015
@@ -386,6 +661,7 @@ class PlanResponse(_message.Message):
     PLAN_FIELD_NUMBER: _builtins.int
     IMPROVEMENT_FIELD_NUMBER: _builtins.int
     WITH_STRANDING_FIELD_NUMBER: _builtins.int
+    RELATED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def progress(self) -> _results_pb2.Progress: ...
     @_builtins.property
@@ -398,6 +674,8 @@ class PlanResponse(_message.Message):
     def with_stranding(self) -> Global___Plan:
         """Where there is no plan, but would be one if stranding were allowed: that one."""
 
+    @_builtins.property
+    def related(self) -> Global___RelatedPlan: ...
     def __init__(
         self,
         *,
@@ -405,10 +683,11 @@ class PlanResponse(_message.Message):
         plan: Global___Plan | None = ...,
         improvement: Global___Plan | None = ...,
         with_stranding: Global___Plan | None = ...,
+        related: Global___RelatedPlan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["improvement", b"improvement", "plan", b"plan", "progress", b"progress", "with_stranding", b"with_stranding"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["improvement", b"improvement", "plan", b"plan", "progress", b"progress", "related", b"related", "with_stranding", b"with_stranding"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["improvement", b"improvement", "plan", b"plan", "progress", b"progress", "with_stranding", b"with_stranding"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["improvement", b"improvement", "plan", b"plan", "progress", b"progress", "related", b"related", "with_stranding", b"with_stranding"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -425,8 +704,14 @@ class CheckPlanRequest(_message.Message):
     CHECKPOINTS_FIELD_NUMBER: _builtins.int
     CLOSED_EDGES_FIELD_NUMBER: _builtins.int
     ALLOW_STRANDING_FIELD_NUMBER: _builtins.int
+    CLOSURES_ONLY_FIELD_NUMBER: _builtins.int
+    EXISTING_CLOSURES_FIELD_NUMBER: _builtins.int
     allow_stranding: _builtins.bool
     """Drops RULE_NOBODY_CUT_OFF."""
+    closures_only: _builtins.bool
+    """Asks only for the treatments, and for who is cut off from the largest part of the network that
+    is left. The request then has no `ends`, `checkpoints` or `existing_closures`.
+    """
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
     @_builtins.property
@@ -437,7 +722,11 @@ class CheckPlanRequest(_message.Message):
 
     @_builtins.property
     def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The edge that each barrier stands on."""
+        """An edge of each street that has a barrier."""
+
+    @_builtins.property
+    def existing_closures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """As in PlanRequest."""
 
     def __init__(
         self,
@@ -447,10 +736,12 @@ class CheckPlanRequest(_message.Message):
         checkpoints: _abc.Iterable[_builtins.int] | None = ...,
         closed_edges: _abc.Iterable[_builtins.int] | None = ...,
         allow_stranding: _builtins.bool = ...,
+        closures_only: _builtins.bool = ...,
+        existing_closures: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["ends", b"ends", "graph", b"graph"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allow_stranding", b"allow_stranding", "checkpoints", b"checkpoints", "closed_edges", b"closed_edges", "ends", b"ends", "graph", b"graph"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allow_stranding", b"allow_stranding", "checkpoints", b"checkpoints", "closed_edges", b"closed_edges", "closures_only", b"closures_only", "ends", b"ends", "existing_closures", b"existing_closures", "graph", b"graph"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -464,6 +755,7 @@ class CheckPlanResponse(_message.Message):
 
     PROGRESS_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
+    CLOSURES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def progress(self) -> _results_pb2.Progress: ...
     @_builtins.property
@@ -472,15 +764,20 @@ class CheckPlanResponse(_message.Message):
         bound of 0, and otherwise STATUS_INFEASIBLE.
         """
 
+    @_builtins.property
+    def closures(self) -> Global___Closures:
+        """In place of `plan`, for `closures_only`."""
+
     def __init__(
         self,
         *,
         progress: _results_pb2.Progress | None = ...,
         plan: Global___Plan | None = ...,
+        closures: Global___Closures | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["closures", b"closures", "plan", b"plan", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "progress", b"progress"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closures", b"closures", "plan", b"plan", "progress", b"progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -501,6 +798,8 @@ class RankSitesRequest(_message.Message):
     ALLOW_STRANDING_FIELD_NUMBER: _builtins.int
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
+    EXISTING_CLOSURES_FIELD_NUMBER: _builtins.int
+    ALLOW_UNSAFE_SITES_FIELD_NUMBER: _builtins.int
     top: _builtins.int
     """How many plans to return. Absent: 5."""
     margin: _builtins.float
@@ -511,6 +810,8 @@ class RankSitesRequest(_message.Message):
     """Seconds to search, for all the sites together. Absent: 2."""
     seed: _builtins.int
     """Seeds the search."""
+    allow_unsafe_sites: _builtins.bool
+    """Lets the server choose a site in a tunnel, or on a motorway, slip road or roundabout."""
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
     @_builtins.property
@@ -522,6 +823,10 @@ class RankSitesRequest(_message.Message):
     @_builtins.property
     def protected_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Edges whose streets may not be closed."""
+
+    @_builtins.property
+    def existing_closures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """As in PlanRequest."""
 
     def __init__(
         self,
@@ -535,10 +840,12 @@ class RankSitesRequest(_message.Message):
         allow_stranding: _builtins.bool = ...,
         time_limit: _builtins.float | None = ...,
         seed: _builtins.int = ...,
+        existing_closures: _abc.Iterable[_builtins.int] | None = ...,
+        allow_unsafe_sites: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_time_limit", b"_time_limit", "_top", b"_top", "ends", b"ends", "graph", b"graph", "margin", b"margin", "time_limit", b"time_limit", "top", b"top"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_time_limit", b"_time_limit", "_top", b"_top", "allow_stranding", b"allow_stranding", "ends", b"ends", "graph", b"graph", "margin", b"margin", "protected_edges", b"protected_edges", "seed", b"seed", "sites", b"sites", "time_limit", b"time_limit", "top", b"top"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_time_limit", b"_time_limit", "_top", b"_top", "allow_stranding", b"allow_stranding", "allow_unsafe_sites", b"allow_unsafe_sites", "ends", b"ends", "existing_closures", b"existing_closures", "graph", b"graph", "margin", b"margin", "protected_edges", b"protected_edges", "seed", b"seed", "sites", b"sites", "time_limit", b"time_limit", "top", b"top"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__margin: _TypeAlias = _typing.Literal["margin"]  # noqa: Y015
     _WhichOneofArgType__margin: _TypeAlias = _typing.Literal["_margin", b"_margin"]  # noqa: Y015
@@ -556,6 +863,36 @@ class RankSitesRequest(_message.Message):
 Global___RankSitesRequest: _TypeAlias = RankSitesRequest  # noqa: Y015
 
 @_typing.final
+class RankingSummary(_message.Message):
+    """How far a ranking got."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CUT_SHORT_FIELD_NUMBER: _builtins.int
+    NUM_SITES_FIELD_NUMBER: _builtins.int
+    NUM_TRIED_FIELD_NUMBER: _builtins.int
+    cut_short: _builtins.bool
+    """Whether the time ran out first, so that more of it may find better sites."""
+    num_sites: _builtins.int
+    """The number of sites that there were to try."""
+    num_tried: _builtins.int
+    """The number that were tried."""
+    def __init__(
+        self,
+        *,
+        cut_short: _builtins.bool = ...,
+        num_sites: _builtins.int = ...,
+        num_tried: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cut_short", b"cut_short", "num_sites", b"num_sites", "num_tried", b"num_tried"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankingSummary: _TypeAlias = RankingSummary  # noqa: Y015
+
+@_typing.final
 class RankSitesResponse(_message.Message):
     """Progress, or a part of one of the plans, which come best first."""
 
@@ -564,22 +901,28 @@ class RankSitesResponse(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
     RANK_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
     rank: _builtins.int
     """The place of `plan` in the ranking, from 0. Merge the parts that have the same."""
     @_builtins.property
     def progress(self) -> _results_pb2.Progress: ...
     @_builtins.property
     def plan(self) -> Global___Plan: ...
+    @_builtins.property
+    def summary(self) -> Global___RankingSummary:
+        """In the last message, which has nothing else."""
+
     def __init__(
         self,
         *,
         progress: _results_pb2.Progress | None = ...,
         plan: Global___Plan | None = ...,
         rank: _builtins.int = ...,
+        summary: Global___RankingSummary | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "progress", b"progress", "summary", b"summary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "progress", b"progress", "rank", b"rank"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "progress", b"progress", "rank", b"rank", "summary", b"summary"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

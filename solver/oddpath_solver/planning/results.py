@@ -16,6 +16,7 @@ class Rule(enum.Enum):
     WAY_BACK = 3
     NO_DEAD_CHECKPOINT = 4
     NOBODY_CUT_OFF = 5
+    WITHIN_BUDGET = 6
 
 
 class Violation(NamedTuple):
@@ -24,6 +25,35 @@ class Violation(NamedTuple):
     rule: Rule
     explanation: str
     edges: Ids = no_ids()
+
+
+class TreatmentKind(enum.Enum):
+    """As `TreatmentKind` in planning.proto defines them."""
+
+    DEAD_END = 1
+    MADE_TWO_WAY = 2
+    EMPTY = 3
+
+
+class Treatment(NamedTuple):
+    """Where a barrier stands, and what becomes of its street. See planning.proto."""
+
+    kind: TreatmentKind
+    edge: int
+    junction: int
+    open_end: int
+    edges: Ids
+    two_way_edges: Ids
+    lifts_turn_bans: bool
+    cut_off: bool
+
+
+class Closures(NamedTuple):
+    """Closed streets by themselves: a treatment for each, and whom they cut off."""
+
+    treatments: tuple[Treatment, ...]
+    stranded: Ids
+    stranded_edges: Ids
 
 
 class Detours(NamedTuple):
@@ -61,3 +91,22 @@ class Plan:
     leak: Route | None = None
     with_stranding: "Plan | None" = None
     """Where no plan was found, one that breaks only the rule that nobody is cut off."""
+    treatments: tuple[Treatment, ...] = ()
+    """One for each of `edges`."""
+    existing: Closures | None = None
+    """The streets that were closed already, if any were."""
+    by_gates: tuple["Plan", ...] = ()
+    """Entry `k` is the best plan with at most `k` sites of the search's choosing."""
+    over_budget: "Plan | None" = None
+    """Where no plan keeps the budget, the one with the fewest barriers."""
+    alternatives: tuple["Plan", ...] = ()
+    remedies: tuple["Remedy", ...] = ()
+    """Where no plan was found, the nearest questions that have one."""
+
+
+class Remedy(NamedTuple):
+    """A change to the checkpoints, with the plan that it makes possible."""
+
+    added: Ids
+    dropped: Ids
+    plan: Plan

@@ -7,14 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-ROAD_COLUMNS = {
-    "streets": "<i4",
-    "closure_costs": "<f8",
-    "access": "<i4",
-    "turn_ban_sizes": "<i4",
-    "turn_ban_edges": "<i4",
-}
-"""The road columns of the message `Graph`, in the order of their fields, with their types."""
+from oddpath_wire.roads import FIRST_COLUMNS, ROAD_COLUMNS
 
 
 def graph_id(
@@ -41,10 +34,18 @@ def graph_id(
     for column in (tails, heads, weights, points, darts, zones):
         digest.update(column.reshape(-1).data)
     given = roads or {}
-    more = [np.ascontiguousarray(given.get(name, ()), kind) for name, kind in ROAD_COLUMNS.items()]
-    # Nothing is added for a graph without road columns, so that it keeps its format 1 id.
-    if any(map(len, more)):
-        digest.update(b"roads" + struct.pack("<5q", *map(len, more)))
-        for column in more:
+    later = {
+        name: np.ascontiguousarray(given.get(name, ()), column.dtype)
+        for name, column in ROAD_COLUMNS.items()
+    }
+    first = [later.pop(name) for name in FIRST_COLUMNS]
+    # Empty columns add nothing, so that declaring a new one changes no graph's id.
+    if any(map(len, first)):
+        digest.update(b"roads" + struct.pack("<5q", *map(len, first)))
+        for column in first:
+            digest.update(column.data)
+    for name, column in later.items():
+        if len(column):
+            digest.update(name.encode() + struct.pack("<xq", len(column)))
             digest.update(column.data)
     return digest.hexdigest()

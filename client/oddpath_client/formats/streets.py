@@ -11,7 +11,8 @@ from oddpath_client.graph import Graph, Shapes
 from oddpath_client.graph.checks import Ids
 from oddpath_client.graph.labels import pick
 from oddpath_client.graph.opposites import opposite_arcs
-from oddpath_client.graph.roads import Access, Roads
+from oddpath_client.graph.roads import Roads
+from oddpath_wire.roads import ATTRIBUTES
 
 Positions = NDArray[np.int64]
 
@@ -123,7 +124,6 @@ def _extended(legal: Graph, whole: Graph, passable: Positions, vertices: Positio
     order = np.r_[vertices, np.setdiff1d(np.arange(whole.num_vertices), vertices)]
     new_id = np.argsort(order)
     own, added = legal.labels, whole.labels.for_edges(passable)
-    count = legal.num_edges + len(passable)
     # Signs don't matter on a passable way, so one arc stands for it, whichever way it runs.
     ids = added.street_ids
     if ids is None:
@@ -147,12 +147,13 @@ def _extended(legal: Graph, whole: Graph, passable: Positions, vertices: Positio
         shapes=own.shapes and added.shapes and _joined_shapes(own.shapes, added.shapes),
         street_ids=streets.astype(np.int32),
         parent_edges=np.r_[: legal.num_edges, np.full(len(passable), -1)].astype(np.int32),
+        planning_columns={},
     )
-    access = np.full(count, Access.PASSABLE, np.int32)
-    access[: legal.num_edges] = legal.roads.access if len(legal.roads.access) else Access.OPEN
-    costs = legal.roads.closure_costs
-    if len(costs):
-        costs = np.r_[costs, whole.roads.closure_costs[passable]]
+    columns = {
+        name: np.r_[legal.road_column(name), whole.road_column(name)[passable]]
+        for name in ATTRIBUTES
+        if name in whole.roads.filled or name in whole.labels.planning_columns
+    }
     return Graph(
         np.r_[legal.tails, new_id[whole.tails[passable]]],
         np.r_[legal.heads, new_id[whole.heads[passable]]],
@@ -162,7 +163,7 @@ def _extended(legal: Graph, whole: Graph, passable: Positions, vertices: Positio
         legal.directed,
         zones=new_id[whole.zones],
         labels=labels,
-        roads=replace(legal.roads, streets=streets, access=access, closure_costs=costs),
+        roads=replace(legal.roads, streets=streets, **columns),
     )
 
 

@@ -2,6 +2,6 @@
 
 from oddpath_client.graph.labels import Labels, Landmarks, Shapes
 from oddpath_client.graph.model import Graph
-from oddpath_client.graph.roads import Access, Roads
+from oddpath_client.graph.roads import Access, RoadClass, RoadForm, Roads
 
-__all__ = ["Access", "Graph", "Labels", "Landmarks", "Roads", "Shapes"]
+__all__ = ["Access", "Graph", "Labels", "Landmarks", "RoadClass", "RoadForm", "Roads", "Shapes"]

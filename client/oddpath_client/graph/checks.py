@@ -81,7 +81,8 @@ def checked_weights(values: ArrayLike | None, num_edges: int) -> Reals:
 def checked_costs(field: str, values: ArrayLike) -> Reals:
     costs = _reals(field, _column(field, values))
     if (at := first_bad_weight(costs)) is not None:
-        message = f"{field}[{at}] is {costs[at]}, but a cost must be finite and 0 or more"
+        thing = "cost" if field.endswith("costs") else "value"
+        message = f"{field}[{at}] is {costs[at]}, but a {thing} must be finite and 0 or more"
         raise InvalidInputError(message, field)
     return costs
 
@@ -175,6 +176,7 @@ def check_labels(labels: Labels, num_vertices: int, num_edges: int) -> None:
         ("street_ids", labels.street_ids, num_edges, "edges"),
         ("parent_edges", labels.parent_edges, num_edges, "edges"),
         ("shapes", labels.shapes.sizes if labels.shapes else None, num_edges, "edges"),
+        *((name, column, num_edges, "edges") for name, column in labels.planning_columns.items()),
     ):
         if values is not None:
             check_length(f"labels.{field}", len(values), count, things)

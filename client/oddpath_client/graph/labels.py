@@ -117,6 +117,9 @@ class Labels:
     """Gives `Graph.for_planning`, where the file knows of ways that no legal route uses."""
     edge_aliases: Sequence[str] | None = None
     """For each edge, its street's other names and its road number, with ";" between them."""
+    planning_columns: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """Road columns that only `Graph.for_planning` puts in `roads`. Paths don't need them, and they
+    would change the graph's id."""
 
     def for_edges(
         self, edges: NDArray[Any], backwards: NDArray[np.bool_] | bool = False
@@ -132,6 +135,7 @@ class Labels:
             street_ids=None if self.street_ids is None else renumbered(self.street_ids[edges]),
             parent_edges=None if self.parent_edges is None else self.parent_edges[edges],
             planning_graph=None,
+            planning_columns={name: each[edges] for name, each in self.planning_columns.items()},
             shapes=None if self.shapes is None else self.shapes.take(edges, backwards),
         )
 

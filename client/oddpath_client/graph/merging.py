@@ -1,14 +1,17 @@
 """A directed graph as an undirected one, with each arc and its opposite as one edge."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oddpath_client.graph.checks import Ids
 from oddpath_client.graph.labels import pick, renumbered
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.graph.roads import Roads
+from oddpath_wire.roads import ATTRIBUTES
 
 if TYPE_CHECKING:
     from oddpath_client.graph.model import Graph
@@ -35,14 +38,11 @@ def undirected(graph: "Graph") -> "Graph":
         opposite_keys=pick(graph.labels.edge_keys, merged),
         warnings=warnings,
         planning_graph=graph.labels.planning_graph and _UndirectedPlanning(graph),
+        planning_columns=_merged(graph.labels.planning_columns, kept, merged),
     )
-    least = {
-        name: np.minimum(column[kept], column[merged])
-        for name, column in roads.filled.items()
-        if name in ("closure_costs", "access")
-    }
-    if "access" in least and not least["access"].any():
-        del least["access"]
+    columns = _merged(roads.filled, kept, merged)
+    if "access" in columns and not columns["access"].any():
+        del columns["access"]
     result = Graph(
         graph.tails[kept],
         graph.heads[kept],
@@ -51,7 +51,7 @@ def undirected(graph: "Graph") -> "Graph":
         graph.coordinates,
         zones=graph.zones,
         labels=labels,
-        roads=Roads(renumbered(roads.streets[kept]) if len(roads.streets) else (), **least),
+        roads=Roads(renumbered(roads.streets[kept]) if len(roads.streets) else (), **columns),
     )
     if graph.rotation is not None:
         new_id = np.full(graph.num_edges, -1, np.int32)
@@ -59,6 +59,17 @@ def undirected(graph: "Graph") -> "Graph":
         darts = 2 * new_id[graph.rotation // 2] + graph.rotation % 2
         result.rotation = darts[darts >= 0]
     return result
+
+
+def _merged(
+    columns: Mapping[str, NDArray[Any]], kept: NDArray[Any], merged: NDArray[Any]
+) -> dict[str, NDArray[Any]]:
+    """The attributes of each `kept` arc together with its `merged` one, which may be itself."""
+    return {
+        name: np.where(kept == merged, column[kept], ATTRIBUTES[name](column[kept], column[merged]))
+        for name, column in columns.items()
+        if name in ATTRIBUTES
+    }
 
 
 def _opposites(graph: "Graph") -> Ids:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import checks, merging, refining
@@ -15,6 +15,7 @@ from oddpath_client.graph.labels import Labels, Names
 from oddpath_client.graph.lookup import Lookup
 from oddpath_client.graph.place_methods import PlaceMethods
 from oddpath_client.graph.roads import Roads, checked_roads
+from oddpath_wire.roads import ATTRIBUTES, ROAD_COLUMNS
 
 Built = TypeVar("Built")
 
@@ -26,7 +27,7 @@ class Graph(LibraryConstructors, PlaceMethods):
     `coordinates` (a row of x and y for each vertex, NaN where unknown), or else to the least that
     will do. `rotation` lists, for each vertex, the ids of its edges in anticlockwise order, a loop
     twice. A route may start or end at one of the `zones`, but not pass through it. `roads`
-    holds streets, closure costs, access and turn bans.
+    holds the road columns, such as streets, access and turn bans.
 
     Raises `InvalidInputError`, naming the argument, the position and the value.
 
@@ -186,8 +187,20 @@ class Graph(LibraryConstructors, PlaceMethods):
         graph.roads = checked_roads(roads, self.tails, self.heads, self.directed)
         return graph
 
+    def road_column(self, name: str) -> NDArray[Any]:
+        """Each edge's value in a column such as "road_forms", which may be the column's default.
+
+        It also knows the columns that a reader keeps in the labels until `for_planning`.
+        """
+        if name not in ATTRIBUTES:
+            raise InvalidInputError(f"name is {name!r}, not one of {', '.join(ATTRIBUTES)}", "name")
+        own: NDArray[Any] = getattr(self.roads, name)
+        own = own if len(own) else self.labels.planning_columns.get(name, own)
+        column = ROAD_COLUMNS[name]
+        return own if len(own) else np.full(self.num_edges, column.default, column.dtype)
+
     def for_planning(self) -> "Graph":
-        """The graph that plans are made on: with its streets, and the ways that are only passable.
+        """The graph that plans are made on: with all its road columns, and the passable ways.
 
         Every vertex keeps its id, and every edge's id names that edge or a piece of it.
         `labels.parent_edges` maps the pieces back.

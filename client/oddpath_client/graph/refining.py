@@ -43,16 +43,23 @@ class _Piece(NamedTuple):
 
 
 def for_planning(graph: "Graph") -> "Graph":
-    labels = graph.labels
-    if labels.planning_graph is not None:
-        return labels.planning_graph()
-    if labels.street_ids is None or len(graph.roads.streets):
-        return graph
-    return graph.cached(_with_labelled_streets)
+    if graph.labels.planning_graph is not None:
+        graph = graph.labels.planning_graph()
+    return graph.cached(_with_labelled_columns) if _labelled_columns(graph) else graph
 
 
-def _with_labelled_streets(graph: "Graph") -> "Graph":
-    return graph.with_roads(replace(graph.roads, streets=graph.labels.street_ids))
+def _labelled_columns(graph: "Graph") -> dict[str, Any]:
+    """The road columns that the labels have and the roads lack."""
+    columns = {"streets": graph.labels.street_ids, **graph.labels.planning_columns}
+    return {
+        name: column
+        for name, column in columns.items()
+        if column is not None and len(column) > len(getattr(graph.roads, name))
+    }
+
+
+def _with_labelled_columns(graph: "Graph") -> "Graph":
+    return graph.with_roads(replace(graph.roads, **_labelled_columns(graph)))
 
 
 def streets_if_known(graph: "Graph") -> Ids | None:
@@ -116,8 +123,7 @@ def split(graph: "Graph", cuts: Sequence[EdgeCut]) -> tuple["Graph", list[int]]:
     roads = replace(
         _with_bans_on_pieces(roads, chains, id_of),
         streets=divided(roads.streets) if len(roads.streets) else (),
-        closure_costs=roads.closure_costs[parents] if len(roads.closure_costs) else (),
-        access=roads.access[parents] if len(roads.access) else (),
+        **roads.attributes(parents),
     )
     keys = _piece_keys(labels.edge_keys, labels, graph.num_edges, added)
     labels = replace(
@@ -139,6 +145,7 @@ def split(graph: "Graph", cuts: Sequence[EdgeCut]) -> tuple["Graph", list[int]]:
             else labels.parent_edges[parents]
         ),
         planning_graph=labels.planning_graph and _refuse_planning,
+        planning_columns={name: each[parents] for name, each in labels.planning_columns.items()},
     )
     refined = Graph(
         tails,

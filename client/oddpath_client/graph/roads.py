@@ -1,6 +1,5 @@
-"""What makes a graph a road network: streets, closure costs, access and turn bans."""
+"""What makes a graph a road network: the columns that `oddpath_wire.roads` lists."""
 
-import enum
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import chain
@@ -12,17 +11,9 @@ from numpy.typing import NDArray
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import checks
 from oddpath_client.graph.checks import Ids
+from oddpath_wire.roads import ATTRIBUTES, REAL, ROAD_COLUMNS, Access, RoadClass, RoadForm
 
-
-class Access(enum.IntEnum):
-    """Who may drive along an edge."""
-
-    OPEN = 0
-    """Anyone."""
-    DESTINATION = 1
-    """A route may start or end on such edges, but not pass through."""
-    PASSABLE = 2
-    """No legal route uses it, but a car can: a car park, a track. A plan has to close it."""
+__all__ = ["Access", "RoadClass", "RoadForm", "Roads", "checked_roads"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +28,8 @@ class Roads:
         access: for each edge, an `Access`. By default all are open.
         turn_ban_sizes: the number of edges in each turn ban. `with_turn_bans` fills this.
         turn_ban_edges: the edges of one ban after another, each in travel order.
+        road_classes: for each edge, a `RoadClass`. By default unknown.
+        road_forms: for each edge, its `RoadForm` flags. By default none.
 
     >>> Roads().with_turn_bans([(0, 1), (2, 3, 4)]).turn_bans
     [[0, 1], [2, 3, 4]]
@@ -47,12 +40,18 @@ class Roads:
     access: Any = ()
     turn_ban_sizes: Any = ()
     turn_ban_edges: Any = ()
+    road_classes: Any = ()
+    road_forms: Any = ()
 
     @property
     def filled(self) -> dict[str, NDArray[Any]]:
         """The columns that are not empty, by name."""
         columns = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: column for name, column in columns.items() if len(column)}
+
+    def attributes(self, edges: NDArray[Any]) -> dict[str, NDArray[Any]]:
+        """The values that `edges` have in each filled column but the streets and turn bans."""
+        return {name: column[edges] for name, column in self.filled.items() if name in ATTRIBUTES}
 
     @property
     def turn_bans(self) -> list[list[int]]:
@@ -77,16 +76,16 @@ def checked_roads(roads: Roads | None, tails: Ids, heads: Ids, directed: bool) -
     if not isinstance(roads, Roads | None):
         raise InvalidInputError(f"roads is a {type(roads).__name__}, not a Roads", "roads")
     roads, count = roads or Roads(), len(tails)
-    checked = Roads(
-        checks.checked_ids("streets", roads.streets, count, "streets"),
-        checks.checked_costs("closure_costs", roads.closure_costs),
-        checks.checked_ids("access", roads.access, len(Access), "kinds of access"),
-        checks.checked_ids("turn_ban_sizes", roads.turn_ban_sizes, checks.MAX_COUNT, "sizes"),
-        checks.checked_ids("turn_ban_edges", roads.turn_ban_edges, count, "edges"),
-    )
-    for name in ("streets", "closure_costs", "access"):
-        if length := len(getattr(checked, name)):
-            checks.check_length(name, length, count, "edges")
+    columns: dict[str, NDArray[Any]] = {}
+    for name, column in ROAD_COLUMNS.items():
+        values = getattr(roads, name)
+        if column.dtype == REAL:
+            columns[name] = checks.checked_costs(name, values)
+        else:
+            columns[name] = checks.checked_ids(name, values, column.limit or count, column.things)
+        if len(columns[name]) and (name in ATTRIBUTES or name == "streets"):
+            checks.check_length(name, len(columns[name]), count, "edges")
+    checked = Roads(**columns)
     _check_turn_bans(checked.turn_ban_sizes, checked.turn_ban_edges, tails, heads, directed)
     return checked
 

@@ -43,6 +43,74 @@ ACCESS_PASSABLE: Access.ValueType  # 2
 """No legal route uses it, but a car can: a car park, a track. It is a way round a checkpoint."""
 Global___Access: _TypeAlias = Access  # noqa: Y015
 
+class _RoadClass:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RoadClassEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RoadClass.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ROAD_CLASS_UNSPECIFIED: _RoadClass.ValueType  # 0
+    """Not known."""
+    ROAD_CLASS_MOTORWAY: _RoadClass.ValueType  # 1
+    ROAD_CLASS_TRUNK: _RoadClass.ValueType  # 2
+    ROAD_CLASS_PRIMARY: _RoadClass.ValueType  # 3
+    ROAD_CLASS_SECONDARY: _RoadClass.ValueType  # 4
+    ROAD_CLASS_TERTIARY: _RoadClass.ValueType  # 5
+    ROAD_CLASS_UNCLASSIFIED: _RoadClass.ValueType  # 6
+    ROAD_CLASS_RESIDENTIAL: _RoadClass.ValueType  # 7
+    ROAD_CLASS_LIVING_STREET: _RoadClass.ValueType  # 8
+    ROAD_CLASS_SERVICE: _RoadClass.ValueType  # 9
+    ROAD_CLASS_TRACK: _RoadClass.ValueType  # 10
+    ROAD_CLASS_PEDESTRIAN: _RoadClass.ValueType  # 11
+    ROAD_CLASS_PATH: _RoadClass.ValueType  # 12
+    """Also footways, cycleways, bridleways and steps."""
+    ROAD_CLASS_FERRY: _RoadClass.ValueType  # 13
+
+class RoadClass(_RoadClass, metaclass=_RoadClassEnumTypeWrapper):
+    """How important a road is. From motorway to path, each matters less than the one before."""
+
+ROAD_CLASS_UNSPECIFIED: RoadClass.ValueType  # 0
+"""Not known."""
+ROAD_CLASS_MOTORWAY: RoadClass.ValueType  # 1
+ROAD_CLASS_TRUNK: RoadClass.ValueType  # 2
+ROAD_CLASS_PRIMARY: RoadClass.ValueType  # 3
+ROAD_CLASS_SECONDARY: RoadClass.ValueType  # 4
+ROAD_CLASS_TERTIARY: RoadClass.ValueType  # 5
+ROAD_CLASS_UNCLASSIFIED: RoadClass.ValueType  # 6
+ROAD_CLASS_RESIDENTIAL: RoadClass.ValueType  # 7
+ROAD_CLASS_LIVING_STREET: RoadClass.ValueType  # 8
+ROAD_CLASS_SERVICE: RoadClass.ValueType  # 9
+ROAD_CLASS_TRACK: RoadClass.ValueType  # 10
+ROAD_CLASS_PEDESTRIAN: RoadClass.ValueType  # 11
+ROAD_CLASS_PATH: RoadClass.ValueType  # 12
+"""Also footways, cycleways, bridleways and steps."""
+ROAD_CLASS_FERRY: RoadClass.ValueType  # 13
+Global___RoadClass: _TypeAlias = RoadClass  # noqa: Y015
+
+class _RoadForm:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RoadFormEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RoadForm.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ROAD_FORM_UNSPECIFIED: _RoadForm.ValueType  # 0
+    """None of the others."""
+    ROAD_FORM_SLIP_ROAD: _RoadForm.ValueType  # 1
+    ROAD_FORM_ROUNDABOUT: _RoadForm.ValueType  # 2
+    ROAD_FORM_TUNNEL: _RoadForm.ValueType  # 4
+    ROAD_FORM_BRIDGE: _RoadForm.ValueType  # 8
+
+class RoadForm(_RoadForm, metaclass=_RoadFormEnumTypeWrapper):
+    """How a road is built. These are bit flags: a slip road in a tunnel has 1 + 4."""
+
+ROAD_FORM_UNSPECIFIED: RoadForm.ValueType  # 0
+"""None of the others."""
+ROAD_FORM_SLIP_ROAD: RoadForm.ValueType  # 1
+ROAD_FORM_ROUNDABOUT: RoadForm.ValueType  # 2
+ROAD_FORM_TUNNEL: RoadForm.ValueType  # 4
+ROAD_FORM_BRIDGE: RoadForm.ValueType  # 8
+Global___RoadForm: _TypeAlias = RoadForm  # noqa: Y015
+
 @_typing.final
 class Graph(_message.Message):
     """A weighted multigraph, as parallel columns.
@@ -69,6 +137,8 @@ class Graph(_message.Message):
     ACCESS_FIELD_NUMBER: _builtins.int
     TURN_BAN_SIZES_FIELD_NUMBER: _builtins.int
     TURN_BAN_EDGES_FIELD_NUMBER: _builtins.int
+    ROAD_CLASSES_FIELD_NUMBER: _builtins.int
+    ROAD_FORMS_FIELD_NUMBER: _builtins.int
     num_vertices: _builtins.int
     """Absent: one more than the highest vertex in `tails` and `heads`."""
     directed: _builtins.bool
@@ -136,6 +206,14 @@ class Graph(_message.Message):
         where the one before it ends. No legal route takes all of a ban's edges one after another.
         """
 
+    @_builtins.property
+    def road_classes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For each edge, a number from `RoadClass`. A slip road has the class of its road. Empty: unknown."""
+
+    @_builtins.property
+    def road_forms(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For each edge, the sum of its flags from `RoadForm`. Empty: 0 throughout."""
+
     def __init__(
         self,
         *,
@@ -153,10 +231,12 @@ class Graph(_message.Message):
         access: _abc.Iterable[_builtins.int] | None = ...,
         turn_ban_sizes: _abc.Iterable[_builtins.int] | None = ...,
         turn_ban_edges: _abc.Iterable[_builtins.int] | None = ...,
+        road_classes: _abc.Iterable[_builtins.int] | None = ...,
+        road_forms: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices", "num_vertices", b"num_vertices"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices", "access", b"access", "closure_costs", b"closure_costs", "directed", b"directed", "heads", b"heads", "num_vertices", b"num_vertices", "rotation", b"rotation", "streets", b"streets", "tails", b"tails", "turn_ban_edges", b"turn_ban_edges", "turn_ban_sizes", b"turn_ban_sizes", "weights", b"weights", "x", b"x", "y", b"y", "zones", b"zones"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices", "access", b"access", "closure_costs", b"closure_costs", "directed", b"directed", "heads", b"heads", "num_vertices", b"num_vertices", "road_classes", b"road_classes", "road_forms", b"road_forms", "rotation", b"rotation", "streets", b"streets", "tails", b"tails", "turn_ban_edges", b"turn_ban_edges", "turn_ban_sizes", b"turn_ban_sizes", "weights", b"weights", "x", b"x", "y", b"y", "zones", b"zones"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__num_vertices: _TypeAlias = _typing.Literal["num_vertices"]  # noqa: Y015
     _WhichOneofArgType__num_vertices: _TypeAlias = _typing.Literal["_num_vertices", b"_num_vertices"]  # noqa: Y015
@@ -217,8 +297,9 @@ class GraphInfo(_message.Message):
     then `tails` and `heads` (int32), `weights` (double, ones if it was empty), each vertex's x and
     y in turn (double), `rotation` (int32), and `zones` (int32, ascending, each once).
 
-    If any road column is filled, there follow the ASCII bytes "roads"; five int64 (the lengths of
-    the road columns, in the order of their fields); and those columns (int32 or double).
+    If any of the fields 10 to 14 is filled, there follow the ASCII bytes "roads"; five int64 (their
+    lengths, in order); and those columns (int32 or double). Then, for each later field that is
+    filled, in order: its name in ASCII, a zero byte, its length (int64), and its entries.
     """
     num_vertices: _builtins.int
     num_edges: _builtins.int

@@ -11,10 +11,10 @@ from oddpath_server.store import Reservation, Store
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_wire.columns import read
-from oddpath_wire.identity import ROAD_COLUMNS
+from oddpath_wire.roads import REAL, ROAD_COLUMNS
 
 _COLUMNS = ("tails", "heads", "weights", "x", "y", "rotation", "zones", *ROAD_COLUMNS)
-_REALS = ("weights", "x", "y", "closure_costs")
+_REALS = ("weights", "x", "y", *(name for name, each in ROAD_COLUMNS.items() if each.dtype == REAL))
 _BYTES_PER_PIECE = 160
 """The Python object around a piece of a column."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
 from oddpath_solver.errors import InvalidInput
@@ -59,6 +60,11 @@ class Graph:
         return self.derived(
             "has_rules", lambda: bool(len(self.roads.turn_ban_sizes) or self.roads.access.any())
         )
+
+    def road_column(self, name: str, default: float = 0) -> NDArray[Any]:
+        """A road column with a value for each edge, which is `default` if it is empty."""
+        column: NDArray[Any] = getattr(self.roads, name)
+        return column if len(column) else np.full(self.num_edges, default, column.dtype)
 
     @property
     def nbytes(self) -> int:

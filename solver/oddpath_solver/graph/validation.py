@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph.model import Graph, out_of_range
-from oddpath_solver.graph.roads import PASSABLE, Roads
+from oddpath_solver.graph.roads import CODES, Roads
 
 MAX_COUNT = 2**28
 """Of vertices and of edges, so that darts and queue entries fit 32 bits with room to spare."""
@@ -90,7 +91,7 @@ def _checked_weights(name: str, values: ArrayLike, num_edges: int) -> Reals:
     _check_length(name, len(weights), num_edges)
     if num_edges and not (weights.min() >= 0 and weights.max() < math.inf):
         at = int(np.argmin(np.isfinite(weights) & (weights >= 0)))
-        thing = "weight" if name == "weights" else "cost"
+        thing = {"weights": "weight", "closure_costs": "cost"}.get(name, "value")
         raise InvalidInput(
             name, f"{name}[{at}] is {weights[at]}, but a {thing} must be finite and 0 or more"
         )
@@ -106,20 +107,19 @@ def _checked_weights(name: str, values: ArrayLike, num_edges: int) -> Reals:
 
 
 def _checked_roads(columns: Mapping[str, ArrayLike], num_edges: int) -> Roads:
-    if not columns:
-        return Roads()
-    given = Roads()._replace(**{name: np.asarray(column) for name, column in columns.items()})
-    for name in ("streets", "access"):
-        if length := len(getattr(given, name)):
-            _check_length(name, length, num_edges)
-    costs = given.closure_costs
-    return Roads(
-        checked_ids("streets", given.streets, num_edges, "streets"),
-        _checked_weights("closure_costs", costs, num_edges if len(costs) else 0),
-        checked_ids("access", given.access, PASSABLE + 1, "kinds of access"),
-        checked_ids("turn_ban_sizes", given.turn_ban_sizes, MAX_COUNT, "sizes of turn bans"),
-        checked_ids("turn_ban_edges", given.turn_ban_edges, num_edges, "edges"),
-    )
+    checked: dict[str, Any] = {}
+    for name, values in columns.items():
+        column, empty = np.asarray(values), Roads._field_defaults[name]
+        if not len(column):
+            continue
+        if not name.startswith("turn_ban"):
+            _check_length(name, len(column), num_edges)
+        if empty.dtype.kind == "f":
+            checked[name] = _checked_weights(name, column, num_edges)
+        else:
+            numbered = num_edges, name.rpartition("_")[2]
+            checked[name] = checked_ids(name, column, *CODES.get(name, numbered))
+    return Roads(**checked)
 
 
 def _check_turn_bans(graph: Graph) -> None:

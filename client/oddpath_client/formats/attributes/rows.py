@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from oddpath_client.formats.attributes import twins
+from oddpath_client.formats.attributes.classes import class_columns
 from oddpath_client.formats.attributes.conventions import Conventions
 from oddpath_client.formats.attributes.filters import chosen_rows, warn_of_unused_rows
 from oddpath_client.formats.attributes.lengths import Lengths
@@ -150,6 +151,7 @@ class Attributes:
             graph.labels,
             edge_names=graph.labels.edge_names or self._names(),
             edge_classes=classes and classes.cells(),
+            planning_columns=class_columns(self.table, tags),
             weight_name=weights.name,
             counts={**graph.labels.counts, **self._counts(weights, rows)},
         )

@@ -1,6 +1,5 @@
 """An oddpath.v1.Graph message in protobuf's binary form. It holds the arrays, but no labels."""
 
-from dataclasses import fields
 from typing import TextIO
 
 import numpy as np
@@ -16,6 +15,7 @@ from oddpath_client.geo.geometry import is_geographic
 from oddpath_client.graph import Graph, Labels, checks
 from oddpath_client.graph.roads import Roads
 from oddpath_wire import columns
+from oddpath_wire.roads import ROAD_COLUMNS
 
 
 def read(source: Source, options: Options) -> Network:
@@ -46,7 +46,7 @@ def network_of(source: Source, options: Options, message: graph_pb2.Graph) -> Ne
         coordinates,
         message.directed,
         zones=zones,
-        roads=Roads(*(columns.read(message, each.name) for each in fields(Roads))),
+        roads=Roads(**{name: columns.read(message, name) for name in ROAD_COLUMNS}),
         labels=Labels(
             geographic=coordinates is not None and is_geographic(coordinates),
             weight_name=weight_name,

@@ -104,7 +104,7 @@ class Graphs:
         parents = parents[layout.rows]
         parents[layout.returns] = return_of[parents[layout.returns]]
         graph.labels = replace(graph.labels, parent_edges=parents.astype(np.int32))
-        return graph.with_roads(replace(graph.roads, streets=graph.labels.street_ids))
+        return graph
 
     def _graph(self, edges: Edges, keys: list[str], layout: _Layout) -> tuple[Graph, TurnBans]:
         road_map, (ports, rows, returns, directed) = self._map, layout
@@ -132,6 +132,7 @@ class Graphs:
             edge_classes=road_map.rules.classes[ways].tolist(),
             street_ids=chained_streets(ends[0], ends[1], edges.access, is_ferry)[rows],
             shapes=shapes,
+            planning_columns={name: each[ways] for name, each in road_map.columns.items()},
         )
 
         def measure(name: str) -> Reals | None:

@@ -15,6 +15,7 @@ from oddpath_client.formats.options import Options
 from oddpath_client.formats.roads import quantities
 from oddpath_client.formats.roads.access import IMPASSABLE
 from oddpath_client.formats.roads.barriers import barrier_access
+from oddpath_client.formats.roads.classes import road_class, road_form
 from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
 from oddpath_client.formats.roads.profiles import Vehicle, class_of
 from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_tags
@@ -41,6 +42,8 @@ class RoadMap:
     """Whether `numbers_edges` holds."""
     names: NDArray[np.object_]
     aliases: NDArray[np.object_]
+    columns: dict[str, Indices]
+    """The road columns that follow from a way's tags."""
     node_ids: Positions
     """For each spot."""
     barriers: NDArray[np.int8]
@@ -88,10 +91,20 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
         numbering,
         np.array([street_name(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
         np.array([street_aliases(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
+        _columns(extract, tag_sets),
         extract.node_ids,
         barriers,
         restrictions_of(extract, vehicle, moved_to),
     )
+
+
+def _columns(extract: Extract, tag_sets: Positions) -> dict[str, Indices]:
+    classes = [road_class(class_of(tags)) for tags in extract.tag_sets]
+    forms = [road_form(tags) for tags in extract.tag_sets]
+    return {
+        "road_classes": np.array(classes, np.int32)[tag_sets],
+        "road_forms": np.array(forms, np.int32)[tag_sets],
+    }
 
 
 def _rules_of_tag_sets(

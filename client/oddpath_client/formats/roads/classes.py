@@ -1,0 +1,38 @@
+"""The class and the form of a road, from its tags. docs/roads.md states the rules."""
+
+from oddpath_client.formats.roads.profiles import Tags, standard_class
+from oddpath_client.graph.roads import RoadClass, RoadForm
+
+FORM_KEYS = ("junction", "tunnel", "bridge")
+
+_CLASSES = {
+    **{each.name.lower(): each for each in RoadClass},
+    **dict.fromkeys(("footway", "cycleway", "bridleway", "steps", "corridor"), RoadClass.PATH),
+    "busway": RoadClass.SERVICE,
+}
+_NO = {"", "no", "n", "false", "f", "0", "0.0", "none", "nan", "null"}
+_NO_TUNNEL = _NO | {"building_passage", "culvert"}
+
+
+def road_class(name: str) -> RoadClass:
+    """The class for a value of `highway`, or for a table's word.
+
+    >>> road_class("trunk_link").name, road_class("Collector").name, road_class("7").name
+    ('TRUNK', 'TERTIARY', 'UNKNOWN')
+    """
+    return _CLASSES.get(standard_class(name).removesuffix("_link"), RoadClass.UNKNOWN)
+
+
+def road_form(tags: Tags) -> RoadForm:
+    """Each flag depends on one key: `highway`, or one of `FORM_KEYS`.
+
+    >>> road_form({"highway": "primary_link", "tunnel": "yes", "bridge": "no"}).name
+    'SLIP_ROAD|TUNNEL'
+    """
+    junction, tunnel, bridge = (tags.get(key, "").strip().lower() for key in FORM_KEYS)
+    return RoadForm(
+        RoadForm.SLIP_ROAD * standard_class(tags.get("highway", "")).endswith("_link")
+        + RoadForm.ROUNDABOUT * (junction in ("roundabout", "circular"))
+        + RoadForm.TUNNEL * (tunnel not in _NO_TUNNEL)
+        + RoadForm.BRIDGE * (bridge not in _NO)
+    )

@@ -1,5 +1,5 @@
-"""The interactive map, and the self-contained page that `--output FILE.html` writes.
+"""The interactive map.
 
-The page in `static/` only draws and listens. A small web application turns its questions into
-calls on the gRPC service, and their answers into the reports that the commands print.
+The page in `static/` only listens, and draws with the scripts of `drawing/page/`. A small web
+application turns its clicks into questions, and their answers into what it shows.
 """

@@ -7,6 +7,7 @@ import logging
 import tempfile
 import threading
 from collections.abc import AsyncIterator, Callable
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,9 @@ from starlette.types import ASGIApp
 from oddpath_client import wording
 from oddpath_client.calls.transport.scope import Scope, current_scope
 from oddpath_client.drawing import write_scene
+from oddpath_client.drawing.page import assets
 from oddpath_client.errors import InvalidInputError, OddpathError
-from oddpath_client.web import assets, pins
+from oddpath_client.web import pins
 from oddpath_client.web.guard import Guard
 from oddpath_client.web.session import MapSession
 
@@ -67,6 +69,8 @@ def application(session: MapSession, secret: str, port: int) -> ASGIApp:
         routes=[Mount(f"/{secret}", routes=routes)], exception_handlers={OddpathError: _refused}
     )
     app.state.session = session
+    # No other file is ever served.
+    app.state.files = assets.shared() | assets.files_in(files("oddpath_client.web") / "static")
     return Guard(app, secret, port)
 
 
@@ -81,9 +85,9 @@ def _refused(request: Request, error: Exception) -> Response:
 
 def _file(request: Request) -> Response:
     name = request.path_params["name"] or "index.html"
-    if name not in assets.catalogue():
+    if (file := request.app.state.files.get(name)) is None:
         return Response("There is no such file.", 404)
-    return Response(assets.text_of(name), media_type=_TYPES[Path(name).suffix])
+    return Response(assets.text_of(file), media_type=_TYPES[Path(name).suffix])
 
 
 def _about(request: Request) -> Response:

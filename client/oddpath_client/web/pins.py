@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
+from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.edge_lines import Points
 from oddpath_client.graph import Graph
@@ -14,7 +15,6 @@ from oddpath_client.places import sites
 from oddpath_client.places.finding import Places
 from oddpath_client.places.measure import POSITION
 from oddpath_client.places.search import Match, search
-from oddpath_client.web.frame import Frame
 from oddpath_client.web.question import Question
 
 Json = dict[str, Any]

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 import uvicorn
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.web import assets
 from oddpath_client.web.app import application
 from oddpath_client.web.session import MapSession
 
@@ -29,7 +28,6 @@ def listen(port: int) -> socket.socket:
 @contextmanager
 def serving(session: MapSession, listener: socket.socket) -> Iterator[str]:
     """Serve on a thread until the block ends, and give the page's address."""
-    assets.catalogue()
     port, secret = listener.getsockname()[1], secrets.token_urlsafe(18)
     settings = uvicorn.Config(
         application(session, secret, port),

@@ -13,6 +13,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from oddpath_client import generate, wording
+from oddpath_client.drawing.page.frame import Frame
+from oddpath_client.drawing.page.network import NetworkDrawing
+from oddpath_client.drawing.page.overlay import overlay_of
 from oddpath_client.drawing.scene import Layer, Scene
 from oddpath_client.errors import InvalidInputError, OddpathError
 from oddpath_client.graph import Graph
@@ -23,9 +26,6 @@ from oddpath_client.reports.plan import PlanReport
 from oddpath_client.reports.sites import SitesReport
 from oddpath_client.results import Result
 from oddpath_client.web import pins, solving
-from oddpath_client.web.frame import Frame
-from oddpath_client.web.network import NetworkDrawing
-from oddpath_client.web.overlay import overlay_of
 from oddpath_client.web.panel import SITES_LISTED, panel_of
 from oddpath_client.web.question import KINDS, Question
 

@@ -17,9 +17,9 @@ import pytest
 from oddpath_client import Client, generate, read_graph, write_graph
 from oddpath_client.calls.transport.scope import current_scope
 from oddpath_client.cli.app import run
+from oddpath_client.drawing.page import network
+from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Scene
-from oddpath_client.web import network
-from oddpath_client.web.frame import Frame
 from oddpath_client.web.question import KINDS
 from oddpath_client.web.session import MapSession
 from tests.support.commands import EXAMPLES

@@ -7,7 +7,7 @@ import pytest
 
 from oddpath_client import Graph, generate, read_graph, write_graph
 from oddpath_client.cli.app import run
-from oddpath_client.web import network
+from oddpath_client.drawing.page import network
 from tests.support.calls import hard_diversion
 from tests.support.commands import EXAMPLES
 from tests.support.pages import PATIENCE, served

@@ -1,4 +1,4 @@
-// Draws an answer over the streets. web/overlay.py says what is in one.
+// Draws an answer over the streets. overlay.py says what is in one.
 
 import { Legend } from "./legend.js";
 import { marker } from "./markers.js";

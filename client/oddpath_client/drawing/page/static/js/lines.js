@@ -1,4 +1,4 @@
-// The network's lines, in the world's pixels at zoom 0. web/network.py packs them.
+// The network's lines, in the world's pixels at zoom 0. network.py packs them.
 
 export const MINOR = 0;
 export const MIDDLING = 1;

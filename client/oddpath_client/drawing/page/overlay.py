@@ -9,10 +9,10 @@ from oddpath_client import wording
 from oddpath_client.drawing import style
 from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.heat import heat_of
+from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Area, Faces, Layer, Scene
 from oddpath_client.graph import Shapes
 from oddpath_client.places.streets import located
-from oddpath_client.web.frame import Frame
 
 Json = dict[str, Any]
 

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
+from oddpath_client.drawing.page import assets
+from oddpath_client.drawing.page.frame import Frame
+from oddpath_client.drawing.page.network import MOST_LINES_WHOLE, NetworkDrawing
+from oddpath_client.drawing.page.overlay import overlay_of
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.formats.io.atomic import text_file
-from oddpath_client.web import assets
-from oddpath_client.web.frame import Frame
-from oddpath_client.web.network import MOST_LINES_WHOLE, NetworkDrawing
-from oddpath_client.web.overlay import overlay_of
 
 # A table of distances with more cells than this is for a spreadsheet, not for a side panel.
 _MOST_CELLS = 2500
@@ -33,7 +33,7 @@ def write(scene: Scene, path: Path) -> None:
 def render(scene: Scene) -> str:
     """The page's text."""
     scripts = {
-        "leaflet": assets.text_of("leaflet.js"),
+        "leaflet": _text_of("leaflet.js"),
         "imports": json.dumps({"imports": _modules()}),
         "start": 'import "saved.js";',
     }
@@ -43,17 +43,21 @@ def render(scene: Scene) -> str:
         "policy": f"default-src 'none'; script-src data: {allowed}; style-src 'unsafe-inline'; "
         "img-src data:",
         "title": html.escape(wording.printable(scene.title)),
-        "styles": assets.text_of("leaflet.css") + assets.text_of("map.css"),
+        "styles": _text_of("leaflet.css") + _text_of("map.css"),
         # With no "<" in it, no name from the file can end the element that holds the data.
         "data": json.dumps(_data(scene), separators=(",", ":")).replace("<", "\\u003c"),
     }
-    return re.sub(r"\{\{(\w+)\}\}", lambda found: parts[found[1]], assets.text_of("saved.html"))
+    return re.sub(r"\{\{(\w+)\}\}", lambda found: parts[found[1]], _text_of("saved.html"))
+
+
+def _text_of(name: str) -> str:
+    return assets.text_of(assets.shared()[name])
 
 
 def _modules() -> dict[str, str]:
     """Each module as an address that holds its code. They import each other by bare name."""
-    names = [name for name in assets.catalogue() if re.fullmatch(r"js/[\w-]+\.js", name)]
-    sources = {name[3:]: _IMPORT.sub(r'from "\1"', assets.text_of(name)) for name in sorted(names)}
+    names = [name for name in assets.shared() if re.fullmatch(r"js/[\w-]+\.js", name)]
+    sources = {name[3:]: _IMPORT.sub(r'from "\1"', _text_of(name)) for name in sorted(names)}
     return {
         name: "data:text/javascript;base64," + base64.b64encode(source.encode()).decode()
         for name, source in sources.items()

@@ -10,7 +10,7 @@ import oddpath_solver
 from oddpath_server.kernels import compilation, warm_up
 from oddpath_server.telemetry import probe
 from tests.support.calls import SERVICE, SQUARE, Caller
-from tests.support.servers import COMPILING, METRICS, ServerProcess, command, environment
+from tests.support.servers import METRICS, ServerProcess, command, environment
 
 
 def with_warm_up(statement):
@@ -106,19 +106,21 @@ def test_a_helper_compiles_the_very_kernels_that_its_stage_then_loads(tmp_path):
         "from oddpath_solver.planar.darts import group_starts; import numpy; "
         "group_starts(numpy.zeros(2, numpy.int32), 1)"
     )
-    helper = f"""
-import types
+    (tmp_path / "small_helper.py").write_text(f"""
+import os, sys, types
 from oddpath_server.kernels import helper
-helper._end_with_parent = lambda: None
 stages = types.SimpleNamespace(STAGES={{"small": lambda: exec({stage!r}, {{}})}})
-real, helper.import_module = helper.import_module, lambda n: stages if "warm" in n else real(n)
-helper.main(["small"])
-"""
+sys.modules["oddpath_server.kernels.warm_up"] = stages
+if __name__ == "__main__":
+    helper.main(["small"])
+    os._exit(0)
+""")
     variables = environment(NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1)
-    first, second = (
-        subprocess.check_output([sys.executable, "-c", code], env=variables, timeout=COMPILING)
-        for code in (helper, stage)
-    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "env": variables}
+    # A helper ends when its input closes, so that stays open.
+    with subprocess.Popen([sys.executable, "-u", tmp_path / "small_helper.py"], **pipes) as helper:
+        first = helper.stdout.read()
+    second = subprocess.check_output([sys.executable, "-c", stage], env=variables)
     assert b"saved to" in first and first.replace(b"saved to", b"loaded from") == second
 
 

@@ -1,17 +1,18 @@
 """A process that compiles the kernels of some warm-up stages into the cache, the last one first.
 
 Its parent needs them in their own order, so the two meet in the middle. To learn which kernels a
-stage calls, and with what types, the helper first runs the stage as plain Python. That takes a
+stage calls, and with what types, a child of the helper runs the stage as plain Python. That takes a
 moment, as its graphs are tiny. Nothing depends on a helper: the parent compiles what it leaves.
 """
 
+import multiprocessing
 import os
 import pickle
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
+from functools import partial, wraps
 from importlib import import_module
 from typing import Any
 
@@ -23,56 +24,57 @@ Job = tuple[str, str, bytes]
 
 
 def main(stages: list[str]) -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    for stage in stages:
-        jobs = _calls_of(stage)
-        from oddpath_solver.runtime.kernel_cache import claim
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    # It starts before the solver is imported, since it must import it uncompiled.
+    multiprocessing.Process(target=_list_jobs, args=(stages, sender), daemon=True).start()
+    sender.close()
+    # The parent holds the other end of standard input, which closes however it ends.
+    _end_after(lambda: os.read(0, 1))
+    from oddpath_solver.runtime.kernel_cache import claim
 
-        for module, name, types in reversed(jobs):
+    for _ in stages:
+        for module, name, types in reversed(receiver.recv()):
             with suppress(Exception):
                 signature = pickle.loads(types)
                 if claim(f"{module}.{name}{signature}"):
                     getattr(import_module(module), name).compile(signature)
 
 
-def _calls_of(stage: str) -> list[Job]:
-    """The kernels that Python calls in a stage, in order, each with the types that it is given."""
-    jobs: dict[object, Job] = {}
-    this_thread = threading.local()
-
-    def recording(function: Callable[..., Any]) -> Callable[..., Any]:
-        @wraps(function)
-        def record(*arguments: Any) -> Any:
-            if getattr(this_thread, "in_kernel", False):
-                return function(*arguments)
-            types = tuple(numba.typeof(_as_compiled(each)) for each in arguments)
-            if (function, types) not in jobs:
-                jobs[function, types] = function.__module__, function.__name__, pickle.dumps(types)
-            this_thread.in_kernel = True
-            try:
-                return function(*arguments)
-            finally:
-                this_thread.in_kernel = False
-
-        return record
-
-    compiled = _take_solver_modules()
+def _list_jobs(stages: list[str], sender: Any) -> None:
+    """For each stage, send the kernels that Python calls in it, in order, with their types."""
+    if helper := multiprocessing.parent_process():
+        _end_after(helper.join)
     numba.config.DISABLE_JIT = True
-    try:
-        vars(import_module("oddpath_solver.runtime.jit"))["kernel"] = recording
+    from oddpath_solver.runtime.jit import interpreted_kernel_wrappers
+
+    jobs: dict[object, Job] = {}
+    interpreted_kernel_wrappers.append(partial(_recording, jobs, threading.local()))
+    from oddpath_server.kernels.warm_up import STAGES
+
+    for stage in stages:
+        jobs.clear()
         with suppress(Exception):  # the kernels until then are still worth compiling
-            import_module("oddpath_server.kernels.warm_up").STAGES[stage]()
-    finally:
-        numba.config.DISABLE_JIT = False
-        _take_solver_modules()
-        sys.modules.update(compiled)
-    return list(jobs.values())
+            STAGES[stage]()
+        sender.send(list(jobs.values()))
 
 
-def _take_solver_modules() -> dict[str, Any]:
-    """Remove them from Python's table, so that the next import makes them afresh."""
-    prefixes = ("oddpath_solver", "oddpath_server.kernels.warm_up")
-    return {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(prefixes)}
+def _recording(
+    jobs: dict[object, Job], this_thread: threading.local, function: Callable[..., Any]
+) -> Callable[..., Any]:
+    @wraps(function)
+    def record(*arguments: Any) -> Any:
+        if getattr(this_thread, "in_kernel", False):
+            return function(*arguments)
+        types = tuple(numba.typeof(_as_compiled(each)) for each in arguments)
+        if (function, types) not in jobs:
+            jobs[function, types] = function.__module__, function.__name__, pickle.dumps(types)
+        this_thread.in_kernel = True
+        try:
+            return function(*arguments)
+        finally:
+            this_thread.in_kernel = False
+
+    return record
 
 
 def _as_compiled(value: Any) -> Any:
@@ -82,10 +84,12 @@ def _as_compiled(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _end_with_parent() -> None:
-    """The parent holds the other end of standard input, which closes however it ends."""
-    os.read(0, 1)
-    os._exit(0)
+def _end_after(wait: Callable[[], object]) -> None:
+    def end() -> None:
+        wait()
+        os._exit(0)
+
+    threading.Thread(target=end, daemon=True).start()
 
 
 if __name__ == "__main__":

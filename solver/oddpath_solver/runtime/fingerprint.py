@@ -70,8 +70,8 @@ def _describe(
 
     if hasattr(value, "py_func"):  # a kernel or a step
         return describe(value.py_func) + repr(sorted(value.targetoptions.items()))
-    if hasattr(value, "_defn"):  # an intrinsic
-        return describe(value._defn)
+    if type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):
+        return describe(value.__wrapped__)  # an intrinsic
     if isinstance(value, ModuleType):
         if _is_library(value.__name__):
             return value.__name__

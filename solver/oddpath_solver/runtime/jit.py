@@ -1,29 +1,35 @@
-"""How kernels are compiled: cached where a folder is writable, and otherwise afresh."""
+"""How kernels are compiled: cached where a folder is writable, and otherwise afresh.
 
+With a release of Numba that `numba_internals` does not fit, they use only its documented options
+and its ordinary cache. The answers are the same, but compiling, loading and running are slower.
+"""
+
+import functools
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
-from numba.core import types
 from numba.extending import intrinsic
 
 from oddpath_solver.arrays import Flags
-from oddpath_solver.runtime.kernel_cache import KernelCache
+from oddpath_solver.runtime import kernel_cache, numba_internals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+interpreted_kernel_wrappers: list[Callable[[Any], Any]] = []
+"""While compiling is turned off, these wrap each kernel that is defined, to observe its calls."""
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cached and without the GIL. Python and other kernels may call it."""
     if numba.config.DISABLE_JIT:
+        for wrap in interpreted_kernel_wrappers:
+            function = wrap(function)
         return function
-    compile_kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)
-    dispatcher = compile_kernel(function)
-    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    dispatcher._cache = KernelCache(name, dispatcher, _widen_literals)
-    dispatcher.compile = dispatcher._cache.wrap(dispatcher.compile)
-    _widen_literals(dispatcher)
-    return cast(Function, dispatcher)
+    compile_kernel = numba_internals.as_kernel if numba_internals.works() else _ordinary_kernel
+    return cast(Function, compile_kernel(function))
 
 
 def step(function: Function) -> Function:
@@ -34,37 +40,28 @@ def step(function: Function) -> Function:
     """
     if numba.config.DISABLE_JIT:
         return function
-    compile_step = numba.njit(
-        error_model="numpy",
-        forceinline=True,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
-    dispatcher = compile_step(function)
-    # There is no Python wrapper, so a call that reached the compiled code would crash the process.
-    dispatcher._insert = lambda *overload: None
-    dispatcher._compile_for_args = _refuse_python_call
-    _widen_literals(dispatcher)
-    return cast(Function, dispatcher)
+    if numba_internals.works():
+        return cast(Function, numba_internals.as_step(function))
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
 
 
-def _refuse_python_call(*arguments: object) -> None:
-    raise TypeError("a step can only be called from a kernel")
+def _ordinary_kernel(function: Callable[..., Any]) -> Any:
+    # Numba's cache misses an edit to a callee in another file, but names its files by this.
+    function.__qualname__ += f"_{_digest_of_sources()}"
+    try:
+        dispatcher = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+    except RuntimeError:  # no folder can be written
+        return numba.njit(nogil=True, error_model="numpy")(function)
+    kernel_cache.folders_used.add(Path(dispatcher.stats.cache_path))
+    return dispatcher
 
 
-def _widen_literals(dispatcher: Any) -> None:
-    """Compile once for all integer arguments, not again for each width and each constant."""
-    template_for = dispatcher.get_call_template
-
-    def widen(argument: Any) -> Any:
-        plain = types.unliteral(argument)
-        return types.int64 if plain in (types.int32, types.uint8) else plain
-
-    def get_call_template(arguments: Any, keywords: Any) -> Any:
-        return template_for(tuple(map(widen, arguments)), keywords)
-
-    dispatcher.get_call_template = get_call_template
+@functools.cache
+def _digest_of_sources() -> str:
+    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
+    for file in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:12]
 
 
 def _load_flag(typing_context: Any, flag: Any) -> Any:
@@ -73,7 +70,7 @@ def _load_flag(typing_context: Any, flag: Any) -> Any:
         value = builder.load_atomic(array.data, "monotonic", 1)
         return builder.icmp_unsigned("!=", value, value.type(0))
 
-    return types.boolean(flag), generate
+    return numba.types.boolean(flag), generate
 
 
 if TYPE_CHECKING or numba.config.DISABLE_JIT:

@@ -20,10 +20,12 @@ from numpy.typing import ArrayLike
 from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
 from oddpath_solver.diversion.bounds.packing import balance, drop_unused, new_packing, reprice
 from oddpath_solver.diversion.bounds.ring_search import (
-    ANYWHERE,
-    AT_A_TERMINAL,
-    ON_A_RING,
-    PATHS,
+    NEAR_A_RING,
+    PATH,
+    ROOT_ANYWHERE,
+    ROOT_AT_A_TERMINAL,
+    ROOT_ON_A_RING,
+    Attempts,
     RingGraph,
     RingSearch,
     add_rings,
@@ -49,9 +51,16 @@ _HOT, _COLD, _COLDEST = 0.1, 0.03, 0.004
 prices spread the rings well. Cold ones show the last missing rings, but settle slowly."""
 _REHEAT, _COOLING, _LONGER = 2.0, 0.7, 1.3
 """A later cooling starts and ends at these multiples of the last one's end, and lasts longer."""
-_WIDTHS = {2: 0.3, 3: 0.3, 5: 0.35, ANYWHERE: 0.02, ON_A_RING: 0.02, AT_A_TERMINAL: 0.01}
-"""The share of each kind of search. A wider strip costs more and lets a ring move further. A search
-of the whole graph costs several of a strip, but finds rings far from all that are known."""
+_SHARES = {
+    (NEAR_A_RING, 2): 0.3,
+    (NEAR_A_RING, 3): 0.3,
+    (NEAR_A_RING, 5): 0.35,
+    (ROOT_ANYWHERE, 0): 0.02,
+    (ROOT_ON_A_RING, 0): 0.02,
+    (ROOT_AT_A_TERMINAL, 0): 0.01,
+}
+"""By the kind of search and its width. A wider strip costs more and lets a ring move further. A
+search of the whole graph costs several of a strip, but finds rings far from all that are known."""
 _TOLL, _TOLL_SLACK = 0.001, 0.2
 """See `RingSearch`. A higher toll gives rings with more room, but hides some that are too cheap."""
 _PATH_SHARE = 0.2
@@ -149,25 +158,29 @@ class RingBound:
     def _cool_again_and_again(self, rounds: float) -> Iterator[float]:
         """Yields the work of each step. Each cooling is longer than the last, and ends colder."""
         hot, cold = _HOT, _COLD
-        yield self._add_rings(hot, np.resize(np.array([AT_A_TERMINAL, ANYWHERE], np.int32), 4))
+        first_kinds = np.array([ROOT_AT_A_TERMINAL, ROOT_ANYWHERE] * 2, np.int32)
+        yield self._add_rings(hot, first_kinds, np.zeros_like(first_kinds))
         while True:
             for temperature in np.geomspace(hot, cold, math.ceil(rounds)).tolist():
-                yield self._add_rings(temperature, self._draw_widths())
+                yield self._add_rings(temperature, *self._draw_searches())
             yield from self._polish(cold)
             hot, cold = _REHEAT * cold, max(_COOLING * cold, _COLDEST)
             rounds *= _LONGER
 
-    def _draw_widths(self) -> Ids:
-        kinds, limits = np.array(list(_WIDTHS), np.int32), np.cumsum(list(_WIDTHS.values()))
-        widths: Ids = kinds[np.searchsorted(limits[:-1], self._rng.random(_SEARCHES))]
+    def _draw_searches(self) -> tuple[Ids, Ids]:
+        """The kinds and the widths of a round's searches."""
+        limits = np.cumsum(list(_SHARES.values()))
+        drawn = np.searchsorted(limits[:-1], self._rng.random(_SEARCHES))
+        kinds, widths = np.array(list(_SHARES), np.int32)[drawn].T.copy()
         if self._graph.directed:
-            widths[self._rng.random(_SEARCHES) < _PATH_SHARE] = PATHS
-        return widths
+            kinds[self._rng.random(_SEARCHES) < _PATH_SHARE] = PATH
+        return kinds, widths
 
-    def _add_rings(self, temperature: float, widths: Ids) -> float:
-        packing, draws = self._packing, self._rng.random((len(widths), 2))
+    def _add_rings(self, temperature: float, kinds: Ids, widths: Ids) -> float:
+        packing = self._packing
+        attempts = Attempts(kinds, widths, *self._rng.random((len(kinds), 2)).T.copy())
         self._reprice(temperature, False)
-        visits = add_rings(self._graph, packing, self._search, widths, draws, temperature)
+        visits = add_rings(self._graph, packing, self._search, attempts, temperature)
         work = visits + self._balance(temperature)
         drop_unused(packing, _SPARED_RINGS)
         return work

@@ -23,9 +23,9 @@ from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import pop, push
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
-ANYWHERE, ON_A_RING, AT_A_TERMINAL, PATHS = -1, -2, -3, -4
-"""In place of a strip's width: where a search of the whole graph has its root, or that it looks for
-paths from one side to the other."""
+NEAR_A_RING, ROOT_ANYWHERE, ROOT_ON_A_RING, ROOT_AT_A_TERMINAL, PATH = range(5)
+"""The kinds of search: in the strip around a ring, in the whole graph from a root, or for a path
+from one side to the other."""
 
 _WIDTH_AFTER_WHOLE_SEARCH = 2
 """A separator from the whole graph is joined within a strip this wide, which is much quicker."""
@@ -59,62 +59,91 @@ class RingSearch(NamedTuple):
     """A link with so much weight left pays half of the toll."""
 
 
+class Attempts(NamedTuple):
+    """The searches of one round."""
+
+    kind: Ids
+    width: Ids
+    """Of the strip, in a search `NEAR_A_RING`."""
+    ring_draw: Reals
+    root_draw: Reals
+    """Random numbers from 0 to 1, which choose the ring to start from, and the root."""
+
+
 @kernel
 def add_rings(
-    graph: RingGraph,
-    packing: Packing,
-    search: RingSearch,
-    widths: Ids,
-    draws: Reals,
-    temperature: float,
+    graph: RingGraph, packing: Packing, search: RingSearch, attempts: Attempts, temperature: float
 ) -> int:
-    """Search once for each width, with two random `draws`. Returns the vertices visited."""
-    strip, tree = search.strip, search.tree
+    """Make each attempt, and keep the rings that are too cheap. Returns the vertices visited."""
     work = 0
-    for attempt in range(len(widths)):
-        ring, width, draw = packing.num_rings[0], widths[attempt], draws[attempt, 1]
+    for attempt in range(len(attempts.kind)):
+        ring, is_path = packing.num_rings[0], attempts.kind[attempt] == PATH
         start = packing.first[2 * ring]
         room = len(packing.members) - start - 2 * len(graph.role) - MOST_EARS
-        if stopped(tree.flag) or ring == len(packing.amount) or room < 0:
+        if stopped(search.tree.flag) or ring == len(packing.amount) or room < 0:
             break
-        members, middle = packing.members[start:], NONE
-        if width == PATHS:
-            stop = _cheapest_path(graph, packing, search, draw, members)
+        members = packing.members[start:]
+        if is_path:
+            middle = stop = _cheapest_path(
+                graph, packing, search, attempts.root_draw[attempt], members
+            )
             work += len(graph.role)
         else:
-            size = _copy_ring(graph, packing, strip, draws[attempt, 0])
-            root = int(draw * size)
-            if width < 0 or size == 0:
-                if width == AT_A_TERMINAL:
-                    root = graph.terminals[int(draw * len(graph.terminals))]
-                elif width == ON_A_RING and size:
-                    root = strip.vertex[root]
-                else:
-                    root = int(draw * len(graph.role))
-                size = _search_whole_graph(graph, packing, search, root)
-                root, width = 0, _WIDTH_AFTER_WHOLE_SEARCH
-                work += len(graph.role) << graph.directed
-                if size == 0:
-                    continue
-            size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, size, width)
-            work += size * (8 if graph.directed else 3)
-            if not _separate(graph, packing, search, size, root):
-                continue
-            if graph.directed:
-                stop = _join_strongly(packing, search, size, root, members)
-            elif grow_tree(strip.arcs, tree, size, root):
-                middle, stop = close_ring(strip.arcs, tree, size, members)
-            else:
-                continue
-        packing.first[2 * ring + 1] = start + (stop if middle == NONE else middle)
-        packing.first[2 * ring + 2] = start + stop
-        packing.amount[ring], packing.is_separator[ring] = 0.0, width != PATHS
+            size, root, visits = _choose_strip(graph, packing, search, attempts, attempt)
+            middle, stop = _join_separator(graph, packing, search, size, root, members)
+            work += visits
         if stop:
+            packing.first[2 * ring + 1], packing.first[2 * ring + 2] = start + middle, start + stop
+            packing.amount[ring], packing.is_separator[ring] = 0.0, not is_path
             adjust(packing, ring, temperature)
             if packing.amount[ring] > 0:
                 add_load(packing, ring, packing.amount[ring])
                 packing.num_rings[0] += 1
     return work
+
+
+@kernel
+def _choose_strip(
+    graph: RingGraph, packing: Packing, search: RingSearch, attempts: Attempts, attempt: int
+) -> tuple[int, int, int]:
+    """Cut out the strip around a ring, or around a new separator.
+
+    Returns:
+        Its size or 0, its root, and the vertices that the whole attempt visits.
+    """
+    strip, kind, draw = search.strip, attempts.kind[attempt], attempts.root_draw[attempt]
+    size = _copy_ring(graph, packing, strip, attempts.ring_draw[attempt])
+    root, width, visits = int(draw * size), attempts.width[attempt], 0
+    if kind != NEAR_A_RING or size == 0:
+        size = _search_whole_graph(graph, packing, search, _root(graph, strip, size, kind, draw))
+        root, width, visits = 0, _WIDTH_AFTER_WHOLE_SEARCH, len(graph.role) << graph.directed
+    if size:
+        size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, size, width)
+    return size, root, visits + size * (8 if graph.directed else 3)
+
+
+@step
+def _root(graph: RingGraph, strip: Strip, ring_size: int, kind: int, draw: float) -> int:
+    """Where a search of the whole graph starts. `strip.vertex` lists the ring that was drawn."""
+    if kind == ROOT_AT_A_TERMINAL:
+        return graph.terminals[int(draw * len(graph.terminals))]
+    if kind == ROOT_ON_A_RING and ring_size:
+        return strip.vertex[int(draw * ring_size)]
+    return int(draw * len(graph.role))
+
+
+@kernel
+def _join_separator(
+    graph: RingGraph, packing: Packing, search: RingSearch, size: int, root: int, members: Ids
+) -> tuple[int, int]:
+    """Write a ring through a separator of the strip. Returns where its two parts end, or zeros."""
+    if size and _separate(graph, packing, search, size, root):
+        if graph.directed:
+            stop = _join_strongly(packing, search, size, root, members)
+            return stop, stop
+        if grow_tree(search.strip.arcs, search.tree, size, root):
+            return close_ring(search.strip.arcs, search.tree, size, members)
+    return 0, 0
 
 
 @step

@@ -9,7 +9,7 @@ import pytest
 
 from oddpath.v1 import graph_pb2
 from oddpath_client import Client, Graph, InvalidInputError, Roads, read_graph, write_graph
-from oddpath_client.graph.refining import EdgeCut, split
+from oddpath_client.geo.splitting import EdgeCut, split
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import roads as solver
 from oddpath_solver.graph.validation import checked_graph

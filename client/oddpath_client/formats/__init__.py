@@ -2,8 +2,8 @@
 
 from oddpath_client.formats.catalogue import READ_FORMATS, WRITE_FORMATS
 from oddpath_client.formats.reading import read_graph
-from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.formats.writing import write_graph, written_paths
+from oddpath_client.roads.profiles import PROFILES
 
 __all__ = [
     "PROFILES",

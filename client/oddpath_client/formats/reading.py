@@ -13,11 +13,11 @@ from oddpath_client.formats.catalogue import FORMATS, recognise
 from oddpath_client.formats.io.source import FilePath, Source, find_beside
 from oddpath_client.formats.network import with_direction
 from oddpath_client.formats.options import Options, check_choice, checked_options
-from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.geo.components import describe_if_broken
 from oddpath_client.geo.crs import Georeference
 from oddpath_client.graph import Graph
 from oddpath_client.graph.opposites import opposite_arcs
+from oddpath_client.roads.profiles import PROFILES
 
 # Beyond this many edges, looking a plain graph over would take longer than reading it.
 _LOOKED_OVER = 200_000

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from oddpath_client import Graph, InvalidInputError, Labels, Roads, read_graph
-from oddpath_client.graph.refining import EdgeCut, split
+from oddpath_client.geo.splitting import EdgeCut, split
 from tests.support.commands import EXAMPLES
 from tests.support.graphs import Plain
 from tests.support.legal_routes import Rules, legal_distances, random_rules

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from oddpath_client.formats.attributes.tags import Tags, Values, packed_tag
-from oddpath_client.formats.roads.classes import FORM_KEYS, road_class, road_form
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.graph.checks import Ids
+from oddpath_client.roads.classes import FORM_KEYS, road_class, road_form
 
 
 def class_columns(table: Table, tags: Tags) -> dict[str, Ids]:

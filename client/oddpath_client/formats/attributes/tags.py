@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client.formats.attributes.conventions import Conventions
-from oddpath_client.formats.roads.profiles import Vehicle
-from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_columns
 from oddpath_client.formats.tables.table import ABSENT, Table
 from oddpath_client.graph.checks import Ids
+from oddpath_client.roads.profiles import Vehicle
+from oddpath_client.roads.rules import RoadRules, is_rule_key, rules_of_columns
 
 _PACKED = ("othertags", "alltags", "tags")
 # PostgreSQL's hstore, which GDAL writes; JSON; or a Python dictionary.

@@ -9,11 +9,11 @@ from oddpath_client.formats.attributes.tags import Tags, rules_of
 from oddpath_client.formats.attributes.travel import vehicle_of
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.options import Options
-from oddpath_client.formats.roads import quantities
 from oddpath_client.formats.tables import numerals
 from oddpath_client.formats.tables.table import ABSENT, Table
 from oddpath_client.graph.checks import Reals
 from oddpath_client.keywords import keyword
+from oddpath_client.roads import quantities
 
 _UNIT = r"(kph|kmh|kmph|mph)?"
 _SPEED = re.compile(rf"(free|freeflow|ff|avg|average|travel)?speed{_UNIT}|kph|kmh|mph")

@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from oddpath_client.formats.attributes import direction
 from oddpath_client.formats.attributes.conventions import Conventions
+from oddpath_client.formats.attributes.direction import REVERSIBLE, UNSTATED, Directions
 from oddpath_client.formats.attributes.tags import Tags, Values, rules_of
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.network import Ways
 from oddpath_client.formats.options import Options
-from oddpath_client.formats.roads import direction
-from oddpath_client.formats.roads.access import IMPASSABLE, OPEN, PASSABLE
-from oddpath_client.formats.roads.direction import REVERSIBLE, UNSTATED, Directions
-from oddpath_client.formats.roads.profiles import Vehicle
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 from oddpath_client.keywords import keyword
+from oddpath_client.roads.access import IMPASSABLE, OPEN, PASSABLE
+from oddpath_client.roads.profiles import Vehicle
 
 Mask = NDArray[np.bool_]
 

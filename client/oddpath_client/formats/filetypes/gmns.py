@@ -17,7 +17,6 @@ from oddpath_client.formats.attributes.travel import vehicle_of
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
-from oddpath_client.formats.roads import quantities
 from oddpath_client.formats.tables.layout import find_layout
 from oddpath_client.formats.tables.numerals import whole_name
 from oddpath_client.formats.tables.rows import read_table
@@ -26,6 +25,7 @@ from oddpath_client.geo.crs import checked_crs
 from oddpath_client.geo.directions import BACKWARD, FORWARD
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.keywords import keyword
+from oddpath_client.roads import quantities
 
 
 def is_link_table(edges: Table, ends: tuple[int, int]) -> bool:

@@ -13,7 +13,6 @@ from oddpath_client.errors import FormatError, InvalidInputError
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.network import Network, with_direction
 from oddpath_client.formats.options import Options, check_choice, checked_options
-from oddpath_client.formats.roads.profiles import PROFILES
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.cells import tidied
 from oddpath_client.formats.tables.table import Table
@@ -21,6 +20,7 @@ from oddpath_client.geo import geometry
 from oddpath_client.graph import Graph, Shapes
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.constructors import TableOptions
+from oddpath_client.roads.profiles import PROFILES
 
 
 def table_options(weight: Hashable | None, given: Mapping[str, Any]) -> Options:

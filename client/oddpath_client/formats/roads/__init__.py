@@ -1,1 +1,0 @@
-"""The rules of the road, which every format's tags go through."""

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
-from oddpath_client.formats.roads.access import DESTINATION, IMPASSABLE, PASSABLE
-from oddpath_client.formats.roads.topology import ways_round, with_enclosed_streets
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.lines import Lines, Positions
+from oddpath_client.roads.access import DESTINATION, IMPASSABLE, PASSABLE
+from oddpath_client.roads.topology import ways_round, with_enclosed_streets
 
 
 class Edges(NamedTuple):

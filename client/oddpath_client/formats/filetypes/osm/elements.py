@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS
-from oddpath_client.formats.roads.profiles import Tags
-from oddpath_client.formats.roads.rules import is_rule_key
 from oddpath_client.geo.lines import Positions
 from oddpath_client.graph.checks import Reals
+from oddpath_client.roads.doubts import UNAPPLIED_LIMITS
+from oddpath_client.roads.profiles import Tags
+from oddpath_client.roads.rules import is_rule_key
 
 NAME_KEYS = ("name", "official_name", "short_name", "alt_name", "loc_name", "int_name", "name:en")
 STRUCTURE_KEYS = ("bridge:name", "bridge_name", "tunnel:name", "tunnel_name")

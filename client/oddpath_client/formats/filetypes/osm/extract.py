@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from oddpath_client.formats.attributes.costs import class_costs
 from oddpath_client.formats.catalogue import is_pbf
 from oddpath_client.formats.filetypes.osm import pbf, text
 from oddpath_client.formats.filetypes.osm.elements import Collector, Extract
@@ -18,15 +19,14 @@ from oddpath_client.formats.io.garbage import collection_paused
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import BY_CLASS, TIME, Options
-from oddpath_client.formats.roads.access import DESTINATION, PASSABLE
-from oddpath_client.formats.roads.costs import class_costs
-from oddpath_client.formats.roads.profiles import Vehicle
-from oddpath_client.formats.roads.rules import is_conditional
 from oddpath_client.formats.tables.headings import UNIT, Headings
 from oddpath_client.geo.directions import BOTH, FORWARD
 from oddpath_client.geo.geometry import length_name
 from oddpath_client.graph import Labels
 from oddpath_client.graph.checks import Reals
+from oddpath_client.roads.access import DESTINATION, PASSABLE
+from oddpath_client.roads.profiles import Vehicle
+from oddpath_client.roads.rules import is_conditional
 
 _WEIGHT_NAMES = {LENGTH: length_name(True), TIME: "time in seconds", UNIT: UNIT}
 

@@ -11,8 +11,6 @@ from oddpath_client.formats.filetypes.osm.elements import distinct
 from oddpath_client.formats.filetypes.osm.restrictions import Arcs, TurnBans, turn_bans
 from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
 from oddpath_client.formats.options import TIME
-from oddpath_client.formats.roads.access import PASSABLE
-from oddpath_client.formats.roads.topology import chained_streets
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.geo.geometry import line_lengths
 from oddpath_client.geo.lines import BLOCK, Lines, Positions
@@ -20,6 +18,8 @@ from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.graph.roads import Roads
+from oddpath_client.roads.access import PASSABLE
+from oddpath_client.roads.topology import chained_streets
 
 LENGTH = "length"
 

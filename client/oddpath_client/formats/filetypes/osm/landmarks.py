@@ -14,9 +14,9 @@ from oddpath_client.formats.filetypes.osm.elements import (
     is_among,
     is_named,
 )
-from oddpath_client.formats.roads.profiles import Tags, class_of
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Landmarks
+from oddpath_client.roads.profiles import Tags, class_of
 
 _CELL = 0.002
 """In degrees, about 200 m. A place that is mapped twice, as a node and as an outline or as two

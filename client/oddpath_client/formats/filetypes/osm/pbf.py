@@ -22,8 +22,8 @@ from oddpath_client.formats.filetypes.osm.elements import (
 )
 from oddpath_client.formats.filetypes.osm.pbf_messages import numbers, unpacked
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.roads.profiles import Tags
 from oddpath_client.geo.lines import Positions
+from oddpath_client.roads.profiles import Tags
 
 _KINDS = ("node", "way", "relation")
 

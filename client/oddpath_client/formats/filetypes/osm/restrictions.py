@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client.formats.filetypes.osm.elements import Extract, Relation, is_among
-from oddpath_client.formats.roads.profiles import Vehicle
-from oddpath_client.formats.roads.turns import Turn, binding_turn
 from oddpath_client.geo.lines import Indices, Positions
 from oddpath_client.graph.labels import Shapes
+from oddpath_client.roads.profiles import Vehicle
+from oddpath_client.roads.turns import Turn, binding_turn
 
 Route = tuple[int, ...]
 """Arcs in travel order."""

@@ -12,17 +12,17 @@ from oddpath_client.formats.filetypes.osm.restrictions import TurnRestriction, r
 from oddpath_client.formats.filetypes.osm.stable_keys import numbers_edges
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.options import Options
-from oddpath_client.formats.roads import quantities
-from oddpath_client.formats.roads.access import IMPASSABLE
-from oddpath_client.formats.roads.barriers import barrier_access
-from oddpath_client.formats.roads.classes import road_class, road_form
-from oddpath_client.formats.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
-from oddpath_client.formats.roads.profiles import Vehicle, class_of
-from oddpath_client.formats.roads.rules import RoadRules, is_rule_key, rules_of_tags
 from oddpath_client.geo.crs import WGS84, Georeference
 from oddpath_client.geo.geometry import distances
 from oddpath_client.geo.lines import Indices, Lines, Positions, level_of
 from oddpath_client.keywords import keyword
+from oddpath_client.roads import quantities
+from oddpath_client.roads.access import IMPASSABLE
+from oddpath_client.roads.barriers import barrier_access
+from oddpath_client.roads.classes import road_class, road_form
+from oddpath_client.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
+from oddpath_client.roads.profiles import Vehicle, class_of
+from oddpath_client.roads.rules import RoadRules, is_rule_key, rules_of_tags
 
 Flags = NDArray[np.bool_]
 

@@ -4,7 +4,7 @@ The key `4227273.1` names a way's first stretch between the nodes that it shares
 chosen here. Users keep such keys, so this choice is frozen: it must not follow the access rules.
 """
 
-from oddpath_client.formats.roads.profiles import Tags
+from oddpath_client.roads.profiles import Tags
 
 _MOTORWAYS = {"motorway", "motorway_link"}
 _STREETS = {

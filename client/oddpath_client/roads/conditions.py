@@ -8,8 +8,8 @@ import operator
 import re
 from collections.abc import Iterator
 
-from oddpath_client.formats.roads import quantities
-from oddpath_client.formats.roads.profiles import Tags, Vehicle
+from oddpath_client.roads import quantities
+from oddpath_client.roads.profiles import Tags, Vehicle
 
 SUFFIX = ":conditional"
 

@@ -1,14 +1,14 @@
 """Which barriers stop which travellers. docs/roads.md states the rules."""
 
-from oddpath_client.formats.roads import conditions
-from oddpath_client.formats.roads.access import (
+from oddpath_client.roads import conditions
+from oddpath_client.roads.access import (
     IMPASSABLE,
     OPEN,
     PASSABLE,
     size_access,
     stated_access,
 )
-from oddpath_client.formats.roads.profiles import Tags, Vehicle
+from oddpath_client.roads.profiles import Tags, Vehicle
 
 _GATES = {
     *("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "hampshire_gate"),

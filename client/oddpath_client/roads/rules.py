@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.network import Ways
-from oddpath_client.formats.roads import conditions
-from oddpath_client.formats.roads.access import DIRECTIONS, IMPASSABLE, PASSABLE, way_access
-from oddpath_client.formats.roads.profiles import (
+from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
+from oddpath_client.graph.checks import Reals
+from oddpath_client.roads import conditions
+from oddpath_client.roads.access import DIRECTIONS, IMPASSABLE, PASSABLE, way_access
+from oddpath_client.roads.profiles import (
     HIGHWAYS,
     NOT_HIGHWAYS,
     Tags,
@@ -18,9 +19,7 @@ from oddpath_client.formats.roads.profiles import (
     class_of,
     standard_class,
 )
-from oddpath_client.formats.roads.speeds import way_speed
-from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
-from oddpath_client.graph.checks import Reals
+from oddpath_client.roads.speeds import way_speed
 
 _OTHER_LINES = ("waterway", "railway", "aerialway", "barrier", "power", "man_made", "boundary")
 """Keys that show a line with no `highway` to be no road."""
@@ -61,7 +60,7 @@ class RoadRules(NamedTuple):
         return np.asarray(self.access.min(axis=1) == PASSABLE)
 
     @property
-    def ways(self) -> Ways:
+    def ways(self) -> NDArray[np.int8]:
         """FORWARD, BACKWARD or BOTH. A way that is only passable is BOTH."""
         along, against = (self.access < PASSABLE).T
         return np.where(along == against, BOTH, np.where(along, FORWARD, BACKWARD)).astype(np.int8)

@@ -1,7 +1,7 @@
 """The class and the form of a road, from its tags. docs/roads.md states the rules."""
 
-from oddpath_client.formats.roads.profiles import Tags, standard_class
 from oddpath_client.graph.roads import RoadClass, RoadForm
+from oddpath_client.roads.profiles import Tags, standard_class
 
 FORM_KEYS = ("junction", "tunnel", "bridge")
 

@@ -6,13 +6,14 @@ from pathlib import Path
 import pytest
 
 from oddpath_client import FormatError
+from oddpath_client.formats.attributes.costs import class_costs
 from oddpath_client.formats.io.source import Source
-from oddpath_client.formats.roads.access import way_access
-from oddpath_client.formats.roads.barriers import barrier_access
-from oddpath_client.formats.roads.costs import CLASS_COSTS, class_costs
-from oddpath_client.formats.roads.profiles import Vehicle
-from oddpath_client.formats.roads.rules import rules_of_columns
-from oddpath_client.formats.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
+from oddpath_client.roads.access import way_access
+from oddpath_client.roads.barriers import barrier_access
+from oddpath_client.roads.costs import CLASS_COSTS
+from oddpath_client.roads.profiles import Vehicle
+from oddpath_client.roads.rules import rules_of_columns
+from oddpath_client.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
 from tests.support.osm_maps import tags_of
 
 LETTERS = "odpx"

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.roads.access import DESTINATION, OPEN, PASSABLE
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.graph.checks import Ids
+from oddpath_client.roads.access import DESTINATION, OPEN, PASSABLE
 
 Column = NDArray[Any]
 

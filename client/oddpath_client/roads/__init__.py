@@ -1,0 +1,1 @@
+"""The rules of the road, which every format's tags go through."""

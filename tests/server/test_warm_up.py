@@ -40,7 +40,7 @@ def kernels_that_python_calls():
             decorators = set(map(ast.unparse, getattr(node, "decorator_list", ())))
             if "kernel" in decorators:
                 kernels.add((module, node.name))
-            elif "step" not in decorators:
+            elif not {"step", "subroutine"} & decorators:
                 for each in ast.walk(node):
                     if isinstance(each, ast.Name):
                         used.add(imported.get(each.id, (module, each.id)))

@@ -5,17 +5,16 @@ on those that will be needed later, and leave them in the cache.
 """
 
 import functools
-import os
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from oddpath_solver.runtime.cores import available_cores
+from oddpath_solver.runtime.processes import python_running
 
+_HELPER = "oddpath_server.kernels.helper"
 _MOST_HELPERS = 3
 """Each takes about 400 MB. With more, they mostly wait for the kernels that they share."""
 
@@ -63,19 +62,12 @@ class Helped:
     def start(self) -> None:
         from oddpath_solver.runtime.kernel_cache import writable_folder
 
-        # In a program that embeds Python, the executable is that program.
-        is_python = Path(sys.executable or "").name.lower().startswith("python")
-        if self._stages and self._stages not in _helped_before and is_python and writable_folder():
+        if self._stages and self._stages not in _helped_before and writable_folder():
             _helped_before.add(self._stages)
-            command = [sys.executable, "-P", "-m", "oddpath_server.kernels.helper", *self._stages]
-            variables = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-            quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             with suppress(OSError):  # without help, compiling only takes longer
                 for _ in range(min(available_cores() - 1, _MOST_HELPERS)):
-                    helper = subprocess.Popen(
-                        command, stdin=subprocess.PIPE, env=variables, **quiet
-                    )
-                    self._helpers.append(helper)
+                    if helper := python_running(_HELPER, *self._stages, stdin=subprocess.PIPE):
+                        self._helpers.append(helper)
 
 
 def is_compiling() -> bool:

@@ -38,11 +38,20 @@ def step(function: Function) -> Function:
     It is inlined and does no reference counting, which would otherwise dominate a small function
     that takes a tuple of arrays.
     """
+    return _part_of_kernel(function, inline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """A `step` that need not be inlined, which compiles sooner if it is long or much called."""
+    return _part_of_kernel(function, inline=False)
+
+
+def _part_of_kernel(function: Function, *, inline: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     if numba_internals.works():
-        return cast(Function, numba_internals.as_step(function))
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
+        return cast(Function, numba_internals.as_step(function, inline=inline))
+    return cast(Function, numba.njit(error_model="numpy", forceinline=inline)(function))
 
 
 def _ordinary_kernel(function: Callable[..., Any]) -> Any:

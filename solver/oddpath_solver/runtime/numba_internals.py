@@ -1,5 +1,5 @@
 """The one adapter to Numba's private names. They buy a cache that is never stale and loads without
-the compiler, steps without reference counting, and fewer compilations.
+the compiler, steps without reference counting, and about half of the time of compiling.
 
 Any release of Numba may change them. So nothing private is touched on import, and `jit` asks
 `works()` before it uses this module.
@@ -7,9 +7,14 @@ Any release of Numba may change them. So nothing private is touched on import, a
 
 import functools
 import gc
+import hashlib
 import pickle
+import subprocess
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -17,6 +22,7 @@ import numpy as np
 
 from oddpath_solver.runtime import kernel_cache
 from oddpath_solver.runtime.fingerprint import fingerprint
+from oddpath_solver.runtime.processes import python_running
 
 TESTED_RELEASES = ((0, 68),)
 """The whole test suite has passed with these, so `works` need not spend time on them."""
@@ -24,7 +30,20 @@ TESTED_RELEASES = ((0, 68),)
 
 @functools.cache
 def works() -> bool:
-    return numba.version_info.short in TESTED_RELEASES or passes_self_test()
+    """Whether the adapter fits this Numba. The self-test's verdict is kept beside the kernels."""
+    if numba.version_info.short in TESTED_RELEASES:
+        return True
+    adapter = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
+    verdict = kernel_cache.Entry("self-test", adapter, sys.platform, "", "")
+    for payload in verdict.payloads():
+        return payload == b"passed"
+    # A misfit can crash the process, so the test has one of its own.
+    with suppress(OSError):
+        if process := python_running(__name__, stdin=subprocess.DEVNULL):
+            has_passed = process.wait() == 0
+            verdict.save(b"passed" if has_passed else b"failed")
+            return has_passed
+    return False
 
 
 def passes_self_test() -> bool:
@@ -54,7 +73,13 @@ def _sample_kernel() -> Any:
 
 
 def as_kernel(function: Callable[..., Any]) -> Any:
-    compile_kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)
+    compile_kernel = numba.njit(
+        nogil=True,
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        _nrt=True,
+        pipeline_class=_compiler(_kernel_library),
+    )
     dispatcher = compile_kernel(function)
     cache = _Cache(f"{function.__module__.rpartition('.')[2]}.{function.__name__}", dispatcher)
     _replace(dispatcher, _cache=cache, compile=cache.wrap(dispatcher.compile))
@@ -62,13 +87,14 @@ def as_kernel(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
-def as_step(function: Callable[..., Any]) -> Any:
+def as_step(function: Callable[..., Any], *, inline: bool = True) -> Any:
     compile_step = numba.njit(
         error_model="numpy",
-        forceinline=True,
+        forceinline=inline,
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
         _nrt=False,
+        pipeline_class=_compiler(_step_library),
     )
     dispatcher = compile_step(function)
     # There is no Python wrapper, so a call that reached the compiled code would crash the process.
@@ -77,11 +103,62 @@ def as_step(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
-def _replace(dispatcher: Any, **attributes: object) -> None:
+@functools.cache
+def _compiler(adapt_library: Callable[[Any], None]) -> type:
+    """Numba's compiler, with a change to the LLVM library that it builds for each function."""
+    from numba.core.compiler import Compiler
+
+    class Adapted(Compiler):  # type: ignore[misc]
+        def compile_extra(self, function: Any) -> Any:
+            library = self.state.targetctx.codegen().create_library(function.__qualname__)
+            library.enable_object_caching()
+            adapt_library(library)
+            self.state.library = library
+            return super().compile_extra(function)
+
+    return Adapted
+
+
+def _kernel_library(library: Any) -> None:
+    """Numba also makes a first pass over each declaration, and over the long wrapper for Python."""
+
+    def optimize_functions(module: Any) -> None:
+        module.data_layout = library.codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration and not function.name.startswith("_ZN7cpython"):
+                manager, builder = library.codegen._function_pass_manager()
+                manager.run(function, builder)
+
+    _replace(library, _optimize_functions=optimize_functions)
+
+
+def _step_library(library: Any) -> None:
+    """A step is optimised and turned into machine code within each kernel, and never by itself."""
+
+    def set_layout(module: Any) -> None:
+        module.data_layout = library.codegen._data_layout
+
+    def finalize_without_code(name: str) -> int:
+        library.finalize()
+        library._finalized = True
+        # Numba would next write to one of the machine code's variables.
+        library._codegen = SimpleNamespace(set_env=lambda name, environment: None)
+        return 0
+
+    _replace(
+        library,
+        _optimize_functions=set_layout,
+        _optimize_final_module=lambda: None,
+        _finalize_final_module=lambda: None,
+        get_pointer_to_function=finalize_without_code,
+    )
+
+
+def _replace(owner: Any, **attributes: object) -> None:
     """Raises if Numba has renamed one, where plain assignment would silently have no effect."""
     for name, value in attributes.items():
-        getattr(dispatcher, name)
-        setattr(dispatcher, name, value)
+        getattr(owner, name)
+        setattr(owner, name, value)
 
 
 def _refuse_python_call(*arguments: object) -> None:
@@ -160,3 +237,7 @@ def _rebuild(payloads: Iterable[bytes], context: Any) -> Any:
         with suppress(Exception):  # whatever is wrong with a file, compiling mends it
             return CompileResult._rebuild(context, *pickle.loads(payload))
     return None
+
+
+if __name__ == "__main__":
+    sys.exit(not passes_self_test())

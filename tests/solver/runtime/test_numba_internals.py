@@ -12,12 +12,9 @@ from oddpath_solver.runtime import kernel_cache, numba_internals
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
-# As if a new release had dropped a method that only the adapter calls.
-WITH_ANOTHER_NUMBA = """
-from numba.core.dispatcher import Dispatcher
+WITH_AN_UNTESTED_NUMBA = """
 from oddpath_solver.runtime import numba_internals
 numba_internals.TESTED_RELEASES = ()
-numba_internals._Cache.wrap = lambda cache, compile: Dispatcher.renamed
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.paths.shortest import shortest_path
 triangle = checked_graph([0, 1, 0], [1, 2, 2], [1, 2, 4])
@@ -44,10 +41,25 @@ def test_the_self_test_fails_if_kernels_cannot_be_saved_or_loaded(monkeypatch, n
     assert not numba_internals.passes_self_test()
 
 
-def test_the_solver_falls_back_to_the_ordinary_cache(tmp_path):
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
-    command = [sys.executable, "-c", WITH_ANOTHER_NUMBA]
+def test_an_untested_release_that_fits_is_used_and_tested_only_once(monkeypatch, cache):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
+    monkeypatch.setattr(numba_internals, "TESTED_RELEASES", ())
+    assert numba_internals.works.__wrapped__()
+    monkeypatch.delattr(numba_internals, "python_running")
+    assert numba_internals.works.__wrapped__()
+
+
+def test_with_a_release_that_does_not_fit_the_solver_uses_the_ordinary_cache(tmp_path):
+    # As if a new release had dropped a method that only the adapter and Numba's cache call.
+    (tmp_path / "sitecustomize.py").write_text(
+        "from numba.core.compiler import CompileResult\n"
+        "import sys\n"
+        "if '-m' in sys.orig_argv: del CompileResult._rebuild"
+    )
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1", "PYTHONPATH": path}
+    command, variables = [sys.executable, "-c", WITH_AN_UNTESTED_NUMBA], os.environ | settings
     first, second = (subprocess.check_output(command, env=variables, text=True) for _ in range(2))
     assert first.splitlines()[-1] == second.splitlines()[-1] == "False 3.0"
     assert "data saved" in first and "data loaded" in second and "data saved" not in second
-    assert not list(tmp_path.glob("*.kernel"))
+    assert list(tmp_path.rglob("dijkstra.advance*.nbc"))

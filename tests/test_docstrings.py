@@ -1,4 +1,4 @@
-"""The examples in the client's docstrings run, and the manual's signatures are the code's."""
+"""The examples in docstrings run, and the manual's signatures are the code's."""
 
 import ast
 import doctest
@@ -13,11 +13,12 @@ import oddpath_client
 from oddpath_client import Client, Graph, RemoteGraph, generate
 from tests.test_docs import FENCED, PAGES, blocks
 
-PACKAGE = Path(oddpath_client.__file__).parent
+ROOT = Path(__file__).parents[1]
 WITH_EXAMPLES = [
-    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
-    for path in sorted(PACKAGE.rglob("*.py"))
-    if ">>> " in path.read_text()
+    ".".join(path.relative_to(ROOT / folder).with_suffix("").parts).removesuffix(".__init__")
+    for folder in ("client", "server", "solver", "wire")
+    for path in sorted((ROOT / folder).glob("oddpath_*/**/*.py"))
+    if b">>> " in path.read_bytes()
 ]
 CALL = re.compile(r"((?:\w+\.)*\w+)\((.*)\)(?: -> .*)?", re.DOTALL)
 
@@ -31,7 +32,7 @@ def names():
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_the_examples_run(module, names, monkeypatch):
-    monkeypatch.chdir(PACKAGE.parents[1])
+    monkeypatch.chdir(ROOT)
     failed, attempted = doctest.testmod(import_module(module), extraglobs=names)
     assert attempted and not failed
 

@@ -21,8 +21,6 @@ from tests.support.servers import (
     wait_until,
 )
 
-# A shell starts a background job with SIGINT ignored, and its children inherit that.
-HEED_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 ANNOUNCE_SEARCH = """
 from oddpath_solver.diversion import solve
 def announced(*arguments, divert=solve.divert, **options):
@@ -132,21 +130,29 @@ def test_a_deadline_ends_a_call(server, caller, endless):
     wait_until_idle(server)
 
 
-@pytest.mark.parametrize(("rpc", "field"), [("Divert", "diversion"), ("FindCoveringWalk", "route")])
-def test_a_search_gives_its_best_answer_just_before_the_deadline(
-    server, caller, endless, rpc, field
-):
-    # A loaded machine can miss the margin, which grows with the deadline.
-    for seconds in (0.5, 2, 10, 40):
-        call = caller.start(rpc, **endless[rpc], timeout=seconds)
-        try:
-            outcome = getattr(list(call)[-1], field).outcome
-            break
-        except type(call):
-            wait_until_idle(server)
-    else:
-        pytest.fail("every deadline passed without an answer")
-    assert outcome.status == STATUS_FEASIBLE and outcome.lower_bound < outcome.cost
+def test_a_search_gives_its_best_answer_just_before_the_deadline(tmp_path):
+    """The deadline is an hour away, and a file sets the calls' clock to a second before it."""
+    gate, (graph, ends) = tmp_path / "gate", hard_diversion()
+    prelude = f"""
+import os
+from oddpath_server.calls.call import Call
+from oddpath_solver.covering import large
+def tick(call, now, tick=Call.tick):
+    tick(call, call.started + 3599 if os.path.exists({str(gate)!r}) else now)
+def announced(*arguments, search=large.cover_large):
+    print("searching for a walk")
+    return search(*arguments)
+Call.tick, large.cover_large = tick, announced
+"""
+    with ServerProcess(prelude=prelude) as server:
+        caller, forever = Caller(server.channel()), {"time_limit": math.inf, "timeout": 3600}
+        walk = caller.start("FindCoveringWalk", graph, **forever)
+        diversion = caller.start("Divert", graph, **ends, **forever, stream_improvements=True)
+        server.wait_for_log("searching for a walk", COMPILING)
+        next(part for part in diversion if part.HasField("improvement"))
+        gate.touch()
+        for outcome in (list(walk)[-1].route.outcome, list(diversion)[-1].diversion.outcome):
+            assert outcome.status == STATUS_FEASIBLE and outcome.lower_bound < outcome.cost
 
 
 @pytest.mark.parametrize("remote", [True, False], ids=["remote", "embedded"])
@@ -156,7 +162,7 @@ def test_ctrl_c_stops_the_solve(server, endless, tmp_path, remote):
     (tmp_path / "edges.csv").write_text("from,to,weight\n" + "".join(rows))
     arguments = ["--from", ends["source"], "--to", ends["target"], "--via-edge", ends["via"]]
     arguments += ["--time-limit", 1e6, *(["--server", server.address] if remote else [])]
-    prelude = HEED_CTRL_C + ("" if remote else ANNOUNCE_SEARCH)
+    prelude = "" if remote else ANNOUNCE_SEARCH
     line = command("divert", tmp_path / "edges.csv", *arguments, prelude=prelude)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(line, **pipes, text=True, env=environment()) as process:

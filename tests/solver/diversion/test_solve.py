@@ -7,8 +7,9 @@ from contextlib import closing, nullcontext
 import numpy as np
 import pytest
 
-from oddpath_solver.diversion import portfolio
+from oddpath_solver.diversion import portfolio, reporter
 from oddpath_solver.diversion.exact import branches, integer_program
+from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.scans.general import scan_general, split_general
 from oddpath_solver.diversion.scans.task import ScanTask
 from oddpath_solver.diversion.solve import divert
@@ -117,12 +118,15 @@ def reports(directed, seed, count):
             budget.cancel()
 
     graph = solver_graph(plain, coordinates=town_points(40))
-    last = divert(graph, *question, time_limit=60, seed=seed, on_improvement=listen, budget=budget)
+    options = {"time_limit": math.inf, "seed": seed, "budget": budget}
+    last = divert(graph, *question, on_improvement=listen, **options)
     return heard, last
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_improvements_are_valid_and_a_stopped_search_returns_the_last(directed):
+def test_improvements_are_valid_and_a_stopped_search_returns_the_last(directed, monkeypatch):
+    # Every cheaper answer is reported, however soon it follows the last.
+    monkeypatch.setattr(reporter, "_REPORT_SHARE", math.inf)
     plain, *question, _ = bridged_town(40, directed)
     heard, last = reports(directed, 0, 2)
     for answer in heard:
@@ -135,7 +139,8 @@ def test_improvements_are_valid_and_a_stopped_search_returns_the_last(directed):
     assert (last.cost, last.lower_bound) == (heard[-1].cost, heard[-1].lower_bound)
 
 
-def test_the_limit_ends_a_search_that_has_no_proof():
+def test_the_limit_ends_a_search_that_has_no_proof(monkeypatch):
+    monkeypatch.setattr(Incumbent, "raise_bound", lambda *bound: None)  # so none comes in time
     plain, *question = hard_case()
     answer = divert(solver_graph(plain), *question, time_limit=0.1)
     assert answer.status == Status.FEASIBLE and answer.lower_bound < answer.cost

@@ -1,0 +1,1 @@
+"""Traffic assignment: the user equilibrium, and what closures and tolls do to it."""

@@ -26,10 +26,30 @@ if TYPE_CHECKING:
     from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
     from oddpath_client.formats import read_graph, write_graph
-    from oddpath_client.graph import Access, Graph, Labels, Roads
+    from oddpath_client.graph import Access, Graph, Labels, RoadClass, RoadForm, Roads
     from oddpath_client.lazy import Groups
+    from oddpath_client.places.saved import Measure
+    from oddpath_client.places.trips import Trip
     from oddpath_client.plans import Detours, Impact, Plan, Rule, Violation
+    from oddpath_client.questions.asking.answer import Answer
+    from oddpath_client.questions.asking.inquiry import Listener
+    from oddpath_client.questions.asking.question import Question
+    from oddpath_client.questions.check import CheckQuestion
+    from oddpath_client.questions.graphs.divert import DivertQuestion
+    from oddpath_client.questions.graphs.matrix import MatrixQuestion
+    from oddpath_client.questions.graphs.routes import (
+        CoverQuestion,
+        DisjointQuestion,
+        PathQuestion,
+        WalkQuestion,
+    )
+    from oddpath_client.questions.graphs.scan import ScanQuestion
+    from oddpath_client.questions.graphs.structure import EmbedQuestion, InfoQuestion
+    from oddpath_client.questions.plan import PlanQuestion
+    from oddpath_client.questions.schemes.parsing import read_scheme
+    from oddpath_client.questions.schemes.scheme import Scheme
     from oddpath_client.remote import RemoteGraph
+    from oddpath_client.reports import report_of
     from oddpath_client.results import (
         CoveringWalk,
         DisjointPaths,
@@ -46,18 +66,24 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Access",
+    "Answer",
     "AsyncClient",
     "AsyncRemoteGraph",
     "AsyncStream",
     "AuthenticationError",
     "BusyError",
+    "CheckQuestion",
     "Client",
+    "CoverQuestion",
     "CoveringWalk",
     "DataLossError",
     "DeadlineError",
     "Detours",
     "DisjointPaths",
+    "DisjointQuestion",
     "Diversion",
+    "DivertQuestion",
+    "EmbedQuestion",
     "Embedding",
     "FormatError",
     "Graph",
@@ -67,46 +93,82 @@ __all__ = [
     "Groups",
     "HierarchyInfo",
     "Impact",
+    "InfoQuestion",
     "InvalidInputError",
     "Labels",
     "LimitError",
+    "Listener",
+    "MatrixQuestion",
+    "Measure",
     "OddpathError",
     "Path",
+    "PathQuestion",
     "Plan",
+    "PlanQuestion",
+    "Question",
     "RemoteGraph",
     "Result",
+    "RoadClass",
+    "RoadForm",
     "Roads",
     "Route",
     "Rule",
+    "ScanQuestion",
+    "Scheme",
     "ServerError",
     "Status",
     "Stream",
+    "Trip",
     "UnavailableError",
     "UnsupportedError",
     "Violation",
+    "WalkQuestion",
     "read_graph",
+    "read_scheme",
+    "report_of",
     "write_graph",
 ]
 
 # Every other name that is not imported above is a result.
 _MODULES = {
     "Access": "graph",
+    "Answer": "questions.asking.answer",
     "AsyncClient": "aio",
     "AsyncRemoteGraph": "aio",
     "AsyncStream": "aio",
+    "CheckQuestion": "questions.check",
     "Client": "client",
+    "CoverQuestion": "questions.graphs.routes",
     "Detours": "plans",
+    "DisjointQuestion": "questions.graphs.routes",
+    "DivertQuestion": "questions.graphs.divert",
+    "EmbedQuestion": "questions.graphs.structure",
     "Graph": "graph",
     "Groups": "lazy",
     "Impact": "plans",
+    "InfoQuestion": "questions.graphs.structure",
     "Labels": "graph",
+    "Listener": "questions.asking.inquiry",
+    "MatrixQuestion": "questions.graphs.matrix",
+    "Measure": "places.saved",
+    "PathQuestion": "questions.graphs.routes",
     "Plan": "plans",
+    "PlanQuestion": "questions.plan",
+    "Question": "questions.asking.question",
     "RemoteGraph": "remote",
+    "RoadClass": "graph",
+    "RoadForm": "graph",
     "Roads": "graph",
     "Rule": "plans",
+    "ScanQuestion": "questions.graphs.scan",
+    "Scheme": "questions.schemes.scheme",
     "Stream": "calls.streams",
+    "Trip": "places.trips",
     "Violation": "plans",
+    "WalkQuestion": "questions.graphs.routes",
     "read_graph": "formats",
+    "read_scheme": "questions.schemes.parsing",
+    "report_of": "reports",
     "write_graph": "formats",
 }
 

@@ -21,7 +21,7 @@ from oddpath_client.graph import Graph
 from oddpath_client.remote import RemoteGraph
 from oddpath_client.results import GraphInfo
 
-_MOST_INLINE_BYTES = 4 * 2**20
+MOST_INLINE_BYTES = 4 * 2**20
 
 
 class Client:
@@ -73,7 +73,8 @@ class Client:
             raise InvalidInputError("TLS and a token need the address of a server", "address")
         if address is not None and cluster is not None:
             raise InvalidInputError(
-                "cluster is for an embedded server: start a remote one with --cluster", "cluster"
+                "cluster is for an embedded server: a remote one is given its own when it starts",
+                "cluster",
             )
         with ExitStack() as stack:
             if address is None:
@@ -128,10 +129,10 @@ class Client:
         """
         snapshot = Snapshot.of(graph)
         message = snapshot.message()
-        if (size := message.ByteSize()) > _MOST_INLINE_BYTES:
+        if (size := message.ByteSize()) > MOST_INLINE_BYTES:
             raise LimitError(
                 f"the graph takes {size:,} bytes, and an inline one at most "
-                f"{_MOST_INLINE_BYTES:,}: upload it instead"
+                f"{MOST_INLINE_BYTES:,}: upload it instead"
             )
         names = Names.of(snapshot.labelled_like(graph))
         return RemoteGraph(self._connection, snapshot.id, names, inline=message)

@@ -1,12 +1,12 @@
 """A graph on a server, and the questions that can be put to it."""
 
-from oddpath_client.calls.rpcs.diversions import DiversionQuestions
-from oddpath_client.calls.rpcs.plans import PlanQuestions
-from oddpath_client.calls.rpcs.routes import RouteQuestions
-from oddpath_client.calls.rpcs.structure import StructureQuestions
+from oddpath_client.calls.rpcs.diversions import DiversionCalls
+from oddpath_client.calls.rpcs.plans import PlanCalls
+from oddpath_client.calls.rpcs.routes import RouteCalls
+from oddpath_client.calls.rpcs.structure import StructureCalls
 
 
-class RemoteGraph(PlanQuestions, DiversionQuestions, RouteQuestions, StructureQuestions):
+class RemoteGraph(PlanCalls, DiversionCalls, RouteCalls, StructureCalls):
     """A graph on a server, from `Client.upload`, `Client.graph` or `Client.inline`.
 
     Vertices and edges go by their ids, or by the caller's own names and keys if the graph came

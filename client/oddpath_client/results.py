@@ -8,12 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from oddpath_client.conveniences import ResultMethods
 from oddpath_client.graph import Graph
 from oddpath_client.lazy import Groups, Lazy, abridged
-
-# By whether the graph has coordinates. A notebook draws unasked, so it gets a picture only where
-# that takes a few seconds at most, and a layout takes far longer than a map.
-_MOST_EDGES_SHOWN = {True: 500_000, False: 5_000}
 
 
 class Status(enum.StrEnum):
@@ -45,7 +42,7 @@ class _Record:
 
 
 @dataclass(frozen=True, repr=False)
-class _Answer(_Record):
+class _Answer(_Record, ResultMethods):
     """An answer about a graph, which can be shown on that graph's map."""
 
     @property
@@ -53,33 +50,10 @@ class _Answer(_Record):
         """The graph that the answer is about. None if it was given by id, and after pickling."""
         return self.__dict__.get("_graph")
 
-    def to_geodataframe(self, graph: Graph | None = None) -> Any:
-        """The answer as a GeoPandas frame, in the graph's coordinate system.
-
-        It has a row for each edge of the answer, whose `role` says what part the edge plays. A
-        route's rows are in travel order. A plan's barriers and checkpoints are points.
-
-        Args:
-            graph: the graph that the answer is about, if `self.graph` does not know it.
-        """
-        from oddpath_client.drawing.geoframe import geodataframe
-
-        return geodataframe(self._scene(graph))
-
-    def _repr_png_(self) -> bytes | None:
-        """The picture that a notebook shows."""
-        graph = self.graph
-        if graph is None or graph.num_edges > _MOST_EDGES_SHOWN[graph.coordinates is not None]:
-            return None
-        from oddpath_client.drawing.picture import render
-
-        return render(self._scene(graph), "png")
-
-    def _scene(self, graph: Graph | None) -> Any:
-        from oddpath_client.reports import report_of
-
-        assert isinstance(self, Result | Embedding)
-        return report_of(self, graph).scene()
+    @property
+    def trip(self) -> Any:
+        """The `Trip` whose ends were asked about, if they came from one. None after pickling."""
+        return self.__dict__.get("_trip")
 
 
 @dataclass(frozen=True, repr=False)

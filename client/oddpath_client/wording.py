@@ -1,7 +1,6 @@
 """Ids back into a file's own names, and names and numbers into text that is safe to show."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -40,9 +39,8 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def shell_word(value: object) -> str:
-    """As it has to be typed in a command."""
-    return shlex.quote(str(value))
+def yes_or_no(fact: bool) -> str:
+    return "yes" if fact else "no"
 
 
 def vertex_name(graph: Graph, vertex: int) -> str:

@@ -11,19 +11,14 @@ from oddpath_client.cli.command import SERVER_FAILED, Command, with_option_group
 
 # For each module of `commands`: its commands, in the order of the help.
 _MODULES = {
-    "plan": ["plan"],
-    "check": ["check"],
+    "plan": ["plan", "check"],
     "map": ["map"],
-    "divert": ["divert"],
-    "scan": ["scan"],
-    "paths": ["path", "walk"],
+    "diversions": ["divert", "scan"],
+    "routes": ["path", "walk", "disjoint", "cover"],
     "matrix": ["matrix"],
     "prepare": ["prepare"],
-    "disjoint": ["disjoint"],
-    "cover": ["cover"],
-    "info": ["info"],
+    "structure": ["info", "embed"],
     "find": ["find"],
-    "embed": ["embed"],
     "files": ["convert"],
     "serve": ["serve"],
     "warm": ["warm"],

@@ -40,13 +40,6 @@ TAKES_SEVERAL = {
 
 _ENDS = ("source", "target")
 
-Words = tuple[str, ...]
-
-
-def words(values: list[str] | None) -> list[Words]:
-    """Each value of an edge option, as the one or two words that were typed."""
-    return [tuple(value.split(WORD_JOINER)) for value in values or ()]
-
 
 class Command(TyperCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
@@ -70,6 +63,7 @@ class Command(TyperCommand):
         """Let an edge option take two words or one, which Typer has no way to say."""
         takes_edge = {n for p in self.params if p.metavar == EDGE_METAVAR for n in p.opts}
         options = {name for param in self.get_params(ctx) for name in param.opts if name[0] == "-"}
+        with_value = {n for p in self.params if not getattr(p, "is_flag", 0) for n in p.opts}
         flags.offer(options)
         file_is_first = bool(args) and not args[0].startswith("-")
 
@@ -87,6 +81,12 @@ class Command(TyperCommand):
                 joined += [option, value]
             else:
                 joined.append(word)
+        pairs = zip(["", *joined], joined, strict=False)
+        if any(
+            word.lower().endswith(".toml") and before not in with_value for before, word in pairs
+        ):
+            for each in self.params:  # a scheme may say it all
+                each.required &= each.param_type_name == "argument"
         if not ctx.resilient_parsing:
             self._refuse_repeats(ctx, joined)
         return super().parse_args(ctx, joined)

@@ -1,13 +1,18 @@
 """The options that say how to read the network's file."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats import PROFILES, READ_FORMATS, read_graph
 from oddpath_client.graph import Graph
+
+if TYPE_CHECKING:
+    from oddpath_client.questions.schemes.scheme import Scheme
 
 
 def _reading(*names: str, **settings: Any) -> Any:
@@ -16,7 +21,12 @@ def _reading(*names: str, **settings: Any) -> Any:
 
 @dataclass(frozen=True)
 class Input:
-    file: Annotated[Path, Argument(metavar="FILE", help="The network, or - for standard input.")]
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="The network, - for standard input, or a .toml scheme.")
+    ]
+    map: Annotated[
+        Path | None, _reading(metavar="FILE", help="With a scheme: another map to take instead.")
+    ] = None
     format: Annotated[
         str | None,
         _reading(
@@ -91,10 +101,24 @@ class Input:
         str | None, _reading(metavar="NAME", help="The text encoding, if it is guessed wrongly.")
     ] = None
 
+    @cached_property
+    def scheme(self) -> "Scheme | None":
+        if self.file.suffix.lower() == ".toml":
+            from oddpath_client.questions.schemes.parsing import read_scheme
+
+            return read_scheme(self.file)
+        if self.map is not None:
+            raise InvalidInputError(f"--map goes with a .toml scheme, and {self.file} is none")
+        return None
+
     def read(self, **more: Any) -> Graph:
         """Each option is the argument of `read_graph` with the same name, as is each of `more`."""
-        given = {each.name: getattr(self, each.name) for each in fields(self)}
-        return read_graph(str(given.pop("file")), **given | more)
+        options = {each.name: getattr(self, each.name) for each in fields(self)[2:]} | more
+        defaults = read_graph.__kwdefaults__ or {}
+        given = {name: value for name, value in options.items() if value is not defaults.get(name)}
+        if self.scheme is not None:
+            return self.scheme.read_graph(self.map, **given)
+        return read_graph(str(self.file), **given)
 
 
 @dataclass(frozen=True)

@@ -2,88 +2,77 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from typer import Option
 
 from oddpath_client.cli.command import EDGE_METAVAR
-from oddpath_client.drawing import SUFFIXES
-from oddpath_client.errors import InvalidInputError
-
-Parity = Literal["odd", "even"]
+from oddpath_client.questions.asking.answer import SUFFIXES
 
 PLACE = 'its name, a junction such as "High Street & Mill Lane", or LONGITUDE,LATITUDE (or X,Y)'
 EDGE = 'its name, a stretch such as "High Street at Mill Lane", a position on it, or its two ends'
 
-Source = Annotated[str, Option("--from", metavar="PLACE", help=f"The first vertex: {PLACE}.")]
-Target = Annotated[str, Option("--to", metavar="PLACE", help="The last vertex, likewise.")]
-Via = Annotated[
-    str | None, Option("--via", metavar=EDGE_METAVAR, help=f"The edge to cross: {EDGE}.")
-]
-ViaEdge = Annotated[
-    str | None, Option("--via-edge", metavar="ID", help="The edge to cross, by its id.")
-]
-CheckpointEdge = Annotated[
-    list[str] | None,
-    Option(metavar="ID", help="The street of a checkpoint, by an edge's id. Repeatable."),
-]
-Protect = Annotated[
-    list[str] | None,
-    Option(metavar=EDGE_METAVAR, help="An edge, or a whole street, to keep open. Repeatable."),
-]
-ProtectEdge = Annotated[
-    list[str] | None, Option(metavar="ID", help="An edge to keep open, by its id. Repeatable.")
-]
-Close = Annotated[
-    list[str] | None,
-    Option(
-        metavar=EDGE_METAVAR,
-        help=f"A street to close: {EDGE}. Or a file: a list of those, or any that plan wrote. "
-        "Repeatable.",
+_AREA = "An area instead: a file of polygons."
+_RADIUS = "Make it all within this distance."
+
+
+def flag(help: str, metavar: str | None = None, **settings: Any) -> dict[str, Any]:
+    """How a question's field is offered. `once` limits a list to one value; the rest is Typer's."""
+    return {"help": help, "metavar": metavar, **settings}
+
+
+def street(help: str, **settings: Any) -> dict[str, Any]:
+    """A flag that takes one word or two."""
+    return flag(help, EDGE_METAVAR, **settings)
+
+
+FLAGS = {
+    "source": flag(f"The origin: {PLACE}.", "PLACE"),
+    "source_radius": flag(_RADIUS, "METRES", min=0),
+    "source_area": flag(_AREA, "FILE"),
+    "target": flag("The destination, likewise.", "PLACE"),
+    "target_radius": flag(_RADIUS, "METRES", min=0),
+    "target_area": flag(_AREA, "FILE"),
+    "target_outside": flag(
+        "For a cordon: the destination is all beyond this distance from the origin.",
+        "METRES",
+        min=0,
     ),
-]
-CloseEdge = Annotated[
-    list[str] | None, Option(metavar="ID", help="A street to close, by an edge's id. Repeatable.")
-]
-SnapTo = Annotated[
-    Literal["junction", "street"],
-    Option(
-        metavar="junction|street",
-        help="Whether a position means the nearest junction, or the nearest point of a street.",
+    "via": street(f"The edge to cross: {EDGE}.", once=True),
+    "via_edges": flag("The edge to cross, by its id.", "ID", once=True),
+    "protect": street("An edge, or a whole street, to keep open."),
+    "protect_edges": flag("An edge to keep open, by its id.", "ID"),
+    "close": street(
+        f"A street to close: {EDGE}. Or a file: a list of those, or any that plan wrote."
     ),
-]
-AllowStranding = Annotated[
-    bool, Option("--allow-stranding", help="Accept closures that cut some junctions off.")
-]
-TimeLimit = Annotated[
-    float | None,
-    Option(
-        metavar="SECONDS",
+    "close_edges": flag("A street to close, by an edge's id.", "ID"),
+    "snap_to": flag(
+        "Whether a position means the nearest junction, or the nearest point of a street.",
+        "junction|street",
+    ),
+    "allow_stranding": flag("Accept closures that cut some junctions off."),
+    "time_limit": flag(
+        "How long to search where there is no quick exact method.",
+        "SECONDS",
         min=0,
         show_default="2",
-        help="How long to search where there is no quick exact method.",
     ),
-]
-Seed = Annotated[int, Option(metavar="N", min=0, max=2**32 - 1, help="Seeds the random choices.")]
-Method = Annotated[
-    Literal["dijkstra", "bidirectional", "hierarchy"] | None,
-    Option(
-        metavar="NAME",
-        help="How to search: dijkstra, bidirectional or hierarchy, which is built if need be. "
+    "seed": flag("Seeds the random choices.", "N", min=0, max=2**32 - 1),
+    "method": flag(
+        "How to search: dijkstra, bidirectional or hierarchy, which is built if need be. "
         "By default, the hierarchy if the server has one for this graph.",
+        "NAME",
     ),
-]
+}
+"""For the fields that several questions have."""
+
+Seed = Annotated[int, Option(**FLAGS["seed"])]
 Cluster = Annotated[
     str | None,
     Option(
         metavar="ADDRESS", help="Spread the work over a Dask cluster.", rich_help_panel="Server"
     ),
 ]
-
-
-def check_margin(margin: float | None) -> None:
-    if margin is not None and not 0 <= margin < 0.5:
-        raise InvalidInputError(f"--margin is {margin:g}, but must be a share from 0 to below 0.5")
 
 
 def _server(*names: str, **settings: Any) -> Any:
@@ -96,44 +85,6 @@ def _output(*names: str, **settings: Any) -> Any:
 
 Json = Annotated[bool, _output("--json", help="Print JSON, for programs.")]
 Quiet = Annotated[bool, _output("--quiet", "-q", help="Show no progress and no notices.")]
-
-
-_AREA = "An area instead: a file of polygons."
-
-
-@dataclass(frozen=True)
-class Ends:
-    """The two ends of a plan. The fields are the arguments of `resolve_trip`."""
-
-    source: Annotated[
-        str | None, Option("--from", metavar="PLACE", help=f"The origin: {PLACE}.")
-    ] = None
-    source_radius: Annotated[
-        float | None,
-        Option("--from-radius", metavar="METRES", min=0, help="Make it all within this distance."),
-    ] = None
-    source_area: Annotated[str | None, Option("--from-area", metavar="FILE", help=_AREA)] = None
-    target: Annotated[
-        str | None, Option("--to", metavar="PLACE", help="The destination, likewise.")
-    ] = None
-    target_radius: Annotated[
-        float | None,
-        Option("--to-radius", metavar="METRES", min=0, help="Make it all within this distance."),
-    ] = None
-    target_area: Annotated[str | None, Option("--to-area", metavar="FILE", help=_AREA)] = None
-    target_outside: Annotated[
-        float | None,
-        Option(
-            "--to-outside",
-            metavar="METRES",
-            min=0,
-            help="For a cordon: the destination is all beyond this distance from the origin.",
-        ),
-    ] = None
-
-    @property
-    def files(self) -> list[Path]:
-        return [Path(each) for each in (self.source_area, self.target_area) if each is not None]
 
 
 @dataclass(frozen=True)
@@ -149,6 +100,10 @@ class Output:
     ] = None
     json: Json = False
     quiet: Quiet = False
+    request: Annotated[
+        Path | None,
+        _output(metavar="FILE", help="Ask nothing, but write the gRPC request, as .json or .pb."),
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from oddpath_client.drawing import SUFFIXES
 from oddpath_client.errors import InvalidInputError
-
-
-def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        hint = "; for JSON, use --json" if path.suffix.lower() == ".json" else ""
-        raise InvalidInputError(f"--output {path}: expected one of {', '.join(SUFFIXES)}{hint}")
 
 
 def check_writable(path: Path) -> None:

@@ -3,11 +3,14 @@
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from oddpath_client.cli import terminal
-from oddpath_client.results import Result, Status
+from oddpath_client.questions.asking.answer import Answer
+from oddpath_client.questions.asking.inquiry import Listener
+from oddpath_client.results import Status
 from oddpath_client.wording import number, printable
 
 if TYPE_CHECKING:
@@ -19,13 +22,17 @@ _PATIENCE = 1.0
 _TICK = 0.1
 _LOG_INTERVAL = 5.0
 
-AnyResult = TypeVar("AnyResult", bound=Result)
 
-
-class Progress:
+class Progress(Listener):
     """On a terminal, one line that is redrawn. In a log, a line now and then."""
 
     def __init__(self, quiet: bool) -> None:
+        self.patience = 0.0
+        """The seconds after a search's first answer for which no better one is shown."""
+        self.prints_items = False
+        """Whether each result of a stream is printed as a line of JSON."""
+        self._first_answer_at: float | None = None
+        self._shown_at, self._shown_cost = 0.0, None
         self._quiet = quiet
         self._lock = threading.RLock()
         self._stage: str | None = None
@@ -46,11 +53,30 @@ class Progress:
                 self._stage_began = time.monotonic()
             self._stage, self._done = stage, done
 
-    def note(self, text: str, **look: Any) -> None:
+    def note(self, note: str, **look: Any) -> None:
         if not self._quiet:
             with self._lock:
                 self._erase()
-                terminal.note(text, **look)
+                terminal.note(note, **look)
+
+    def improved(self, answer: Answer) -> None:
+        """Show each new cost, and a rising bound once a second."""
+        found, now = answer.result, time.monotonic()
+        self._first_answer_at = self._first_answer_at or now
+        is_due = found.cost != self._shown_cost or now - self._shown_at >= 1
+        is_slow = now - self._first_answer_at >= self.patience
+        if is_due and is_slow and found.status is not Status.OPTIMAL:
+            self._shown_at, self._shown_cost = now, found.cost
+            best = "no answer yet" if found.cost is None else f"cost {number(found.cost)}"
+            line = f"{now - self._began:6.2f} s  {best}, bound {number(found.lower_bound or 0)}"
+            self.note(line, dim=True)
+
+    def item(self, make_json: Callable[[], dict[str, Any]]) -> None:
+        if self.prints_items:
+            if sys.stdout.isatty():
+                self.pause()
+            terminal.say_json(make_json())
+            sys.stdout.flush()
 
     def pause(self) -> None:
         """Clear the line until the next stage, to make way for output."""
@@ -103,33 +129,3 @@ class Progress:
         if self._live is not None:
             self._live.stop()
             self._live = None
-
-
-class Improvements(Generic[AnyResult]):
-    """Keeps a search's best answer. It shows each new cost, and a rising bound once a second.
-
-    Args:
-        progress: where to show them.
-        stage: what the search is called meanwhile.
-        patience: the seconds after the first answer for which nothing is shown.
-    """
-
-    def __init__(self, progress: Progress, stage: str, patience: float = 0.0) -> None:
-        self.best: AnyResult | None = None
-        self._progress, self._stage, self._patience = progress, stage, patience
-        self._began = self._shown_at = time.monotonic()
-        self._shown_cost: float | None = None
-        self._first_at: float | None = None
-
-    def add(self, found: AnyResult) -> None:
-        if found.cost is not None:
-            self.best = found
-        now = time.monotonic()
-        self._first_at = self._first_at or now
-        is_due = found.cost != self._shown_cost or now - self._shown_at >= 1
-        if is_due and found.status is not Status.OPTIMAL and now - self._first_at >= self._patience:
-            self._shown_at, self._shown_cost = now, found.cost
-            best = "no answer yet" if found.cost is None else f"cost {number(found.cost)}"
-            line = f"{now - self._began:6.2f} s  {best}, bound {number(found.lower_bound or 0)}"
-            self._progress.note(line, dim=True)
-        self._progress.stage(self._stage)

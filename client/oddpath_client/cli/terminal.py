@@ -59,10 +59,6 @@ def say_facts(facts: dict[str, object]) -> None:
     show(text)
 
 
-def yes_or_no(fact: bool) -> str:
-    return "yes" if fact else "no"
-
-
 def is_rich(stream: TextIO) -> bool:
     """Whether the stream is a terminal that can move its cursor."""
     return stream.isatty() and os.environ.get("TERM") != "dumb"

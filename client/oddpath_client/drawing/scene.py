@@ -144,6 +144,8 @@ class Scene:
     areas: Sequence[Area] = ()
     table: dict[str, list[Any]] | None = None
     """The columns of the CSV, such as a plan's work order, if it is not to list the layers."""
+    report: str = ""
+    """The whole answer in words, for a page that stands alone."""
 
     def network_table(self, edges: Ids) -> dict[str, list[Any]]:
         table = {"role": ["network"] * len(edges), **wording.edge_columns(self.graph, edges)}

@@ -1,15 +1,12 @@
-"""The methods that exchange a `Graph` with other libraries.
-
-Each library is a format, with a module in `formats/libraries/`. As with a file's format, that
-module is looked up by name when it is used, so the graph does not depend on the readers.
-"""
+"""The methods that exchange a `Graph` with other libraries, through `formats/libraries/`."""
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from importlib import import_module
 from typing import Any, Self, TypedDict, Unpack, cast
 
 from numpy.typing import ArrayLike
+
+from oddpath_client.conveniences import library
 
 
 class TableOptions(TypedDict, total=False):
@@ -25,10 +22,6 @@ class TableOptions(TypedDict, total=False):
     cost: str | None
     cost_table: str | os.PathLike[str] | None
     crs: Any
-
-
-def _library(name: str) -> Any:
-    return import_module(f"oddpath_client.formats.libraries.{name}")
 
 
 class LibraryConstructors:
@@ -51,7 +44,7 @@ class LibraryConstructors:
         >>> Graph.from_networkx(networkx.path_graph(["Mill", "Quay", "Weir"])).edge_key(1)
         ('Quay', 'Weir')
         """
-        return cast(Self, _library("networkx_graphs").read(graph, weight, options))
+        return cast(Self, library("networkx_graphs").read(graph, weight, options))
 
     def to_networkx(self) -> Any:
         """This graph as a `MultiDiGraph` in OSMnx's terms. An undirected edge is an arc each way.
@@ -61,7 +54,7 @@ class LibraryConstructors:
         Arcs have `edge` (what results call it), `weight` and `length`, and where they are known
         `name`, `highway` and `geometry`.
         """
-        return _library("networkx_graphs").write(self)
+        return library("networkx_graphs").write(self)
 
     @classmethod
     def from_scipy(
@@ -74,7 +67,7 @@ class LibraryConstructors:
             directed: by default a symmetric matrix is undirected, and any other is directed.
             coordinates: a row of x and y for each vertex.
         """
-        return cast(Self, _library("scipy_matrices").read(matrix, directed, coordinates))
+        return cast(Self, library("scipy_matrices").read(matrix, directed, coordinates))
 
     @classmethod
     def from_pandas(
@@ -107,7 +100,7 @@ class LibraryConstructors:
         >>> Graph.from_pandas(pandas.DataFrame(streets))
         <Graph: 3 vertices, 3 edges, directed>
         """
-        frames = _library("pandas_frames")
+        frames = library("pandas_frames")
         return cast(Self, frames.read(edges, (source, target), weight, nodes, directed, options))
 
     @classmethod
@@ -143,7 +136,7 @@ class LibraryConstructors:
         [30.0, 60.0, 40.0]
         """
         frames, joining = (
-            _library("geopandas_frames"),
+            library("geopandas_frames"),
             {"snap": snap, "join_crossings": join_crossings},
         )
         return cast(Self, frames.read(edges, nodes, weight, directed, joining, options))

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from oddpath_client.conveniences import PlaceMethods
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import checks, merging, refining
 from oddpath_client.graph.constructors import LibraryConstructors
 from oddpath_client.graph.labels import Labels, Names
 from oddpath_client.graph.lookup import Lookup
-from oddpath_client.graph.place_methods import PlaceMethods
 from oddpath_client.graph.roads import Roads, checked_roads
 from oddpath_wire.roads import ATTRIBUTES, ROAD_COLUMNS
 

@@ -52,9 +52,3 @@ def way_back(graph: "Graph", edge: int) -> int | None:
     opposite = opposite_arcs(graph.tails[near], graph.heads[near], graph.weights[near], shapes)
     found = opposite[np.searchsorted(near, edge)]
     return None if found < 0 else int(near[found])
-
-
-def __getattr__(name: str) -> Any:
-    from oddpath_client.geo import splitting
-
-    return getattr(splitting, name)

@@ -8,9 +8,10 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.geo import splitting
 from oddpath_client.geo.edge_lines import Ids, Points
-from oddpath_client.graph import Graph, refining
-from oddpath_client.places import phrases, sites
+from oddpath_client.graph import Graph
+from oddpath_client.places import namesakes, phrases, sites
 from oddpath_client.places.index import index_of
 from oddpath_client.places.measure import POSITION, StreetPoint, format_position
 from oddpath_client.places.phrases import Stretch
@@ -40,7 +41,8 @@ class Places:
     """Looks up places in one graph, and gives ids. A name wins over a position.
 
     A position is `X,Y`, on a map `LONGITUDE,LATITUDE`. Each position or landmark that is used is
-    added to `snaps`, and each other choice that was made for the user to `notes`.
+    added to `snaps`, and each other choice that was made for the user to `notes`, or if it is
+    doubtful to `warnings`.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -49,6 +51,7 @@ class Places:
         self.measure, self.streets = self.index.measure, self.index.streets
         self.snaps: list[Snap] = []
         self.notes: list[str] = []
+        self.warnings: list[str] = []
 
     def vertex(self, text: str) -> int:
         """A vertex by name, where two streets meet, or nearest to a position or landmark."""
@@ -88,6 +91,10 @@ class Places:
             raise InvalidInputError(f"{len(alike)} vertices are called {text!r}: {listed}")
         if alike:
             return Waypoint(alike[0]), wording.vertex_name(graph, alike[0])
+        if one := namesakes.nearest(index, text):
+            if one.vertex is not None:
+                return Waypoint(one.vertex), one.name
+            return Waypoint(point=one.point, is_landmark=one.edges is None), one.name
         if found := phrases.landmark(index, text):
             return Waypoint(point=found[1], is_landmark=True), found[0]
         if len(street := index.names.street(text)):
@@ -122,11 +129,11 @@ class Places:
             for waypoint, snap in zip(waypoints, snaps, strict=True)
         ]
         cuts = [
-            refining.EdgeCut(at.taken.edge, at.taken.share, self.measure.written(at.taken.point))
+            splitting.EdgeCut(at.taken.edge, at.taken.share, self.measure.written(at.taken.point))
             for at, vertex in zip(snaps, vertices, strict=True)
             if at is not None and vertex is None
         ]
-        refined, added = refining.split(self._graph, cuts)
+        refined, added = splitting.split(self._graph, cuts)
         unused = iter(added)
         found = [next(unused) if vertex is None else vertex for vertex in vertices]
         for text, snap, vertex in zip(texts, snaps, found, strict=True):
@@ -168,7 +175,9 @@ class Places:
     def edge_by_key(self, key: Hashable) -> int | None:
         """The edge with this key, or of which it is a piece. None if no legal route uses it."""
         graph = self._graph
-        for each in dict.fromkeys([key, refining.parent_key(key) if isinstance(key, str) else key]):
+        for each in dict.fromkeys(
+            [key, splitting.parent_key(key) if isinstance(key, str) else key]
+        ):
             if graph.edges_keyed(each):
                 return graph.edge(each)
             if graph.labels.planning_graph is not None and graph.labels.parent_edges is None:
@@ -197,6 +206,11 @@ class Places:
                 raise InvalidInputError("no street that is open to traffic has a known position")
             self.snaps.append(Snap(text, "edge", int(nearest[0]), distance))
             return Stretch(nearest, point=position)
+        if one := namesakes.nearest(self.index, text):
+            if one.edges is not None:
+                return Stretch(one.edges)
+            among = np.flatnonzero(self.streets.is_legal)
+            return Stretch(self.measure.nearest_edges(one.point, among)[0], True, one.point)
         is_pair = len(texts) == 2 and not self.index.names.landmarks(text)
         if not is_pair and (found := phrases.stretch(self.index, text)):
             return found
@@ -229,7 +243,7 @@ class Places:
         return f"vertex {wording.vertex_name(graph, vertex)}{on}"
 
     def _is_position(self, text: str) -> bool:
-        return bool(POSITION.fullmatch(text)) and text not in self._graph.cached(_comma_names)
+        return bool(POSITION.fullmatch(text)) and not self._graph.vertices_named(text)
 
     def _position(self, text: str) -> Points:
         return self.measure.position(text, lambda point: self.measure.nearest_edges(point)[1])
@@ -276,7 +290,7 @@ class Places:
     def _no_such_vertex(self, text: str) -> InvalidInputError:
         message = str(self._graph.no_such_vertex(text))
         if re.fullmatch(r"[-+]?\d+\.\d+,?", text) and self._graph.coordinates is not None:
-            message += ". Write a position as X,Y with no space"
+            message += ". Write a position as X,Y, or put it in quotes"
         elif "did you mean" not in message and (close := self.index.names.close_to(text)):
             message = f"there is no vertex or place {text!r}; did you mean {' or '.join(close)}?"
         return InvalidInputError(message)
@@ -301,17 +315,10 @@ class Places:
         if len(back):
             raise InvalidInputError(
                 f"there is no arc from {first} to {second}, only one the other way: "
-                "swap them, or use --undirected"
+                "swap them, or use `directed=False`"
             )
         raise InvalidInputError(f"no edge joins {first} and {second}; {self._neighbours(start)}")
 
     def _listed(self, vertices: Ids) -> str:
         listed = [wording.vertex_name(self._graph, vertex) for vertex in vertices[:_MOST_LISTED]]
         return ", ".join(listed + ["..."] * (len(vertices) > _MOST_LISTED))
-
-
-def _comma_names(graph: Graph) -> set[str]:
-    labels = graph.labels
-    lists = [each for each in (labels.vertex_names, labels.vertex_aliases) if each is not None]
-    texts = (names for names in lists if not isinstance(names, range | np.ndarray))
-    return {name for names in texts for name in names if isinstance(name, str) and "," in name}

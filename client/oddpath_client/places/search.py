@@ -23,7 +23,7 @@ class Match(NamedTuple):
 
     kind: Literal["junction", "street", "stretch", "place"]
     name: str
-    """As `--from` or `--via` takes it."""
+    """As `source` or `via` takes it."""
     detail: str
     """What tells it from others, such as the kind of place or the streets that meet there."""
     position: str | None

@@ -55,7 +55,7 @@ def _ambiguous(index: PlaceIndex, edges: Sequence[int], text: str) -> InvalidInp
         f"{key:<{width}}  {index.streets.describe(edge)}"
         for key, edge in zip(keys, shown, strict=True)
     ]
-    message = f"{text!r} fits {len(edges):,} stretches; name one, or give its id to --via-edge"
+    message = f"{text!r} fits {len(edges):,} stretches; name one, or give its id to `via_edges`"
     return with_choices(message, choices, len(edges))
 
 
@@ -73,7 +73,7 @@ def one_edge(index: PlaceIndex, stretch: Stretch, text: str, notes: list[str]) -
     ]
     if graph.directed and len(back):
         arcs = [f"{graph.edge_key(e)}  {wording.edge_name(graph, e)}" for e in (edge, back[0])]
-        raise with_choices(f"{text!r} runs both ways; give one direction's id to --via-edge", arcs)
+        raise with_choices(f"{text!r} runs both ways; give one direction's id to `via_edges`", arcs)
     notes.append(
         f"{text!r} is taken as {index.streets.describe(edge)}, edge {graph.edge_key(edge)}"
     )

@@ -1,25 +1,23 @@
-"""From a planner's words to a question about a plan: its ends, checkpoints and closures."""
+"""From a planner's words to a trip: its ends, checkpoints and closures, as ids."""
 
-import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
-from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from oddpath_client import wording
+from oddpath_client.calls.trips import TripEnd
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
+from oddpath_client.places.ends import End, find_ends
 from oddpath_client.places.finding import Places, Snap
-from oddpath_client.places.measure import POSITION
-from oddpath_client.places.reach import Waypoint
+from oddpath_client.places.saved import Measure, find_again
 from oddpath_client.places.sites import Site
+from oddpath_client.places.words import Words, as_text, each_street, naming_option
 
-Words = str | Sequence[str] | Sequence[float]
-"""A name, phrase or position; an edge's two ends; or a position as two numbers."""
+Streets = Iterable[Words | Measure] | str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,39 +46,45 @@ class Trip:
     notes: list[str] = field(default_factory=list)
     """How the words were understood, where that is not plain."""
     snaps: list[Snap] = field(default_factory=list)
+    sites: list[list[Site]] = field(default_factory=list)
+    """For each checkpoint that was named, the sites where it may stand."""
+
+    def __post_init__(self) -> None:
+        for name in ("sources", "targets"):
+            object.__setattr__(self, name, TripEnd(getattr(self, name), self))
 
     def __repr__(self) -> str:
         count = wording.counted(len(self.checkpoints) + len(self.choices), "checkpoint")
         return f"<Trip from {self.source_name} to {self.target_name}, {count}>"
 
     @property
+    def warnings(self) -> list[str]:
+        """Doubts about the places, such as a saved barrier whose street is gone."""
+        return self.places.warnings
+
+    @property
     def to_plan(self) -> dict[str, Any]:
-        """The arguments of `RemoteGraph.plan`."""
-        choices = [[self._edges(site) for site in choice] for choice in self.choices]
-        return self._common | {"choices": choices, "protected": self._edges(self.protected)}
+        """The arguments of `RemoteGraph.plan`, and of `rank_sites`."""
+        edges = self.graph.called_edges
+        fixed = [edge for choice in self.sites if len(choice) == 1 for edge in choice[0]]
+        return self._ends | {
+            "via": edges(self.places.streets.one_each(fixed)),
+            "choices": [list(map(edges, choice)) for choice in self.sites if len(choice) > 1],
+            "protected": edges(self.protected),
+            **({"closed": edges(self.closed)} if self.closed else {}),
+        }
 
     @property
     def to_check(self) -> dict[str, Any]:
         """The arguments of `RemoteGraph.check`."""
-        return self._common | {"closed": self._edges(self.closed)}
+        chosen = [edge for site in _likeliest(self, self.choices) for edge in site]
+        edges = self.graph.called_edges
+        return self._ends | {"via": edges(self.checkpoints + chosen), "closed": edges(self.closed)}
 
     @property
-    def _common(self) -> dict[str, Any]:
-        return {
-            "source": self.graph.called_vertices(self.sources),
-            "target": self.graph.called_vertices(self.targets),
-            "via": self._edges(self.checkpoints),
-        }
-
-    def _edges(self, edges: list[int]) -> list[Any]:
-        return self.graph.called_edges(edges)
-
-
-class _End(NamedTuple):
-    option: str
-    place: str | None
-    area: Any
-    radius: float | None
+    def _ends(self) -> dict[str, Any]:
+        ends = {"source": self.sources, "target": self.targets}
+        return {name: TripEnd(self.graph.called_vertices(ids), self) for name, ids in ends.items()}
 
 
 def resolve_trip(
@@ -93,79 +97,73 @@ def resolve_trip(
     source_radius: float | None = None,
     target_radius: float | None = None,
     target_outside: float | None = None,
-    via: Iterable[Words] | str = (),
+    via: Streets = (),
     via_edges: Iterable[Hashable] = (),
-    protect: Iterable[Words] | str = (),
+    protect: Streets = (),
     protect_edges: Iterable[Hashable] = (),
-    close: Iterable[Words] | str = (),
+    close: Streets = (),
     close_edges: Iterable[Hashable] = (),
     choose: bool | None = None,
 ) -> Trip:
-    """Look up all the places of a question. Errors and notes name the command line's options.
-
-    Args:
-        graph: the graph as it was read.
-        source: the origin: a vertex, a junction "A & B", a landmark, a street or a position.
-        target: the destination, in the same way.
-        source_area: in place of `source`, polygons: a file, WKT, a geometry or a GeoDataFrame.
-        target_area: the same in place of `target`.
-        source_radius: makes the origin everything within so many metres of `source`.
-        target_radius: the same for `target`.
-        target_outside: makes the destination everything more than so many metres from the origin.
-        via: the checkpoints: each a street, part of one, a position, or an edge's two ends.
-        via_edges: further checkpoints, by their edges' keys.
-        protect: streets to keep open, like `via`.
-        protect_edges: the same by key.
-        close: streets that are closed, like `via`.
-        close_edges: the same by key.
-        choose: whether the plan may choose among a street's stretches. If not, the one that the
-            closures lead to is taken. By default it may, unless something is closed.
-    """
-    origin = _End("--from", None if source is None else as_text(source), source_area, source_radius)
-    goal = _End("--to", None if target is None else as_text(target), target_area, target_radius)
-    trip = _with_ends(with_streets(graph.for_planning()), origin, goal, target_outside)
-    places, streets = trip.places, trip.places.streets
-    for words in _each(protect):
-        with naming_option("--protect", places, trip.notes):
-            trip.protected.extend(places.stretch(*words, for_plan=True).edges.tolist())
-    with naming_option("--protect-edge", places, trip.notes):
-        trip.protected.extend(_all_pieces(trip.graph, [_keyed(places, k) for k in protect_edges]))
-    for words in _each(close):
-        with naming_option("--close", places, trip.notes):
-            stretch = places.stretch(*words, for_plan=True)
-            trip.closed.extend(sites.barriers(places.index, stretch, " ".join(words), places.notes))
-    with naming_option("--close-edge", places, trip.notes):
-        trip.closed.extend(_keyed(places, key) for key in close_edges)
-    with naming_option("--via-edge", places, trip.notes):
-        trip.checkpoints.extend(_keyed(places, key) for key in via_edges)
-    _add_checkpoints(trip, _each(via), not trip.closed if choose is None else choose)
-    return replace(
-        trip,
-        checkpoints=streets.one_each(trip.checkpoints),
-        protected=list(dict.fromkeys(trip.protected)),
-        closed=streets.one_each(trip.closed),
-        snaps=trip.snaps + places.snaps,
+    """Look up all the places of a question. `Graph.trip` describes the arguments."""
+    origin = End("source", None if source is None else as_text(source), source_area, source_radius)
+    goal = End("target", None if target is None else as_text(target), target_area, target_radius)
+    notes: list[str] = []
+    planning = with_streets(graph.for_planning())
+    places, start, end, snaps = find_ends(planning, origin, goal, target_outside, notes)
+    trip = Trip(
+        places.index.graph,
+        start.vertices,
+        end.vertices,
+        start.name,
+        end.name,
+        places,
+        start.outline,
+        end.outline,
+        target_outside is not None,
+        protected=protected_edges(places, protect, protect_edges, notes),
+        closed=closed_edges(places, close, close_edges, notes),
+        notes=notes,
     )
+    with naming_option("via_edges", places, notes):
+        trip.sites.extend([[_keyed(places, key)]] for key in via_edges)
+    trip.checkpoints.extend(choice[0][0] for choice in trip.sites)
+    _add_checkpoints(trip, via, choose)
+    checkpoints = places.streets.one_each(trip.checkpoints)
+    return replace(trip, checkpoints=checkpoints, snaps=snaps + places.snaps)
 
 
-def as_text(place: Any) -> str:
-    """A place as the command line would have it: a pair of numbers or a point is a position."""
-    place = (place.x, place.y) if hasattr(place, "x") else place
-    if isinstance(place, Sequence | np.ndarray) and not isinstance(place, str):
-        if len(place) == 2 and all(isinstance(each, Real) for each in place):
-            return ",".join(np.format_float_positional(float(each), trim="0") for each in place)
-        raise InvalidInputError(f"{place!r:.80} is no place: give a name, or a position (x, y)")
-    return str(place)
+def protected_edges(
+    places: Places, protect: Streets, keys: Iterable[Hashable], notes: list[str]
+) -> list[int]:
+    """All the edges, on a graph for planning, of the streets that are to stay open."""
+    found: list[int] = []
+    for words in each_street(protect):
+        with naming_option("protect", places, notes):
+            if isinstance(words, Measure):
+                found += _saved(places, words)
+            else:
+                found += places.stretch(*words, for_plan=True).edges.tolist()
+    with naming_option("protect_edges", places, notes):
+        found += _all_pieces(places.index.graph, [_keyed(places, key) for key in keys])
+    return list(dict.fromkeys(found))
 
 
-def as_words(place: Any) -> tuple[str, ...]:
-    if isinstance(place, tuple | list) and place and all(isinstance(each, str) for each in place):
-        return tuple(place)
-    return (as_text(place),)
-
-
-def _each(given: Iterable[Words] | str | None) -> list[tuple[str, ...]]:
-    return [as_words(each) for each in ([given] if isinstance(given, str) else given or ())]
+def closed_edges(
+    places: Places, close: Streets, keys: Iterable[Hashable], notes: list[str]
+) -> list[int]:
+    """The edge, on a graph for planning, that each barrier stands on."""
+    found: list[int] = []
+    for words in each_street(close):
+        with naming_option("close", places, notes):
+            if isinstance(words, Measure):
+                found += _saved(places, words)
+            else:
+                stretch = places.stretch(*words, for_plan=True)
+                found += sites.barriers(places.index, stretch, " ".join(words), places.notes)
+    with naming_option("close_edges", places, notes):
+        found += [_keyed(places, key) for key in keys]
+    return places.streets.one_each(found)
 
 
 def with_streets(graph: Graph) -> Graph:
@@ -179,142 +177,8 @@ def _paired(graph: Graph) -> Graph:
     return graph.with_roads(replace(graph.roads, streets=Places(graph).streets.ids))
 
 
-@contextmanager
-def naming_option(option: str, places: Places, notes: list[str]) -> Iterator[None]:
-    """Name the option in its errors, and in the notes of its look-ups."""
-    snaps, noted = len(places.snaps), len(places.notes)
-    try:
-        yield
-    except InvalidInputError as error:
-        error.args = (f"{option}: {error}",)
-        raise
-    for snap in places.snaps[snaps:]:
-        street = places.streets.describe(snap.id) if snap.kind == "edge" else ""
-        notes.append(f"{option} {places.describe(snap._replace(remark=snap.remark or street))}")
-    notes += [f"{option} {note}" for note in places.notes[noted:]]
-
-
-def _check_options(origin: _End, goal: _End, outside: float | None) -> None:
-    for end in (origin, goal):
-        ways = {end.option: end.place, f"{end.option}-area": end.area}
-        ways |= {"--to-outside": outside} if end is goal else {}
-        if sum(value is not None for value in ways.values()) != 1:
-            what = "origin" if end is origin else "destination"
-            *others, last = ways
-            raise InvalidInputError(f"give the {what} with one of {', '.join(others)} and {last}")
-        if end.radius is not None and end.place is None:
-            raise InvalidInputError(f"{end.option}-radius needs {end.option}, for its centre")
-    distances = {
-        "--from-radius": origin.radius,
-        "--to-radius": goal.radius,
-        "--to-outside": outside,
-    }
-    for option, distance in distances.items():
-        if distance is not None and not (isinstance(distance, Real) and 0 <= distance < math.inf):
-            raise InvalidInputError(
-                f"{option} is {distance!r}, but must be a distance of 0 or more"
-            )
-
-
-def _with_ends(graph: Graph, origin: _End, goal: _End, outside: float | None) -> Trip:
-    _check_options(origin, goal, outside)
-    whole, notes = Places(graph), list[str]()
-    waypoints: dict[str, tuple[Waypoint, str]] = {}
-    for end in (origin, goal):
-        if end.place is not None:
-            with naming_option(end.option, whole, notes):
-                waypoints[end.option] = whole.waypoint(end.place)
-    names = [name for _, name in waypoints.values()]
-    refined, found = whole.split_at(
-        [waypoint for waypoint, _ in waypoints.values()], names, round_trip=True
-    )
-    moved = [option for option, (waypoint, _) in waypoints.items() if waypoint.point is not None]
-    notes += [f"{each} {whole.describe(s)}" for each, s in zip(moved, whole.snaps, strict=True)]
-    places, vertex = Places(refined), dict(zip(waypoints, found, strict=True))
-
-    for option, (waypoint, name) in waypoints.items():
-        if waypoint.point is not None and POSITION.fullmatch(name):
-            waypoints[option] = waypoint, _named_after_street(places, vertex[option], name, found)
-
-    def extent(end: _End) -> tuple[list[int], str, Any]:
-        """An end's vertices, its name and its outline."""
-        if end.area is None and end.radius is None:
-            return [vertex[end.option]], waypoints[end.option][1], None
-        from oddpath_client.places import areas
-
-        measure = places.measure
-        with naming_option(
-            f"{end.option}-{'radius' if end.area is None else 'area'}", places, notes
-        ):
-            if end.radius is None:
-                outline = areas.read_area(end.area, measure)
-                if not len(inside := areas.vertices_in(measure, outline)):
-                    raise InvalidInputError(f"no junction lies in {areas.area_name(end.area)}")
-                return inside.tolist(), f"the area of {areas.area_name(end.area)}", outline
-            (waypoint, name), own = waypoints[end.option], vertex[end.option]
-            centre = measure.points[own] if waypoint.point is None else waypoint.point
-            if np.isnan(centre).any():
-                raise InvalidInputError(f"{name} has no known position")
-            inside = np.union1d(areas.vertices_within(measure, centre, end.radius), [own])
-            name = f"the area within {measure.length(end.radius)} of {name}"
-            return (
-                inside.tolist(),
-                name,
-                areas.circle(measure, centre, end.radius) if end.radius else None,
-            )
-
-    sources, source_name, source_area = extent(origin)
-    if outside is None:
-        targets, target_name, target_area = extent(goal)
-    else:
-        with naming_option("--to-outside", places, notes):
-            targets, target_name, target_area = _beyond(places, sources, source_area, outside)
-    if shared := set(sources) & set(targets):
-        if len(sources) == len(targets) == 1:
-            raise InvalidInputError(
-                f"--from and --to are both {source_name}, so nothing lies between"
-            )
-        count = wording.counted(len(shared), "junction")
-        raise InvalidInputError(f"the origin and the destination overlap, in {count}")
-    return Trip(
-        refined,
-        sources,
-        targets,
-        source_name,
-        target_name,
-        places,
-        source_area,
-        target_area,
-        outside is not None,
-        notes=notes,
-        snaps=whole.snaps,
-    )
-
-
-def _named_after_street(places: Places, vertex: int, position: str, ends: list[int]) -> str:
-    """A position reads better as its street or junction, unless the other end is on that too."""
-    names = places.streets.names_at(vertex)[:2]
-    others = [places.streets.names_at(end)[:2] for end in ends if end != vertex]
-    return " & ".join(names) if names and names not in others else position
-
-
-def _beyond(
-    places: Places, sources: list[int], area: Any, distance: float
-) -> tuple[list[int], str, Any]:
-    import shapely
-
-    from oddpath_client.places import areas
-
-    measure = places.measure
-    if area is None:
-        if np.isnan(measure.points[sources[0]]).any():
-            raise InvalidInputError("the origin has no known position")
-        area = shapely.Point(measure.points[sources[0]])
-    far, limit = areas.beyond(measure, area, distance)
-    name = f"more than {measure.length(distance)} from the origin"
-    if not len(far := np.setdiff1d(far, sources)):
-        raise InvalidInputError(f"no junction is {name}")
-    return far.tolist(), f"everywhere {name}", None if limit.is_empty else limit
+def _saved(places: Places, saved: Measure) -> list[int]:
+    return [] if (edge := find_again(places, saved)) is None else [edge]
 
 
 def _keyed(places: Places, key: Hashable) -> int:
@@ -332,7 +196,7 @@ def _all_pieces(graph: Graph, edges: list[int]) -> list[int]:
     return edges + np.flatnonzero(np.isin(parents, whole)).tolist()
 
 
-def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> None:
+def _add_checkpoints(trip: Trip, via: Streets, choose: bool | None) -> None:
     places, index = trip.places, trip.places.index
     undecided: list[tuple[str, list[Site]]] = []
 
@@ -340,26 +204,41 @@ def _add_checkpoints(trip: Trip, via: list[tuple[str, ...]], choose: bool) -> No
         trip.checkpoints.extend(site)
         if len(site) > 1:
             road = index.streets.describe(site[0])
-            trip.notes.append(f"--via {text}: {road} is divided, so both carriageways are taken")
+            trip.notes.append(f"`via` {text}: {road} is divided, so both carriageways are taken")
 
-    for words in via:
-        with naming_option("--via", places, trip.notes):
-            stretch = places.stretch(*words, legal=True, for_plan=True)
-            found = sites.sites_of(index, stretch)
+    for words in each_street(via):
+        with naming_option("via", places, trip.notes):
+            if not isinstance(words, Measure):
+                text = " ".join(words)
+                found = sites.sites_of(index, places.stretch(*words, legal=True, for_plan=True))
+            elif site := _saved(places, words):
+                text, found = str(words), [site]
+            else:
+                raise InvalidInputError(f"{words} is not on this map: name another")
+        trip.sites.append(found)
         if len(found) == 1:
-            take(found[0], " ".join(words))
+            take(found[0], text)
         else:
-            undecided.append((" ".join(words), found))
-    if choose:
+            undecided.append((text, found))
+    if choose or (choose is None and not trip.closed):
         for text, found in undecided:
             trip.choices.append(found)
-            note = f"--via {text}: the plan takes the best of {len(found):,} stretches"
+            note = f"`via` {text}: the plan takes the best of {len(found):,} stretches"
             divided = ", with both carriageways where the road is divided"
             trip.notes.append(note + divided * any(len(site) > 1 for site in found))
-    elif undecided:
-        choices, ends = [found for _, found in undecided], (trip.sources, trip.targets)
-        chosen = sites.separating(index, choices, trip.closed + trip.checkpoints, ends)
-        chosen = chosen or sites.on_the_way(index, choices, trip.closed, ends)
-        for (text, _), site in zip(undecided, chosen, strict=True):
-            trip.notes.append(f"--via {text} is taken as {index.streets.describe(site[0])}")
-            take(site, text)
+        return
+    chosen = _likeliest(trip, [found for _, found in undecided])
+    for (text, found), site in zip(undecided, chosen, strict=True):
+        trip.notes.append(f"`via` {text} is taken as {index.streets.describe(site[0])}")
+        take(site, text)
+        if choose is False:
+            found[:] = [site]
+
+
+def _likeliest(trip: Trip, choices: list[list[Site]]) -> list[Site]:
+    """Of each choice, the site that the trip's closures lead to."""
+    if not choices:
+        return []
+    index, ends = trip.places.index, (trip.sources, trip.targets)
+    chosen = sites.separating(index, choices, trip.closed + trip.checkpoints, ends)
+    return chosen or sites.on_the_way(index, choices, trip.closed, ends)

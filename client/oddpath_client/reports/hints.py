@@ -20,7 +20,7 @@ def say_why_apart(text: Text, graph: Graph, source: int, target: int) -> None:
     piece = lowest_connected(graph.num_vertices, graph.tails, graph.heads)
     if piece[source] == piece[target]:
         if graph.directed:
-            text.say("The graph is directed; --undirected ignores that.")
+            text.say("The graph is directed; `directed=False` ignores that.")
         return
     sizes = np.bincount(piece)[piece]
     stray, other = sorted((source, target), key=lambda vertex: sizes[vertex])

@@ -1,4 +1,4 @@
-"""A report from a result alone, whose routes tell where the question started and ended."""
+"""A report from the result of a bare call. Its trip, or else its routes, tell its ends."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from oddpath_client.places.finding import Places
 from oddpath_client.places.trips import Trip
 from oddpath_client.plans import Plan
 from oddpath_client.reports import parts
-from oddpath_client.reports.disjoint import DisjointPathsReport
-from oddpath_client.reports.diversion import DiversionReport
-from oddpath_client.reports.embedding import EmbeddingReport
+from oddpath_client.reports.graphs.disjoint import DisjointPathsReport
+from oddpath_client.reports.graphs.diversion import DiversionReport
+from oddpath_client.reports.graphs.embedding import EmbeddingReport
+from oddpath_client.reports.graphs.routes import CoveringWalkReport, RouteReport
 from oddpath_client.reports.numbering import in_ids
 from oddpath_client.reports.plan import PlanReport
-from oddpath_client.reports.routes import CoveringWalkReport, RouteReport
 from oddpath_client.reports.text import Text
 from oddpath_client.results import CoveringWalk, DisjointPaths, Diversion, Embedding, Result, Route
 
@@ -26,14 +26,15 @@ def inferred_report(result: Result | Embedding, graph: Graph | None) -> parts.Re
     graph = graph or getattr(result, "graph", None)
     if graph is None:
         raise InvalidInputError("this result does not know its graph: pass it as graph", "graph")
+    trip = result.trip
     if isinstance(result, Plan):
-        graph = graph.for_planning()
+        graph = graph.for_planning() if trip is None else trip.graph
     result = in_ids(graph, result)
     if isinstance(result, Embedding):
         return EmbeddingReport(graph, result)
     if isinstance(result, Plan):
         checked = result.impact is not None and result.method == "check"
-        return PlanReport(_trip_of(graph, result), result, checked)
+        return PlanReport(trip or _trip_of(graph, result), result, checked)
     if isinstance(result, CoveringWalk):
         return CoveringWalkReport(graph, result)
     if isinstance(result, Route) and result.vertices:

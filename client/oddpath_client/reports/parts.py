@@ -32,13 +32,13 @@ class Report(Protocol):
         """The answer in one sentence, without its full stop."""
 
     def text(self) -> Text:
-        """What the command prints."""
+        """The whole answer, for reading."""
 
     def json(self) -> dict[str, Any]:
-        """What the command prints with `--json`."""
+        """The same for programs."""
 
     def scene(self) -> Scene:
-        """What `--output` draws or writes."""
+        """What a picture or a table shows."""
 
 
 def weight_name(graph: Graph) -> str:
@@ -75,11 +75,11 @@ def capped(seconds: float) -> str:
 def say_whether_time_helps(text: Text, result: Result) -> None:
     """For an answer that is not proven."""
     if result.status is Status.FEASIBLE and result.time_limit_cap is None:
-        text.say("A longer --time-limit may find a cheaper one, or prove this one.")
+        text.say("A longer `time_limit` may find a cheaper one, or prove this one.")
 
 
 def out_of_time(thing: str, result: Result) -> str:
-    advice = ": try a longer --time-limit" if result.time_limit_cap is None else ""
+    advice = ": try a longer `time_limit`" if result.time_limit_cap is None else ""
     return f"No {thing} was found in time, nor ruled out{advice}"
 
 

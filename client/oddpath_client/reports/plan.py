@@ -17,7 +17,7 @@ from oddpath_client.reports.text import Text
 from oddpath_client.results import Route, Status
 from oddpath_client.wording import counted, number
 
-_STRANDING = ": see --allow-stranding"
+_STRANDING = ": see `allow_stranding`"
 # A violation that concerns more streets than this names only the first.
 _MOST_NAMED = 6
 
@@ -146,7 +146,7 @@ class PlanReport:
         elif trip.sources and hints.are_apart(trip.graph, trip.sources[0], trip.targets[0]):
             hints.say_why_apart(text, trip.graph, trip.sources[0], trip.targets[0])
         elif plan.status is Status.INFEASIBLE:
-            text.say("Without --via, this command ranks the sites that do have a plan.")
+            text.say("Without `via`, this question ranks the sites that do have a plan.")
 
     def _say_leak(self, text: Text, leak: Route) -> None:
         graph = self.trip.graph

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from oddpath_client import wording
 from oddpath_client.drawing.scene import Scene
+from oddpath_client.keywords import keyword
 from oddpath_client.places.trips import Trip
 from oddpath_client.plans import Plan
 from oddpath_client.reports import hints, impact, parts
@@ -68,18 +68,17 @@ class SitesReport:
         if any(plan.ignored_rules for plan in self.plans):
             text.say(parts.IGNORED_RULES)
         if self.margin:
-            text.say(f"The first and last {self.margin:.0%} of the trip are left out (--margin).")
+            text.say(f"The first and last {self.margin:.0%} of the trip are left out (`margin`).")
         if self.found:
             text.say(f"For the plan of the first, add: {self._options(self._ranked[0])}")
         elif hints.are_apart(trip.graph, trip.sources[0], trip.targets[0]):
             hints.say_why_apart(text, trip.graph, trip.sources[0], trip.targets[0])
         else:
-            text.say("A longer --time-limit, a smaller --margin or --allow-stranding may find one.")
+            text.say("A longer `time_limit`, a smaller `margin` or `allow_stranding` may find one.")
         return text
 
     def _options(self, plan: Plan) -> str:
-        ids = PlanReport(self.trip, plan).checkpoints.ids
-        return " ".join(f"--via-edge {wording.shell_word(key)}" for key in ids)
+        return keyword("via_edges", list(map(str, PlanReport(self.trip, plan).checkpoints.ids)))
 
     def _table(self) -> dict[str, Sequence[object]]:
         graph, plans = self.trip.graph, self._ranked

@@ -57,7 +57,7 @@ class Text:
         for row in rows:
             self.say(row)
         if count > len(rows):
-            self.say(f"  ... and {count - len(rows):,} more; --json and --output give all")
+            self.say(f"  ... and {count - len(rows):,} more; `json()` and `write()` give all")
 
     def facts(self, facts: Mapping[str, object]) -> None:
         widest = max(map(len, facts))
@@ -68,7 +68,7 @@ class Text:
         """Indented and wrapped. A long list shows only its two ends."""
         if len(items) > _MOST_LISTED:
             kept = _MOST_LISTED // 4
-            gap = f"... {len(items) - 2 * kept:,} more (see --json or --output) ..."
+            gap = f"... {len(items) - 2 * kept:,} more (see `json()` or `write()`) ..."
             items = [*items[:kept], gap, *items[-kept:]]
         # A line may break between items but not within one, whose spaces are hidden meanwhile.
         text = ", ".join(printable(item).replace(" ", "\0") for item in items)

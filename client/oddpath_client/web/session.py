@@ -21,6 +21,7 @@ from oddpath_client.errors import InvalidInputError, OddpathError
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places, format_position
 from oddpath_client.places.trips import resolve_trip, with_streets
+from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.reports.parts import Report
 from oddpath_client.reports.plan import PlanReport
 from oddpath_client.reports.sites import SitesReport
@@ -112,15 +113,16 @@ class MapSession:
         send({"command": command})
         shown_at, shown_cost = 0.0, None
 
-        def improved(report: Report, result: Result) -> None:
+        def improved(better: Answer) -> None:
             nonlocal shown_at, shown_cost
+            report, result = better.report, better.result
             is_news = result.cost != shown_cost or time.monotonic() > shown_at + _BOUND_INTERVAL
             if result.cost is not None and is_news:
                 send({"answer": self._shown(asked, report, result)})
                 shown_at, shown_cost = time.monotonic(), result.cost
 
-        service = solving.Service(self._client, self._upload, improved)
-        answer = solving.answer(question, graph, self._legal, service)
+        answer = solving.answer(question, self._legal, self._client, self._keep, improved)
+        result = answer.result if question.kind in ("plan", "check", "divert", "cover") else None
         with self._lock:
             number = next(self._numbers)
             self._reports[number] = answer.report
@@ -131,7 +133,7 @@ class MapSession:
             "notes": list(map(wording.printable, answer.notes)),
             "warnings": list(map(wording.printable, answer.warnings)),
         }
-        send({"answer": self._shown(asked, answer.report, answer.result) | final})
+        send({"answer": self._shown(asked, answer.report, result) | final})
         self.forget_graphs(_GRAPHS_KEPT)
 
     def scene(self, number: int) -> Scene:
@@ -163,13 +165,11 @@ class MapSession:
             for graph_id in stale:
                 self._client.delete(graph_id, timeout=2)
 
-    def _upload(self, graph: Graph) -> "RemoteGraph":
-        remote = self._client.upload(graph)
+    def _keep(self, graph: Graph, remote: "RemoteGraph") -> None:
         if graph.num_vertices not in (self.graph.num_vertices, self._legal.num_vertices):
             with self._lock:
                 self._uploaded[remote.id] = None
                 self._uploaded.move_to_end(remote.id)
-        return remote
 
     def _graph_for(self, question: Question) -> Graph:
         if question.kind in solving.ABOUT_PLANS:

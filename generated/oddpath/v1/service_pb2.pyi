@@ -10,6 +10,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from oddpath.v1 import embedding_pb2 as _embedding_pb2
 from oddpath.v1 import graph_pb2 as _graph_pb2
+from oddpath.v1 import planning_pb2 as _planning_pb2
 from oddpath.v1 import results_pb2 as _results_pb2
 import builtins as _builtins
 import sys
@@ -564,6 +565,7 @@ class FindPathRequest(_message.Message):
     VIA_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
     CLOSED_EDGES_FIELD_NUMBER: _builtins.int
+    CLOSED_STREETS_FIELD_NUMBER: _builtins.int
     source: _builtins.int
     """Required."""
     target: _builtins.int
@@ -578,6 +580,12 @@ class FindPathRequest(_message.Message):
     def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Edges that the route may not use. In a directed graph, list both arcs of a two-way street."""
 
+    @_builtins.property
+    def closed_streets(self) -> _containers.RepeatedCompositeFieldContainer[_planning_pb2.ClosedStreet]:
+        """Streets with a barrier. A route keeps off them, but may start or end inside one, as its
+        `Treatment` allows. It may then take a one-way edge backwards.
+        """
+
     def __init__(
         self,
         *,
@@ -588,10 +596,11 @@ class FindPathRequest(_message.Message):
         via: _builtins.int | None = ...,
         method: Global___RoutingMethod.ValueType = ...,
         closed_edges: _abc.Iterable[_builtins.int] | None = ...,
+        closed_streets: _abc.Iterable[_planning_pb2.ClosedStreet] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_via", b"_via", "graph", b"graph", "source", b"source", "target", b"target", "via", b"via"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_via", b"_via", "closed_edges", b"closed_edges", "graph", b"graph", "method", b"method", "parity", b"parity", "source", b"source", "target", b"target", "via", b"via"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_source", b"_source", "_target", b"_target", "_via", b"_via", "closed_edges", b"closed_edges", "closed_streets", b"closed_streets", "graph", b"graph", "method", b"method", "parity", b"parity", "source", b"source", "target", b"target", "via", b"via"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__source: _TypeAlias = _typing.Literal["source"]  # noqa: Y015
     _WhichOneofArgType__source: _TypeAlias = _typing.Literal["_source", b"_source"]  # noqa: Y015
@@ -824,6 +833,7 @@ class DistancesRequest(_message.Message):
     TARGETS_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
     CLOSED_EDGES_FIELD_NUMBER: _builtins.int
+    CLOSED_STREETS_FIELD_NUMBER: _builtins.int
     method: Global___RoutingMethod.ValueType
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
@@ -837,6 +847,12 @@ class DistancesRequest(_message.Message):
     def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Edges that the routes may not use. In a directed graph, list both arcs of a two-way street."""
 
+    @_builtins.property
+    def closed_streets(self) -> _containers.RepeatedCompositeFieldContainer[_planning_pb2.ClosedStreet]:
+        """Streets with a barrier. A route keeps off them, but may start or end inside one, as its
+        `Treatment` allows. It may then take a one-way edge backwards.
+        """
+
     def __init__(
         self,
         *,
@@ -845,10 +861,11 @@ class DistancesRequest(_message.Message):
         targets: _abc.Iterable[_builtins.int] | None = ...,
         method: Global___RoutingMethod.ValueType = ...,
         closed_edges: _abc.Iterable[_builtins.int] | None = ...,
+        closed_streets: _abc.Iterable[_planning_pb2.ClosedStreet] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_edges", b"closed_edges", "graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_edges", b"closed_edges", "closed_streets", b"closed_streets", "graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -897,6 +914,7 @@ class MatrixRequest(_message.Message):
     TARGETS_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
     CLOSED_EDGES_FIELD_NUMBER: _builtins.int
+    CLOSED_STREETS_FIELD_NUMBER: _builtins.int
     method: Global___RoutingMethod.ValueType
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
@@ -910,6 +928,12 @@ class MatrixRequest(_message.Message):
     def closed_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Edges that the routes may not use. In a directed graph, list both arcs of a two-way street."""
 
+    @_builtins.property
+    def closed_streets(self) -> _containers.RepeatedCompositeFieldContainer[_planning_pb2.ClosedStreet]:
+        """Streets with a barrier. A route keeps off them, but may start or end inside one, as its
+        `Treatment` allows. It may then take a one-way edge backwards.
+        """
+
     def __init__(
         self,
         *,
@@ -918,10 +942,11 @@ class MatrixRequest(_message.Message):
         targets: _abc.Iterable[_builtins.int] | None = ...,
         method: Global___RoutingMethod.ValueType = ...,
         closed_edges: _abc.Iterable[_builtins.int] | None = ...,
+        closed_streets: _abc.Iterable[_planning_pb2.ClosedStreet] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["graph", b"graph"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_edges", b"closed_edges", "graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closed_edges", b"closed_edges", "closed_streets", b"closed_streets", "graph", b"graph", "method", b"method", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -67,7 +67,7 @@ def test_nothing_but_a_closure_lands_on_a_passable_way():
     assert places_of(trip, trip.sources) == [(190, 0)]
     names = trip.graph.labels.edge_names
     assert (names[trip.checkpoints[0]], names[trip.closed[0]]) == ("Rue de l'Église", "Kiln Lane")
-    with pytest.raises(InvalidInputError, match="--via: no legal route uses Kiln Lane"):
+    with pytest.raises(InvalidInputError, match="`via`: no legal route uses Kiln Lane"):
         graph.trip(*ACROSS, via="Kiln Lane")
 
 
@@ -180,18 +180,21 @@ def test_an_area_is_read_in_any_form_and_system(form, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"target": at(0, 0)}, "give the origin with one of --from and --from-area"),
+        ({"target": at(0, 0)}, "give the origin with one of `source` and `source_area`"),
         ({"source": at(0, 0), "target": at(9, 0), "target_outside": 5}, "give the destination"),
-        ({"source_area": "a.gpkg", "source_radius": 5}, "--from-radius needs --from"),
-        ({"source": at(0, 0), "target_outside": math.nan}, "--to-outside is nan"),
+        ({"source_area": "a.gpkg", "source_radius": 5}, "`source_radius` needs `source`"),
+        ({"source": at(0, 0), "target_outside": math.nan}, "`target_outside` is nan"),
         ({"source": at(0, 0), "target_outside": 5000}, "no junction is more than 5.0 km"),
-        ({"source": at(0, 0), "target": at(0.2, 0)}, "--from and --to are both"),
+        ({"source": at(0, 0), "target": at(0.2, 0)}, "`source` and `target` are both"),
         (
             {"source": at(0, 0), "source_radius": 250, "target": at(200, 0)},
             "overlap, in 1 junction",
         ),
-        ({"source": at(0, 0), "target_area": "none.gpkg"}, "--to-area: there is no file"),
-        ({"source": at(0, 0), "target_area": "POLYGON((1 1"}, "--to-area: the polygon can't be"),
+        ({"source": at(0, 0), "target_area": "none.gpkg"}, "`target_area`: there is no file"),
+        (
+            {"source": at(0, 0), "target_area": "POLYGON((1 1"},
+            "`target_area`: the polygon can't be",
+        ),
         ({"source": at(0, 0), "target_area": shapely.Point(1, 1)}, "has no polygons"),
         ({"source": at(0, 0), "target_area": shapely.box(0, 0, 1, 1)}, "no junction lies in"),
     ],

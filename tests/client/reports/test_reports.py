@@ -39,7 +39,7 @@ def test_an_unproven_answer_gives_its_gap_and_the_servers_cap(remote, question):
     proven = getattr(remote, question)("a", "c", ("a", "b"))
     open_ = replace(proven, status=Status.FEASIBLE, cost=7.0, lower_bound=3.2)
     said = str(report_of(open_, proven.graph).text())
-    assert "at most 3 more closures than the best possible" in said and "--time-limit" in said
+    assert "at most 3 more closures than the best possible" in said and "`time_limit`" in said
     capped = report_of(replace(open_, time_limit_cap=30.0), proven.graph)
     assert "caps the time limit at 30 s" in str(capped.text())
-    assert "--time-limit" not in str(capped.text()) and capped.json()["time_limit_cap"] == 30
+    assert "`time_limit`" not in str(capped.text()) and capped.json()["time_limit_cap"] == 30

@@ -13,7 +13,7 @@ from oddpath_client.results import (
 )
 
 
-class DiversionQuestions(GraphHandle):
+class DiversionCalls(GraphHandle):
     def divert(
         self,
         source: Vertex,

@@ -10,12 +10,14 @@ from oddpath_client.calls.names import Names
 from oddpath_client.calls.rpcs.base import Closed, Edge, GraphHandle, Place, Site
 from oddpath_client.calls.transport.attempts import Spare
 from oddpath_client.calls.transport.scope import notify
+from oddpath_client.calls.trips import about_trip
 from oddpath_client.calls.upload import Snapshot
 from oddpath_client.plans import Plan
 from oddpath_wire import columns
 
 
-class PlanQuestions(GraphHandle):
+class PlanCalls(GraphHandle):
+    @about_trip
     def plan(
         self,
         source: Place,
@@ -84,6 +86,7 @@ class PlanQuestions(GraphHandle):
 
         return remote._attempts(timeout).run(attempt)
 
+    @about_trip
     def check(
         self,
         source: Place,
@@ -122,6 +125,7 @@ class PlanQuestions(GraphHandle):
         columns.fill(request, {"closed_edges": barriers})
         return planning.plan(remote._ask("CheckPlan", request, "plan", timeout), names)
 
+    @about_trip
     def rank_sites(
         self,
         source: Place,

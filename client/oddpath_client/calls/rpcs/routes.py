@@ -32,7 +32,7 @@ _ROUTING_METHODS = {
 }
 
 
-class RouteQuestions(GraphHandle):
+class RouteCalls(GraphHandle):
     def path(
         self,
         source: Vertex,

@@ -19,7 +19,7 @@ _DISJOINT_METHODS = {
 }
 
 
-class StructureQuestions(GraphHandle):
+class StructureCalls(GraphHandle):
     def embedding(
         self, *, kuratowski: bool = False, summary_only: bool = False, timeout: float | None = None
     ) -> Embedding:

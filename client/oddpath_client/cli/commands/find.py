@@ -10,6 +10,7 @@ from oddpath_client.cli.input_options import Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import read
 from oddpath_client.places.index import index_of
+from oddpath_client.places.search import search
 
 
 def find(
@@ -30,7 +31,7 @@ def find(
     wanted, progress = " ".join(text), Progress(quiet)
     try:
         graph = read(input, progress)
-        found = graph.find(wanted, limit + 1)
+        found = search(graph, wanted, limit + 1)
     finally:
         progress.close()
     matches, has_more = found[:limit], len(found) > limit

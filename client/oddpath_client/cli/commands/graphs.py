@@ -10,6 +10,7 @@ from oddpath_client.cli import options, terminal
 from oddpath_client.cli.connect import connect
 from oddpath_client.errors import GraphNotFoundError, InvalidInputError
 from oddpath_client.results import GraphInfo
+from oddpath_client.wording import yes_or_no
 
 if TYPE_CHECKING:
     from oddpath_client.client import Client
@@ -81,9 +82,9 @@ def _facts(graph: GraphInfo) -> dict[str, object]:
         "Id": graph.id,
         "Vertices": f"{graph.num_vertices:,}",
         "Edges": f"{graph.num_edges:,}",
-        "Directed": terminal.yes_or_no(graph.directed),
-        "Coordinates": terminal.yes_or_no(graph.has_coordinates),
-        "Hierarchy": terminal.yes_or_no(graph.has_hierarchy),
+        "Directed": yes_or_no(graph.directed),
+        "Coordinates": yes_or_no(graph.has_coordinates),
+        "Hierarchy": yes_or_no(graph.has_hierarchy),
         "Memory": f"{graph.memory_bytes / 2**20:,.1f} MiB",
-        "On disk": "damaged" if graph.damaged else terminal.yes_or_no(graph.persistent),
+        "On disk": "damaged" if graph.damaged else yes_or_no(graph.persistent),
     }

@@ -1,5 +1,6 @@
 """`oddpath prepare`."""
 
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -9,10 +10,13 @@ import typer
 
 from oddpath_client import wording
 from oddpath_client.cli import options, terminal
+from oddpath_client.cli.connect import connect
 from oddpath_client.cli.input_options import Input
-from oddpath_client.cli.place_files import read_places
-from oddpath_client.cli.session import Session
+from oddpath_client.cli.progress import Progress
+from oddpath_client.cli.session import read
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.places.finding import Places
+from oddpath_client.places.lists.places import read_places
 from oddpath_client.reports import parts
 from oddpath_client.wording import counted
 
@@ -28,9 +32,9 @@ def prepare(
     quiet: options.Quiet = False,
 ) -> None:
     """Build a contraction hierarchy, to speed up a server's routes."""
-    with Session(input, options.Output(None, json, quiet), server) as session:
-        graph = session.graph
-        vertices = None if order is None else read_places(order, session.places).vertices
+    with closing(Progress(quiet)) as progress:
+        graph = read(input, progress)
+        vertices = None if order is None else read_places(order, Places(graph)).vertices
         if vertices is not None:
             times = np.bincount(vertices, minlength=graph.num_vertices)
             for vertex in np.flatnonzero(times != 1)[:1]:
@@ -39,12 +43,15 @@ def prepare(
                     f"{wording.vertex_name(graph, vertex)} {times[vertex]} times"
                 )
         if not server.server:
-            session.progress.note("Without --server, the hierarchy ends with this command.")
-        remote = session.upload("Building the hierarchy")
-        built = remote.prepare_routing(vertices)
-        session.progress.pause()
+            progress.note("Without --server, the hierarchy ends with this command.")
+        progress.stage("Building the hierarchy")
+        with connect(server, on_progress=progress.stage) as client:
+            remote = client.upload(graph)
+            built = remote.prepare_routing(vertices)
+        progress.pause()
         if json:
-            terminal.say_json({"id": remote.id} | asdict(built) | session.about())
+            about = {"weight": parts.weight_name(graph), "directed": graph.directed, "snapped": []}
+            terminal.say_json({"id": remote.id} | asdict(built) | about)
         else:
             terminal.say_facts(
                 {

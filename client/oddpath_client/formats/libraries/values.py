@@ -32,7 +32,7 @@ def table_options(weight: Hashable | None, given: Mapping[str, Any]) -> Options:
 
 
 class Argument(Source):
-    """Stands for a library's object. Its messages name keywords, and not the command's flags."""
+    """Stands for a library's object."""
 
     def __init__(self, name: str) -> None:
         super().__init__("-")

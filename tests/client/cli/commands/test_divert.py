@@ -145,7 +145,7 @@ def test_a_real_map_is_diverted_and_drawn_in_one_command(oddpath, data, file, pl
 @pytest.mark.parametrize("options", ["", "--undirected", "--snap-to street"])
 def test_closures_that_cannot_be_driven_get_a_warning(oddpath, options):
     ran = oddpath(f"divert {TRIP} --via 'Iron Bridge' --weight unit --json --quiet {options}")
-    assert "no legal way there. Use oddpath plan" in ran.err
+    assert "no legal way there. A plan gives" in ran.err
     assert ran.json["warnings"] and ran.json["ignored_rules"]
     assert "no legal way" not in oddpath(f"divert {TOLL} --weight unit {options}").err
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import networkx as nx
 
 from oddpath_client.calls.streams import Stream
-from oddpath_client.cli.commands import scan
+from oddpath_client.reports.graphs import scan
 from tests.support.commands import ACROSS
 
 

@@ -138,7 +138,7 @@ def frame(**columns):
         (lambda: Graph.from_pandas(frame(), "u", "w"), "target is 'w', but must be one of"),
         (lambda: Graph.from_pandas(frame(v=["b", None])), "row 1 has no 'v'"),
         (lambda: Graph.from_pandas(frame(cost=[1, -1])), "'cost' of edge 1 is -1"),
-        (lambda: Graph.from_pandas(frame(cost=1, length=2)), "choose with weight=NAME"),
+        (lambda: Graph.from_pandas(frame(cost=1, length=2)), "choose with `weight=COLUMN`"),
         (lambda: Graph.from_pandas(frame(), nodes=pd.DataFrame({"id": ["a", "b"]})), "vertex 'c'"),
         (lambda: Graph.from_pandas(frame(), nodes=pd.DataFrame({"id": ["a", "a"]})), "'a' twice"),
     ],

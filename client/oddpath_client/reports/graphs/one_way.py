@@ -42,7 +42,7 @@ def one_way_warnings(
         return []
     return [
         "with the map's one-way streets, these closures leave no legal way "
-        f"{' and no legal way '.join(lost)}. Use oddpath plan for closures that can be driven."
+        f"{' and no legal way '.join(lost)}. A plan gives closures that can be driven."
     ]
 
 

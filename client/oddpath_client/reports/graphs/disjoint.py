@@ -70,7 +70,7 @@ class DisjointPathsReport:
             )
             parts.say_route(text, graph, path)
         if len(answer.paths) > _MOST_PRINTED:
-            text.say(f"... and {len(answer.paths) - _MOST_PRINTED:,} more; --json gives all")
+            text.say(f"... and {len(answer.paths) - _MOST_PRINTED:,} more; `json()` gives all")
         if answer.cut or answer.cut_vertices:
             text.say()
             text.say("The bottleneck, without which no path is left:")

@@ -1,4 +1,4 @@
-"""`oddpath info`."""
+"""The report of how a file was read, and how its graph is put together."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -6,9 +6,6 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.cli import options, terminal
-from oddpath_client.cli.input_options import Input
-from oddpath_client.cli.session import Session
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.geo.crs import WGS84, display_name
 from oddpath_client.graph import Graph
@@ -21,20 +18,8 @@ from oddpath_client.wording import counted, number
 _EXAMPLES = 4
 
 
-def info(input: Input, output: options.Output, server: options.Server) -> None:
-    """Show how a file was read and how its graph is put together.
-
-    --output draws the network.
-    """
-    with Session(input, output, server) as session:
-        remote = session.upload("Analysing")
-        session.answer(
-            _NetworkReport(session.graph, remote.structure(), remote.id, input.file.name)
-        )
-
-
 @dataclass(frozen=True)
-class _NetworkReport:
+class NetworkReport:
     graph: Graph
     structure: GraphStructure
     id: str
@@ -97,20 +82,20 @@ def _facts(graph: Graph, structure: GraphStructure) -> dict[str, object]:
         "Vertices": f"{graph.num_vertices:,} ({', '.join(examples) or 'none'})",
         "Edges": f"{graph.num_edges:,} ({counted(structure.num_loops, 'loop')}, "
         f"{structure.num_parallel_edges:,} parallel)",
-        "Directed": terminal.yes_or_no(graph.directed),
+        "Directed": wording.yes_or_no(graph.directed),
         "Weight": weight,
         "Coordinates": _coordinates(graph),
         **({"CRS": display_name(crs)} if (crs := _crs(graph)) else {}),
         "Components": components,
-        "Planar": terminal.yes_or_no(structure.is_planar),
-        "Cactus": terminal.yes_or_no(structure.is_cactus),
+        "Planar": wording.yes_or_no(structure.is_planar),
+        "Cactus": wording.yes_or_no(structure.is_cactus),
         "Blocks": f"{structure.num_blocks:,} ({counted(structure.num_bridges, 'bridge')}, "
         f"{counted(structure.num_cycle_blocks, 'cycle')}); "
         f"the largest has {_vertices(structure.largest_block)}",
         "Cut vertices": f"{structure.num_cut_vertices:,}",
     }
     if graph.directed:
-        facts["Directed"] = "yes; below, each arc counts as an edge (--undirected merges pairs)"
+        facts["Directed"] = "yes; below, each arc counts as an edge (`directed=False` merges pairs)"
     if len(graph.zones):
         facts["Zones"] = f"{len(graph.zones):,}, which no route passes through"
     if bans := len(graph.roads.turn_ban_sizes):

@@ -46,9 +46,9 @@ class EmbeddingReport:
             text.say()
             parts.say_edges(text, graph, embedding.kuratowski_edges)
         elif self.found:
-            text.say("--json lists the rotation, the faces and the dual; --output draws them.")
+            text.say("`json()` lists the rotation, the faces and the dual; `write()` draws them.")
         else:
-            text.say("--kuratowski finds the edges that prove it.")
+            text.say("`kuratowski` finds the edges that prove it.")
         text.say()
         text.say(f"Method: {embedding.method}   Time: {parts.duration(embedding.seconds)}", "aside")
         return text

@@ -1,0 +1,1 @@
+"""What all questions share: their fields, the steps of asking, and the answer."""

@@ -1,0 +1,1 @@
+"""The questions that can be put to any graph, be it a road map or not."""

@@ -1,0 +1,1 @@
+"""Scheme files: a map, how it is read, a question and its measures, as TOML."""

@@ -23,6 +23,7 @@ from oddpath_client.errors import (
 
 if TYPE_CHECKING:
     from oddpath_client.aio import AsyncClient, AsyncRemoteGraph, AsyncStream
+    from oddpath_client.assignments import Assignment, Demand, Harm, Links, Measures
     from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
     from oddpath_client.formats import read_graph, write_graph
@@ -67,6 +68,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Access",
     "Answer",
+    "Assignment",
     "AsyncClient",
     "AsyncRemoteGraph",
     "AsyncStream",
@@ -78,6 +80,7 @@ __all__ = [
     "CoveringWalk",
     "DataLossError",
     "DeadlineError",
+    "Demand",
     "Detours",
     "DisjointPaths",
     "DisjointQuestion",
@@ -91,15 +94,18 @@ __all__ = [
     "GraphNotFoundError",
     "GraphStructure",
     "Groups",
+    "Harm",
     "HierarchyInfo",
     "Impact",
     "InfoQuestion",
     "InvalidInputError",
     "Labels",
     "LimitError",
+    "Links",
     "Listener",
     "MatrixQuestion",
     "Measure",
+    "Measures",
     "OddpathError",
     "Path",
     "PathQuestion",
@@ -131,6 +137,7 @@ __all__ = [
 
 # Every other name that is not imported above is a result.
 _MODULES = {
+    **dict.fromkeys(("Assignment", "Demand", "Harm", "Links", "Measures"), "assignments"),
     "Access": "graph",
     "Answer": "questions.asking.answer",
     "AsyncClient": "aio",

@@ -110,6 +110,8 @@ class AsyncRemoteGraph:
     plan = _awaited(RemoteGraph.plan)
     check = _awaited(RemoteGraph.check)
     rank_sites = _awaited(RemoteGraph.rank_sites)
+    assign = _awaited(RemoteGraph.assign)
+    harms = _streamed(RemoteGraph.harms)
     divert = _awaited(RemoteGraph.divert)
     scan = _streamed(RemoteGraph.scan)
     path = _awaited(RemoteGraph.path)

@@ -116,7 +116,7 @@ class PlaceMethods:
             target_area: the same in place of `target`.
             source_radius: makes the origin everything within so many metres of `source`.
             target_radius: the same for `target`.
-            choose: whether the plan may choose among stretches. If not, the one that the
+            target_outside: makes the destination all beyond so many metres from the origin.
             via: the checkpoints: each a street, part of one, a position, or an edge's two ends.
             via_edges: further checkpoints, by their edges' keys.
             protect: streets to keep open, like `via`.

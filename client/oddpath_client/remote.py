@@ -4,9 +4,10 @@ from oddpath_client.calls.rpcs.diversions import DiversionCalls
 from oddpath_client.calls.rpcs.plans import PlanCalls
 from oddpath_client.calls.rpcs.routes import RouteCalls
 from oddpath_client.calls.rpcs.structure import StructureCalls
+from oddpath_client.calls.rpcs.traffic import TrafficCalls
 
 
-class RemoteGraph(PlanCalls, DiversionCalls, RouteCalls, StructureCalls):
+class RemoteGraph(PlanCalls, DiversionCalls, RouteCalls, StructureCalls, TrafficCalls):
     """A graph on a server, from `Client.upload`, `Client.graph` or `Client.inline`.
 
     Vertices and edges go by their ids, or by the caller's own names and keys if the graph came

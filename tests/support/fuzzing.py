@@ -14,6 +14,7 @@ from tests.support.graphs import random_multigraph, random_planar_multigraph
 _INTEGERS = (0, 1, 2, -1, -2, 7, 127, 1999, 2001, 65_536, 2**28, 2**28 + 1, 2**31 - 1, -(2**31))
 _SOUND_REALS = (0.0, -0.0, 5e-324, 1e-300, 1e-9, 1.0, 2.0**53, 1e19, 1e30, 1e150, 1e297)
 _REALS = (*_SOUND_REALS, -1.0, 1e300, 1.7e308, -1.7e308, math.inf, -math.inf, math.nan)
+_MEASURES = ("closed_edges", "two_way_edges")
 _TEXTS = ("", "0" * 64, "A" * 64, "0" * 64 + "\n", "../absent", "\0", "é" * 64, "f" * 100_000)
 
 
@@ -121,6 +122,11 @@ def _fill(rng, request, graph, stored):
         "via": rng.choice(edges),
         "ends": {"sources": [source, *rng.choices(vertices, k=length % 2)], "targets": [target]},
         "checkpoints": rng.choices(edges, k=rng.choice([1, 1, 2, 4])),
+        "demand": {
+            "sources": rng.choices(vertices, k=length),
+            "targets": rng.choices(vertices, k=length),
+            "trips": rng.choices(_SOUND_REALS[:8], k=length),
+        },
     }
     sites = [{"edges": rng.choices(edges, k=rng.randint(1, 2))} for _ in range(1 + length)]
     optional = {
@@ -132,6 +138,9 @@ def _fill(rng, request, graph, stored):
         "closed_edges": rng.choices(edges, k=length),
         "sites": sites,
         "choices": [{"sites": sites[first::2]} for first in range(rng.randint(1, 2))],
+        "links": {name: rng.choices(_SOUND_REALS[3:7], k=m) for name in ("capacities", "b")},
+        "gap": rng.choice([0, 1e-4]),
+        "scenarios": [{rng.choice(_MEASURES): site["edges"]} for site in sites[:3]],
         "top": rng.choice([1, 3, 2**31 - 1]),
         "margin": rng.choice([0, 0.1, 0.5]),
         "count": rng.randint(1, 4),

@@ -5,6 +5,7 @@ import warnings
 
 from oddpath.v1 import planning_pb2 as oddpath_dot_v1_dot_planning__pb2
 from oddpath.v1 import service_pb2 as oddpath_dot_v1_dot_service__pb2
+from oddpath.v1 import traffic_pb2 as oddpath_dot_v1_dot_traffic__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -91,6 +92,11 @@ class SolverServiceStub:
                 '/oddpath.v1.SolverService/RankSites',
                 request_serializer=oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.SerializeToString,
                 response_deserializer=oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.FromString,
+                _registered_method=True)
+        self.Assign = channel.unary_stream(
+                '/oddpath.v1.SolverService/Assign',
+                request_serializer=oddpath_dot_v1_dot_traffic__pb2.AssignRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_traffic__pb2.AssignResponse.FromString,
                 _registered_method=True)
         self.Divert = channel.unary_stream(
                 '/oddpath.v1.SolverService/Divert',
@@ -221,6 +227,14 @@ class SolverServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Assign(self, request, context):
+        """Assigns trips to routes so that none has a cheaper one, and finds what closures and tolls do
+        to them. Scenarios stream as they are solved.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Divert(self, request, context):
         """Finds the cheapest closures that force all traffic over one edge. Exact on planar undirected
         graphs. Elsewhere it returns its best answer and bound at the time limit or just before the
@@ -335,6 +349,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.RankSites,
                     request_deserializer=oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.FromString,
                     response_serializer=oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.SerializeToString,
+            ),
+            'Assign': grpc.unary_stream_rpc_method_handler(
+                    servicer.Assign,
+                    request_deserializer=oddpath_dot_v1_dot_traffic__pb2.AssignRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_traffic__pb2.AssignResponse.SerializeToString,
             ),
             'Divert': grpc.unary_stream_rpc_method_handler(
                     servicer.Divert,
@@ -620,6 +639,33 @@ class SolverService:
             '/oddpath.v1.SolverService/RankSites',
             oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.SerializeToString,
             oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Assign(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/Assign',
+            oddpath_dot_v1_dot_traffic__pb2.AssignRequest.SerializeToString,
+            oddpath_dot_v1_dot_traffic__pb2.AssignResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -14,7 +14,7 @@ from oddpath_client.calls.streams import Stream
 from oddpath_wire import columns
 
 
-class TrafficQuestions(GraphHandle):
+class TrafficCalls(GraphHandle):
     def assign(
         self,
         demand: Demand,

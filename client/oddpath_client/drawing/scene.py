@@ -1,6 +1,6 @@
 """What an output file shows, whatever its format."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -93,6 +93,23 @@ class Area(NamedTuple):
     """Whether the region is all that lies outside the outline."""
 
 
+class Stop(NamedTuple):
+    """A place where a crew has work to do. The printed order gives each a close-up."""
+
+    name: str
+    """Such as "Barrier 3", with the number that the layers give it."""
+    place: str
+    """Such as "Mill Lane at High Street"."""
+    edge: int
+    point: Points | None
+    """In the graph's coordinates."""
+    facts: Mapping[str, str]
+    """What to do there, under headings such as "Faces" and "Signs". Empty ones are left out."""
+    cautions: Sequence[str] = ()
+    bearing: float | None = None
+    """Of the traffic that it faces, as that drives up to it: in degrees clockwise from north."""
+
+
 class Faces(NamedTuple):
     """An embedding, as in the contract."""
 
@@ -144,6 +161,10 @@ class Scene:
     areas: Sequence[Area] = ()
     table: dict[str, list[Any]] | None = None
     """The columns of the CSV, such as a plan's work order, if it is not to list the layers."""
+    stops: Sequence[Stop] = ()
+    """For the printed order."""
+    refusal: str = ""
+    """Why there is no order, if the answer is not one that a crew may put up."""
     report: str = ""
     """The whole answer in words, for a page that stands alone."""
 

@@ -25,6 +25,11 @@ _LENGTH = re.compile(r"(mm|seg|segment|link|edge|arc|road|street)?(len|length|di
 # wider range would confuse kilometres with miles.
 _SAME_UNIT = (0.9, 1.25)
 
+# Links that are drawn straight may be this much longer on the ground, as may those of a sketch.
+_MOST_WINDING = 2.5
+
+_UNIT_NAMES = dict(zip(_METRES.values(), ("metres", "kilometres", "miles", "feet"), strict=True))
+
 # The ratio to measured metres that lies midway, by factors, between kilometres and metres.
 _KILOMETRES_BELOW = 0.03
 
@@ -101,9 +106,8 @@ class Lengths:
         if (unknown := np.isnan(self._known) & needed).any():
             cause = "the edge's length can't be measured: an end has no position"
             raise self._table.error(int(unknown.argmax()), cause)
-        remark, source = self.ruler.remark, self._table.source
-        if remark and not any(remark in warning for warning in source.warnings):
-            source.warn(remark)
+        if self.ruler.remark:
+            self._warn_once(self.ruler.remark)
         return self._known
 
     def is_misleading(self, column: int) -> bool:
@@ -121,13 +125,57 @@ class Lengths:
             )
         )
 
+    def checked_unit(self, column: int, declared: float | None) -> float | None:
+        """The metres in the unit that a column's heading or format states, if either does.
+
+        Where the map shows that the column is in another unit, that one is taken, with a warning.
+        """
+        table, heading = self._table, self._table.header[column]
+        unit = _unit_in(heading) or declared
+        if unit is None or not self.has_positions or not _is_length(table.headings.simple[column]):
+            return unit
+        stated, measured = table.numbers(column, optional=True), self._known
+        if self._measured is not None:
+            # A line that was cut into several edges has one length for them all.
+            line = np.unique(table.places, return_inverse=True)[1]
+            measured = np.bincount(line, np.nan_to_num(measured))[line].astype(float)
+        per_unit, ratio = self.ruler.metres_per_unit, _median_ratio(stated, measured)
+        said = f"{quoted(heading)} is said to be in {_UNIT_NAMES[unit]}"
+        if ratio is None or per_unit is None:
+            # No map is drawn in miles or kilometres at the scale of streets.
+            if unit >= 1000 and _is_one(ratio) and np.nanmedian(stated) > 20:
+                advice = "`crs` names the map's system, against which it is then checked"
+                self._warn_once(f"{said}, but is in the same unit as the positions; {advice}")
+            return unit
+        ratio /= per_unit
+        most = _MOST_WINDING if self._graph.labels.shapes is None else _SAME_UNIT[1]
+        fitting = next((size for size in _UNIT_NAMES if _is_one(size * ratio)), unit)
+        if fitting != unit and not 1 < unit * ratio < most:
+            name = _UNIT_NAMES[fitting]
+            self._warn_once(f"{said}, but the map shows that it holds {name}, so it was read so")
+            return fitting
+        if fitting != unit or not 1 / _MOST_WINDING < unit * ratio < _MOST_WINDING:
+            self._warn_once(
+                f"{said}, which makes it {unit * ratio:.3g} times what the map measures: check its "
+                "unit, and the map's `crs`"
+            )
+        return unit
+
+    def _warn_once(self, remark: str) -> None:
+        source = self._table.source
+        if not any(remark in warning for warning in source.warnings):
+            source.warn(remark)
+
     def completed(self, column: int, unit: float | None) -> Reals:
-        """The column, with its empty cells measured in the same unit."""
+        """The column, with its empty cells measured in the same unit, which is a checked one."""
         stated = self._table.numbers(column, optional=True)
         if not (empty := np.isnan(stated)).any():
             return self._table.weights(column)
         measured, per_unit = self.measured(empty), self.ruler.metres_per_unit
-        scale = per_unit / unit if unit and per_unit else _median_ratio(stated, measured) or 1.0
+        ratio = _median_ratio(stated, measured)
+        scale = per_unit / unit if unit and per_unit else ratio or 1.0
+        if ratio and not 1 / _MOST_WINDING < ratio / scale < _MOST_WINDING:
+            scale = ratio
         self._table.take(np.flatnonzero(~empty)).weights(column)
         name = quoted(self._table.header[column])
         remark = f"{name} is empty, so it was measured ({empty.sum():,} such in all)"
@@ -149,7 +197,7 @@ class Lengths:
             if self.ruler.metres_per_unit is None:
                 table.source.warn("the map's units were taken for metres; `crs` says what they are")
             return self.measured() * (self.ruler.metres_per_unit or 1.0)
-        unit = _unit_in(table.header[column]) or unit
+        unit = self.checked_unit(column, unit)
         stated = self.completed(column, unit) if optional else table.weights(column)
         return stated * (unit or self._guessed_unit(table.header[column], stated))
 
@@ -178,10 +226,14 @@ class Lengths:
         columns = [
             at
             for at, name in enumerate(table.headings.simple)
-            if _LENGTH.fullmatch(name) or SHAPE_LENGTH.fullmatch(name) or metres_in(name)
+            if _is_length(name)
             if table.is_numeric(at) and not self.is_misleading(at)
         ]
         return min(columns, key=lambda at: _unit_in(table.header[at]) is None, default=None)
+
+
+def _is_length(name: str) -> bool:
+    return bool(_LENGTH.fullmatch(name) or SHAPE_LENGTH.fullmatch(name) or metres_in(name))
 
 
 def _unit_in(heading: str) -> float | None:

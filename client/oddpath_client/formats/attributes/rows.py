@@ -10,6 +10,7 @@ import numpy as np
 from oddpath_client.formats.attributes import twins
 from oddpath_client.formats.attributes.classes import class_columns
 from oddpath_client.formats.attributes.conventions import Conventions
+from oddpath_client.formats.attributes.costs import class_costs
 from oddpath_client.formats.attributes.filters import chosen_rows, warn_of_unused_rows
 from oddpath_client.formats.attributes.lengths import Lengths
 from oddpath_client.formats.attributes.tags import Tags, Values, read_tags
@@ -17,8 +18,6 @@ from oddpath_client.formats.attributes.travel import Travel, read_travel, ways_o
 from oddpath_client.formats.attributes.weights import Weigher, Weights
 from oddpath_client.formats.network import Network, keeping
 from oddpath_client.formats.options import BY_CLASS, Options
-from oddpath_client.formats.roads.access import IMPASSABLE, PASSABLE
-from oddpath_client.formats.roads.costs import class_costs
 from oddpath_client.formats.streets import Positions
 from oddpath_client.formats.tables import headings as known
 from oddpath_client.formats.tables.table import Table
@@ -27,6 +26,7 @@ from oddpath_client.graph import Graph, checks
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.roads import Roads
 from oddpath_client.keywords import keyword
+from oddpath_client.roads.access import IMPASSABLE, PASSABLE
 
 _LISTED_NAME = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 _CLASSES = (

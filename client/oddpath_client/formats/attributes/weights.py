@@ -126,8 +126,12 @@ class Weigher(NamedTuple):
         if (back := table.headings.reverse_of(column)) is not None:
             name = f"{name}, and {table.header[back]} on the way back"
             return Weights(self._signed(column), name, self._signed(back), of_rows=True)
-        if self.conventions.optional_lengths and table.headings.simple[column] == LENGTH:
-            return Weights(self.lengths.completed(column, self.conventions.length_unit), name)
+        is_length = table.headings.simple[column] == LENGTH
+        unit = self.lengths.checked_unit(
+            column, self.conventions.length_unit if is_length else None
+        )
+        if self.conventions.optional_lengths and is_length:
+            return Weights(self.lengths.completed(column, unit), name)
         return Weights(table.weights(column), name, of_rows=True)
 
     def _signed(self, column: int) -> Reals:

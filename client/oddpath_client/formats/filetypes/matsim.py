@@ -1,6 +1,7 @@
 """MATSim's network.xml: nodes, and links that each run one way."""
 
 import json
+import re
 from dataclasses import replace
 
 from oddpath_client.errors import InvalidInputError
@@ -23,6 +24,19 @@ _MODES = {
     "walk": ("walk",),
 }
 _METRES_PER_SECOND = 3.6
+
+# MATSim's own names for coordinate systems, other than its UTM zones, by their EPSG codes.
+_SYSTEMS = {
+    "WGS84": 4326,
+    "CH1903_LV03": 21781,
+    "CH1903_LV03_Plus": 2056,
+    "GK4": 31468,
+    "DHDN_GK4": 31468,
+    "DHDN_SoldnerBerlin": 3068,
+    "WGS84_SVY21": 3414,
+    "NAD83_UTM17N": 26917,
+    "EPSG5514_KROVAK": 5514,
+}
 
 
 def read(source: Source, options: Options) -> Network:
@@ -64,6 +78,9 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
             record = {key: value.strip() for key, value in attributes.items() if key != "oneway"}
             if record.get("freespeed") == "Infinity":
                 record["freespeed"] = "1e9"
+            # A link with no `modes` is for cars, but one with empty `modes` is for nobody.
+            if record.get("modes") == "":
+                record["modes"] = "none"
             if tag == "node":
                 checks.node((line, record))
             elif tag == "link":
@@ -89,12 +106,15 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
 
 def _crs(source: Source, name: str | None) -> str | None:
     # Atlantis is MATSim's name for a made-up place.
-    if name in (None, "", "Atlantis"):
+    if not name or name == "Atlantis":
         return None
+    code = _SYSTEMS.get(name.removesuffix("_GT"))
+    if zone := re.fullmatch(r"WGS84_UTM(\d\d?)([NS])", name):
+        code = (32600 if zone[2] == "N" else 32700) + int(zone[1])
     try:
-        return checked_crs("EPSG:4326" if name == "WGS84" else name)
+        return checked_crs(code or name)
     except InvalidInputError:
-        source.warn(f"its coordinate system {quoted(str(name))} is not known; `crs` names another")
+        source.warn(f"its coordinate system {quoted(name)} is not known; `crs` names another")
         return None
 
 

@@ -159,11 +159,22 @@ def _as_text(array: Any) -> Any:
             array = pc.if_else(pc.is_nan(array), pa.nulls(1, array.type)[0], array)
         if _is_number(array) or array.type in (pa.bool_(), pa.null()):
             array = pc.cast(_whole_if_possible(array), pa.string())
+        elif pa.types.is_date(array.type) or pa.types.is_timestamp(array.type):
+            array = _dates_as_text(array)
         else:
             is_map = pa.types.is_map(array.type)
             cells = (dict(cell or ()) if is_map else cell for cell in array.to_pylist())
             array = pa.chunked_array([list(map(_cell_text, cells))], pa.string())
     return array.fill_null("") if array.null_count else array
+
+
+def _dates_as_text(array: Any) -> Any:
+    try:
+        return pa.chunked_array([list(map(_cell_text, array.to_pylist()))], pa.string())
+    except (OverflowError, ValueError, LookupError):
+        # Databases write the year 0 for "no date", and Python's dates start at the year 1.
+        plain = pa.timestamp(array.type.unit) if pa.types.is_timestamp(array.type) else array.type
+        return pc.cast(pc.cast(array, plain), pa.string())
 
 
 def _cell_text(value: Any) -> str:

@@ -27,6 +27,9 @@ _LINE_SHAPES = (3, 13, 23)
 _GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtab(le|lx)")
 _SHAPEFILE_HEADER = 100
 
+# While QGIS has a GeoPackage open, saved edits are in a file with this after its name.
+_LOG = "-wal"
+
 
 class Dataset(NamedTuple):
     path: Path
@@ -45,26 +48,26 @@ class _Shelf(NamedTuple):
 
 
 @contextmanager
-def dataset_of(source: Source, layer: str | None) -> Iterator[Dataset]:
-    """The dataset, in a temporary folder."""
+def dataset_of(source: Source, layer: str | None, any_shapes: bool = False) -> Iterator[Dataset]:
+    """The dataset, in a temporary folder. Unless `any_shapes`, only shapefiles of lines count."""
     with tempfile.TemporaryDirectory(prefix="oddpath-") as name:
         try:
-            dataset = _laid_out(source, layer, Path(name))
+            dataset = _laid_out(source, layer, Path(name), any_shapes)
         except OSError as error:
             raise source.error(f"can't be read: {error.strerror or error}") from None
         yield dataset
 
 
-def _laid_out(source: Source, layer: str | None, folder: Path) -> Dataset:
+def _laid_out(source: Source, layer: str | None, folder: Path, any_shapes: bool) -> Dataset:
     if source.path and source.path.is_dir():
         inside = _folder(source, source.path)
         if any(_GEODATABASE_PART.fullmatch(name.name) for name in inside.names):
             return Dataset(_geodatabase(source, inside, PurePosixPath(), folder), layer)
-        return _found(source, inside, layer, folder)
+        return _found(source, inside, layer, folder, any_shapes)
     if source.head.startswith(b"PK"):
         try:
             with zipfile.ZipFile(_on_disk(source, folder / "data.zip")) as archive:
-                return _found(source, _archive(source, archive), layer, folder)
+                return _found(source, _archive(source, archive), layer, folder, any_shapes)
         except FormatError:
             raise
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
@@ -82,18 +85,20 @@ def _laid_out(source: Source, layer: str | None, folder: Path) -> Dataset:
     return Dataset(_shapefile(source, _folder(source, source.path.parent), own, folder), None)
 
 
-def _found(source: Source, shelf: _Shelf, layer: str | None, folder: Path) -> Dataset:
+def _found(
+    source: Source, shelf: _Shelf, layer: str | None, folder: Path, any_shapes: bool
+) -> Dataset:
     """The one dataset among several files. Shapefiles side by side are the layers of one."""
     shapefiles = [name for name in shelf.names if name.suffix.lower() == ".shp"]
     others = {name for name in shelf.names if name.suffix.lower() in (".gpkg", ".fgb")}
     others |= {name.parent for name in shelf.names if _GEODATABASE_PART.fullmatch(name.name)}
-    if len(others) + bool(shapefiles) > 1:
+    if len(others) + (len(shapefiles) if any_shapes else bool(shapefiles)) > 1:
         listed = ", ".join(quoted(str(name)) for name in sorted([*others, *shapefiles])[:10])
         raise source.error(f"holds several datasets ({listed}): take out the one to read")
     if shapefiles:
         unique = len({name.stem for name in shapefiles}) == len(shapefiles)
         layers = {name.stem if unique else str(name.with_suffix("")): name for name in shapefiles}
-        has_lines = {key: _has_lines(shelf, name) for key, name in layers.items()}
+        has_lines = {key: any_shapes or _has_lines(shelf, name) for key, name in layers.items()}
         chosen = layers[chosen_layer(source, layer, has_lines)]
         return Dataset(_shapefile(source, shelf, chosen, folder), None)
     if not others:
@@ -104,6 +109,9 @@ def _found(source: Source, shelf: _Shelf, layer: str | None, folder: Path) -> Da
     if name not in shelf.names:
         return Dataset(_geodatabase(source, shelf, name, folder), layer)
     shelf.place(name, path := folder / f"data{name.suffix.lower()}")
+    log, copied = name.with_name(name.name + _LOG), Path(f"{path}{_LOG}")
+    if log in shelf.names and not (path.is_symlink() or copied.exists()):
+        shelf.place(log, copied)
     return Dataset(_checked(source, path), layer)
 
 
@@ -162,6 +170,9 @@ def _link(path: Path, target: Path) -> None:
     except OSError:
         # Windows lets few users make links.
         shutil.copyfile(path, target)
+        # SQLite finds the log of recent edits beside a link's target, but not beside a copy.
+        if (log := Path(f"{path.resolve()}{_LOG}")).is_file():
+            shutil.copyfile(log, f"{target}{_LOG}")
 
 
 def _start(path: Path) -> bytes:
@@ -197,7 +208,8 @@ def _shapefile(source: Source, shelf: _Shelf, name: PurePosixPath, folder: Path)
         if suffix not in parts:
             missing = quoted(name.with_suffix(suffix).name)
             raise source.error(f"the shapefile lacks its part {missing}: copy all its files")
-        if 2 * int.from_bytes(_start(parts[suffix])[24:28]) > parts[suffix].stat().st_size:
+        declared = 2 * int.from_bytes(_start(parts[suffix])[24:28])
+        if max(declared, _SHAPEFILE_HEADER) > parts[suffix].stat().st_size:
             raise source.error(f"the shapefile's {suffix} part is cut short")
     if ".dbf" in parts:
         _check_rows(source, parts[".dbf"], (parts[".shx"].stat().st_size - _SHAPEFILE_HEADER) // 8)

@@ -1,8 +1,9 @@
 """GeoPackage, shapefile, FlatGeobuf and File Geodatabase, read by GDAL through pyogrio."""
 
+import codecs
 import sqlite3
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables.arrow_table import table_from_arrow
+from oddpath_client.formats.tables.table import Table
 
 # Features. The limits are checked between batches, and larger ones are read no faster.
 _BATCH = 5000
@@ -33,12 +35,24 @@ _DAMAGE = (DataSourceError, DataLayerError, pa.ArrowException, sqlite3.Error)
 
 def read(source: Source, options: Options) -> Network:
     with dataset_of(source, options.layer) as dataset, _reported(source, dataset.path):
-        features = _features(source, dataset.path, _layer(source, dataset))
+        table, shapes, crs = _read_layer(source, dataset.path, _layer(source, dataset))
+        features = Features(table, geometries_of(shapes, table.error), crs)
     return network_of(features, options)
+
+
+def layers(source: Source) -> list[tuple[Table, list[bytes | None], str | None]]:
+    """For each layer of any kind: its attributes, its well-known binary, and its system."""
+    with dataset_of(source, None, any_shapes=True) as dataset, _reported(source, dataset.path):
+        kinds = _geometry_kinds(source, dataset.path)
+        # QGIS keeps its styles in a table of the GeoPackage.
+        found = (_read_layer(source, dataset.path, n) for n in kinds if n != "layer_styles")
+        return [(table, list(shapes), crs) for table, shapes, crs in found]
 
 
 def _geometry_kinds(source: Source, path: Path) -> dict[str, str]:
     """By the name of each layer."""
+    if path.suffix == ".shp":
+        return {path.stem: "Unknown"}
     _check_views(source, path, None)
     return {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
 
@@ -56,14 +70,14 @@ def _layer(source: Source, dataset: Dataset) -> str:
     return chosen_layer(source, dataset.layer, has_lines)
 
 
-def _features(source: Source, path: Path, layer: str) -> Features:
+def _read_layer(source: Source, path: Path, layer: str) -> tuple[Table, Iterable[Any], str | None]:
     size = sum(each.stat().st_size for each in path.parent.rglob("*") if each.is_file())
     is_shapefile = path.suffix == ".shp"
     _check_views(source, path, layer)
     with pyogrio.raw.open_arrow(
         path,
         layer=layer,
-        encoding=source.encoding if is_shapefile else None,
+        encoding=_code_page(source, path) if is_shapefile else None,
         return_fids=path.suffix in (".gpkg", ".gdb"),
         batch_size=_BATCH,
         use_pyarrow=True,
@@ -75,10 +89,10 @@ def _features(source: Source, path: Path, layer: str) -> Features:
             total += batch.nbytes
             unpacking.check_expansion(source.name, size, total)
         arrow = pa.Table.from_batches(batches, reader.schema)
-    if path.suffix != ".gpkg":
+    # A shapefile's count includes its deleted rows.
+    if path.suffix not in (".gpkg", ".shp"):
         declared = pyogrio.read_info(path, layer=layer)["features"]
-        # A shapefile's count includes its deleted rows.
-        if arrow.num_rows < declared and not is_shapefile:
+        if arrow.num_rows < declared:
             cause = f"declares {declared:,} features, but has {arrow.num_rows:,}; is it cut short?"
             raise source.error(cause)
     cells: Any = [None] * arrow.num_rows
@@ -87,8 +101,30 @@ def _features(source: Source, path: Path, layer: str) -> Features:
         at = arrow.schema.get_all_field_indices(about["geometry_name"] or "wkb_geometry")[-1]
         cells = (cell for chunk in arrow.column(at).chunks for cell in chunk.to_pylist())
         arrow = arrow.remove_column(at)
-    table = table_from_arrow(source, _as_unicode(source, arrow))
-    return Features(table, geometries_of(cells, table.error), known_crs(about["crs"]))
+    return table_from_arrow(source, _as_unicode(source, arrow)), cells, known_crs(about["crs"])
+
+
+def _code_page(source: Source, path: Path) -> str | None:
+    """That of a shapefile, as GDAL spells it. None leaves it to what the file declares."""
+    if source.encoding:
+        try:
+            name = codecs.lookup(source.encoding).name
+        except (LookupError, ValueError):
+            raise source.error(f"{quoted(source.encoding)} is not a known text encoding") from None
+        return (
+            name.upper().replace("ISO8859", "ISO-8859").replace("EUC_", "EUC-").removesuffix("-SIG")
+        )
+    try:
+        with pyogrio.raw.open_arrow(path, use_pyarrow=True) as (_, reader):
+            list(reader.schema.names)
+    except UnicodeDecodeError as error:
+        heading = quoted(error.object.decode("cp1252", "replace"))
+        source.warn(
+            f"is not UTF-8, so was read as Windows-1252 ({heading}); if that looks wrong, give "
+            "`encoding`"
+        )
+        return "CP1252"
+    return None
 
 
 def _check_views(source: Source, path: Path, layer: str | None) -> None:
@@ -99,7 +135,9 @@ def _check_views(source: Source, path: Path, layer: str | None) -> None:
     if path.suffix != ".gpkg":
         return
     steps = min(_FREE_STEPS + _STEPS_PER_BYTE * path.stat().st_size, 1 << 30)
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+    # An immutable file needs no lock, but its log of recent edits is not read.
+    mode = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "immutable=1"
+    with closing(sqlite3.connect(f"{path.as_uri()}?{mode}", uri=True)) as database:
         views = database.execute("SELECT name FROM sqlite_master WHERE type = 'view'").fetchall()
         database.set_progress_handler(lambda: True, steps)
         for view in [str(name) for (name,) in views if layer in (None, name)]:

@@ -16,6 +16,7 @@ from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import read_nodes
 from oddpath_client.formats.tables.rows import read_table
+from oddpath_client.formats.tables.table import Table
 from oddpath_client.geo.directions import FORWARD
 
 # The order is fixed, while the spelling in the files varies. After these, the files differ.
@@ -28,6 +29,7 @@ _TIME = re.compile(r"time|fft|t_?0|free.?flow$", re.I)
 
 def read(source: Source, options: Options) -> Network:
     _drop_terminators(source)
+    _mark_empty_cells(source)
     metadata: dict[str, tuple[str, int]] = {}
     heading = first = None
     for line in islice(source.lines(), limits.FREE_ELEMENTS):
@@ -57,7 +59,7 @@ def read(source: Source, options: Options) -> Network:
     names = [_NET.sub(word, source.plain_name) for word in ("node", "nodes")]
     if nodes := source.companion(options.nodes, names):
         _drop_terminators(nodes)
-    weight, used = options.weight or _COST, edges.names(0, 1).names
+    weight, used = options.weight or _default_weight(edges), edges.names(0, 1).names
     # Munich has as many nodes as it declares, but numbers them as it likes.
     if first_through <= 1 and len(used) == size > 0 and _are_sparse(used):
         listed = None if nodes is None else read_nodes(nodes)
@@ -79,6 +81,34 @@ def _are_sparse(names: np.ndarray | list[str]) -> bool:
 
 def _drop_terminators(source: Source) -> None:
     source.utf8 = re.sub(rb"(?m);[ \t]*$", b"", source.utf8)
+
+
+def _mark_empty_cells(source: Source) -> None:
+    """Two tabs in a row that is short of cells are an empty cell. In other rows they only align."""
+    if b"\t\t" not in source.utf8:
+        return
+    lines = source.utf8.split(b"\n")
+    rows = [at for at, line in enumerate(lines) if line.lstrip()[:1].isdigit()]
+    width = max((len(lines[at].split()) for at in rows), default=0)
+    for at in rows:
+        cells = lines[at].lstrip().removesuffix(b"\t").split(b"\t")
+        if len(cells) == width > len(lines[at].split()):
+            lines[at] = b"\t".join(cell.strip() or b'""' for cell in cells)
+    source.utf8 = b"\n".join(lines)
+
+
+def _default_weight(edges: Table) -> str:
+    """The time, unless some links have none, as in Munich's network."""
+    column = edges.headings.find("freeflowtime")
+    if column is None or not edges.headings.has("length"):
+        return _COST
+    if not (unknown := ~np.isfinite(edges.numbers(column, optional=True))).any():
+        return _COST
+    edges.warn(
+        int(unknown.argmax()),
+        f"{_COST!r} is empty or infinite ({unknown.sum():,} such in all), so edges weigh 'length'",
+    )
+    return "length"
 
 
 def _header(heading: Line | None, first: Line | None) -> list[str]:

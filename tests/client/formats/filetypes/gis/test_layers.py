@@ -4,6 +4,7 @@ import gzip
 import json
 import math
 import random
+import re
 import shutil
 import sqlite3
 import struct
@@ -261,3 +262,44 @@ print(*(graph.num_edges for graph in graphs))
     paths = [tmp_path / "a.parquet", saved(tmp_path / "a.gpkg"), saved(tmp_path / "a.shp")]
     assert subprocess.check_output([sys.executable, "-c", script, *paths]).split() == [b"6"] * 3
     assert len(geopandas.read_file(tmp_path / "out.gpkg", layer="network")) == 6
+
+
+@pytest.mark.parametrize("encoding", [None, "latin-1"])
+def test_a_shapefile_may_have_a_heading_in_a_code_page(folder, encoding):
+    path = saved(folder / "a.shp", LINES.assign(STRAßE=[1, 2, 3, 4]), encoding="cp1252")
+    path.with_suffix(".cpg").unlink()
+    graph = read_graph(path, encoding=encoding, where=["STRAßE=1"])
+    assert set(graph.labels.edge_names) == {"Côte Road"}
+    assert warned(graph, "read as Windows-1252") == (encoding is None)
+
+
+@pytest.mark.parametrize("part", [".shx", ".shp", ".dbf"])
+@pytest.mark.parametrize("size", [0, 20])
+def test_an_empty_part_of_a_shapefile_is_named(folder, part, size):
+    path = saved(folder / "a.shp")
+    path.with_suffix(part).write_bytes(path.with_suffix(part).read_bytes()[:size])
+    assert re.search(f"{part} part is cut short|is empty|is damaged", refusal(path))
+
+
+@pytest.mark.parametrize("kind", ["DATE", "DATETIME"])
+def test_a_date_that_python_lacks_does_no_harm(folder, kind):
+    path = saved(folder / "a.gpkg", SPATIAL_INDEX="NO")
+    when = "0000-01-01" + "T00:00:00.000Z" * (kind == "DATETIME")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executescript(f"ALTER TABLE a ADD built {kind}; UPDATE a SET built = '{when}'")
+    check(read_graph(path))
+    assert "is '0000-01-" in refusal(path, weight="built")
+
+
+@pytest.mark.parametrize("may_link", [True, False])
+def test_edits_that_are_still_in_a_geopackages_log_are_read(folder, monkeypatch, may_link):
+    def refuse(*_):
+        raise OSError
+
+    path = saved(folder / "a.gpkg", SPATIAL_INDEX="NO")
+    if not may_link:
+        monkeypatch.setattr(type(path), "symlink_to", refuse)
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("PRAGMA journal_mode = WAL; UPDATE a SET name = 'New Road'")
+        for each in (path, zipped(folder)):
+            assert set(read_graph(each).labels.edge_names) == {"New Road"}

@@ -1,7 +1,6 @@
 """A graph as it lies on the ground: positions, distances, and what is nearest to a point."""
 
 import math
-import re
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -10,12 +9,12 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.geo.crs import Georeference
+from oddpath_client.geo.crs import Georeference, is_in_degrees
 from oddpath_client.geo.edge_lines import Ids, Points, edge_lines, in_metres
 from oddpath_client.graph import Graph, Shapes
+from oddpath_client.places.positions import POSITION, read_position
 
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
-POSITION = re.compile(f"{_NUMBER},{_NUMBER}", re.ASCII)
+__all__ = ["POSITION", "DistanceMeasure", "StreetPoint", "format_position"]
 
 
 class StreetPoint(NamedTuple):
@@ -104,22 +103,22 @@ class DistanceMeasure:
 
         A projected map takes its own coordinates, and also longitude and latitude.
         """
-        match = POSITION.fullmatch(text)
-        if match is None:
-            raise InvalidInputError(f"{text!r} is not a position X,Y")
-        given = np.array(match.groups(), float)
-        position = self.on_map(given[None])[0]
+        x, y, is_lonlat = read_position(text)
+        given = np.array([x, y])
+        position = (self.reference.from_lonlat if is_lonlat else self.on_map)(given[None])[0]
+        if np.isnan(position).any():
+            raise InvalidInputError(f"{text} lies outside the map's coordinate system")
         if self._beyond_bounds(position) == 0 and self._has_placed_edge:
             return position
         least = distance_to(position)
         if math.isinf(least):
             raise InvalidInputError(f"{text} can't be snapped, as no edge has a known position")
-        if self.reference.on_earth and _is_lonlat(given[::-1]):
+        if self.reference.on_earth and not is_lonlat and _is_lonlat(given[::-1]):
             swapped = distance_to(self.on_map(given[None, ::-1])[0])
             if swapped < min(least / 20, self.size):
                 raise InvalidInputError(
                     f"{text} is {self.length(least)} from the network. "
-                    f"The longitude comes first: did you mean {match[2]},{match[1]}?"
+                    f"The longitude comes first: did you mean {y:.10g},{x:.10g}?"
                 )
         if least > self.size > 0 or (self.reference.geographic and abs(position[1]) > 90):
             low, high = map(format_position, self.bounds)
@@ -137,6 +136,16 @@ class DistanceMeasure:
         moved = self.reference.from_lonlat(points)
         nearer = self._beyond_bounds(moved.mean(axis=0)) < self._beyond_bounds(points.mean(axis=0))
         return moved if nearer else points
+
+    def from_crs(self, points: Points, crs: str | None) -> Points:
+        """Points from a file in the system `crs`, in the graph's coordinates."""
+        own = Georeference(crs, is_in_degrees(crs))
+        if crs is None or not own.on_earth or not self.reference.on_earth:
+            return self.on_map(points)
+        if own.geographic and not _is_lonlat(points):
+            # Any GeoJSON that names no system counts as being in degrees.
+            return points
+        return self.reference.from_lonlat(own.to_lonlat(points))
 
     def nearest_vertex(self, position: Points) -> tuple[int, float]:
         """Of the vertices that have an edge; -1 and infinity if none has a position."""

@@ -9,9 +9,8 @@ import numpy as np
 from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.edge_lines import Ids, Points
-from oddpath_client.places.gazetteer import folded
 from oddpath_client.places.index import PlaceIndex
-from oddpath_client.places.measure import POSITION
+from oddpath_client.places.positions import POSITION
 from oddpath_client.places.streets import WIDEST_JUNCTION
 
 _AT = re.compile(r"\s+(?:at|and)\s+|\s*[&@]\s*|\s+/\s+", re.I)
@@ -85,7 +84,7 @@ def junctions(index: PlaceIndex, text: str) -> tuple[str, Ids] | None:
         for known, unknown in (halves, halves[::-1]):
             if len(index.names.street(known)):
                 raise _no_such_street(index, unknown)
-    if splits and "&" in text and index.names.street_labels:
+    if splits and "&" in text and index.names.street_names:
         raise _no_such_street(index, splits[0][0])
     return None
 
@@ -113,6 +112,12 @@ def stretch(index: PlaceIndex, text: str) -> Stretch | None:
     if complaint is not None:
         raise complaint
     return None
+
+
+def starts_with_street(index: PlaceIndex, text: str) -> bool:
+    """Whether `text` is a street's name, or a phrase about a part of one."""
+    names = (name for separator in (_BETWEEN, _AT) for name, _ in _splits(separator, text))
+    return any(map(index.names.is_street, (text, *names)))
 
 
 def cross_street_names(index: PlaceIndex, edges: Ids) -> list[str]:
@@ -188,7 +193,7 @@ def _anchors(index: PlaceIndex, edges: Ids, name: str, text: str) -> Ids:
 def _meeting(index: PlaceIndex, edges: Ids, name: str, other: str) -> Ids:
     """The vertices of `edges` where the street `other` meets them, or nearly does."""
     measure, other_edges = index.measure, index.names.street(other, loosely=True)
-    if folded(name) == folded(other):
+    if index.names.street_name(name) == index.names.street_name(other):
         raise InvalidInputError(f"{name!r} is named twice; name a street that crosses it")
     ends = _ends(index, edges)
     if len(shared := np.intersect1d(ends, _ends(index, other_edges))):

@@ -13,9 +13,10 @@ from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph
 from oddpath_client.places import phrases, sites
 from oddpath_client.places.finding import Places
-from oddpath_client.places.gazetteer import folded
+from oddpath_client.places.gazetteer import SETTLEMENTS
 from oddpath_client.places.index import PlaceIndex, index_of
-from oddpath_client.places.measure import POSITION
+from oddpath_client.places.positions import POSITION
+from oddpath_client.places.spelling import folded
 
 
 class Match(NamedTuple):
@@ -38,23 +39,28 @@ def search(graph: Graph, text: str, limit: int | None = None, guess: bool = Fals
     if not wanted:
         raise InvalidInputError("give some text to search for")
     exact = list(_as_written(index, text))
-    keys = _keys_with(index, wanted.split(), limit)
-    if index.names.is_street(text):
-        keys = [folded(index.names.street_name(text)), *keys]
+    streets, keys = index.names.streets_called(text), _keys_with(index, wanted.split(), limit)
+    spelled = [*streets, *(_place(index, at).name for at in index.names.landmarks(text))]
+    spelled += map(index.names.vertex_label, index.names.vertices(text))
+    whole = [*map(folded, spelled), *(key for key in keys if key == wanted)]
+    keys = [*whole, *index.names.settlements(text)[:limit], *keys]
     of_kind = list(islice(_of_kind(index, wanted), limit))
     if not keys and not exact and not of_kind and guess:
         keys = [folded(name) for name in index.names.close_to(text, vertices=True)]
+    # A town comes before the shops that are named after it, but after a street of that very name.
+    towns = index.names.settlements(text, whole_words=True)[:limit]
+    keys = list(dict.fromkeys([*map(folded, streets), *towns, *keys]))
     found = list(dict.fromkeys([*exact, *(m for key in keys for m in _named(index, key))]))
     found += [match for match in of_kind if match not in found]
-    if index.names.is_street(text):
-        found += _stretches(index, index.names.street(text, loosely=True), limit)
+    for street in streets:
+        found += _stretches(index, index.names.street(street, loosely=True), limit)
     return found[:limit]
 
 
 def _keys_with(index: PlaceIndex, words: list[str], limit: int | None) -> list[str]:
     """The folded names that hold all the words: the whole name first, then by where they start."""
     names, phrase = index.names, " ".join(words)
-    every = {*names.street_labels, *names.landmark_names, *names.vertex_names}
+    every = {*names.street_names, *names.landmark_names, *names.vertex_names}
     keys = [key for key in every if all(word in key for word in words)]
 
     def rank(key: str) -> tuple[bool, bool, int, str]:
@@ -90,15 +96,15 @@ def _named(index: PlaceIndex, key: str) -> Iterator[Match]:
     names = index.names
     for vertex in names.vertex_names.get(key, ()):
         yield _junction(index, vertex)
-    for at in names.landmark_names.get(key, ()):
-        yield _place(index, at)
-    if key in names.street_labels:
-        for edges in sites.clusters(index, names.street(key, loosely=True)):
+    places = (_place(index, at) for at in names.landmark_names.get(key, ()))
+    yield from sorted(places, key=lambda place: place.detail not in SETTLEMENTS)
+    for street in names.street_names.get(key, ()):
+        for edges in sites.clusters(index, names.street(street, loosely=True)):
             detail = wording.counted(len(index.streets.one_each(edges)), "stretch", "stretches")
             if crossing := phrases.cross_street_names(index, edges):
                 detail += f"; meets {', '.join(crossing[:2])}{', ...' * (len(crossing) > 2)}"
             centre = sites.centre(index, edges) if index.measure.has_positions else None
-            yield Match("street", names.street_name(key), detail, _written(index, centre))
+            yield Match("street", street, detail, _written(index, centre))
 
 
 def _of_kind(index: PlaceIndex, wanted: str) -> Iterator[Match]:

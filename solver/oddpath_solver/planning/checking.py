@@ -7,11 +7,12 @@ from oddpath_solver.arrays import NONE, Flags, Ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import checked_ids
+from oddpath_solver.planning.closures.setting import Setting
 from oddpath_solver.planning.impact import ImpactMeter
 from oddpath_solver.planning.results import Plan, Rule, Violation
 from oddpath_solver.planning.routes import RouteFinder
 from oddpath_solver.planning.streets import closure_costs
-from oddpath_solver.planning.trip import DESTINATION, ORIGIN, Trip, checked_trip
+from oddpath_solver.planning.trip import DESTINATION, ORIGIN, Trip
 from oddpath_solver.planning.wording import counted, some_checkpoints
 from oddpath_solver.results import Route, Status, total_weight
 from oddpath_solver.runtime.budget import Budget
@@ -24,6 +25,7 @@ def check_plan(
     checkpoints: ArrayLike,
     closed: ArrayLike,
     *,
+    existing: ArrayLike = (),
     allow_stranding: bool = False,
     budget: Budget | None = None,
 ) -> Plan:
@@ -34,7 +36,8 @@ def check_plan(
         sources: the origin's vertices.
         targets: the destination's vertices.
         checkpoints: an edge of each street that is a checkpoint.
-        closed: the edge that each barrier stands on. It closes that edge's whole street.
+        closed: an edge of each street that has a barrier. These stay the plan's `edges`.
+        existing: an edge of each street that was closed before, which the rules take as given.
         allow_stranding: whether junctions may be cut off.
         budget: cancels the check.
     """
@@ -43,8 +46,13 @@ def check_plan(
     if not len(named):
         raise InvalidInput("checkpoints", "checkpoints is required: give an edge of each street")
     budget = budget or Budget()
-    trip = checked_trip(graph, sources, targets)
-    streets = trip.streets
+    setting = Setting(graph, sources, targets, existing)
+    setting.check_open("checkpoints", named)
+    trip, streets, barriers = (
+        setting.trip,
+        setting.trip.streets,
+        barriers[~setting.is_closed(barriers)],
+    )
     named, barriers = streets.one_edge_each(named), streets.one_edge_each(barriers)
     is_closed = streets.marked(barriers)
     is_on_line = is_closed | streets.marked(named)
@@ -67,7 +75,7 @@ def check_plan(
     if len(stranded) and not allow_stranding:
         explanation = f"the closures cut off {counted(len(stranded), 'junction')}"
         violations.append(Violation(Rule.NOBODY_CUT_OFF, explanation))
-    return Plan(
+    report = Plan(
         Status.INFEASIBLE if violations else Status.FEASIBLE,
         "check",
         None if violations else total_weight(closure_costs(graph), barriers),
@@ -79,6 +87,7 @@ def check_plan(
         tuple(violations),
         leak,
     )
+    return setting.treated(report, moves_barriers=False)
 
 
 def way_round(trip: Trip, closed: Flags, budget: Budget) -> Route | None:

@@ -34,7 +34,7 @@ class ImpactMeter:
         trip, after = self.trip, self.trees(closed)
         lost = no_ids()
         if len(stranded) or trip.graph.has_rules or len(trip.graph.zones):
-            lost = _stranded_edges(trip, closed)
+            lost = stranded_edges(trip, closed)
         return Impact(
             self.there,
             after[ORIGIN].route(trip.parts[DESTINATION]),
@@ -92,7 +92,7 @@ class ImpactMeter:
         return trips, now - finder.lengths(trips, finder.all_open, UNREACHED)
 
 
-def _stranded_edges(trip: Trip, closed: Flags) -> Ids:
+def stranded_edges(trip: Trip, closed: Flags) -> Ids:
     """The open edges of the streets that a round trip from the origin could use, and now can't."""
     after = count_moves(trip.moves, trip.homes(ORIGIN), closed)
     lost = _served_streets(trip, trip.hops[ORIGIN]) & ~_served_streets(trip, after) & (closed == 0)

@@ -105,8 +105,10 @@ class Plan:
 
 
 class Remedy(NamedTuple):
-    """A change to the checkpoints, with the plan that it makes possible."""
+    """A change to the question, with the plan that it makes possible."""
 
     added: Ids
     dropped: Ids
+    unprotected: Ids
+    """The protected streets that it closes."""
     plan: Plan

@@ -140,10 +140,10 @@ def test_the_cause_of_no_plan_is_named(streets, ends, options, rule, words):
     assert (found.with_stranding is not None) == (rule is Rule.NOBODY_CUT_OFF)
 
 
-def test_a_barrier_stands_mid_street_unless_another_edge_is_cheaper():
+def test_a_barrier_stands_at_a_junction_unless_another_edge_is_cheaper():
     town = sketch("0-1 0-2 2-3 3-1")
     town = replace(town, streets=[0, 1, 1, 1] * 2)
-    assert plan(solver_graph(town), [0], [1], [0]).edges.tolist() == [2]
+    assert plan(solver_graph(town), [0], [1], [0]).edges.tolist() == [1]
     dear = replace(town, closure_costs=[1, 3, 3, 2] * 2)
     found = plan(solver_graph(dear), [0], [1], [0])
     assert (found.edges.tolist(), found.cost) == ([3], 2)

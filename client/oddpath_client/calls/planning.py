@@ -12,10 +12,24 @@ from oddpath_client.calls.names import Names, Naming
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.lazy import Ids
-from oddpath_client.plans import Detours, Impact, Plan, Rule, Violation
+from oddpath_client.plans import (
+    ClosedStreet,
+    Closures,
+    Detours,
+    Impact,
+    Plan,
+    Remedy,
+    Rule,
+    Treatment,
+    TreatmentKind,
+    Violation,
+)
 from oddpath_wire import columns
 
 _RULES = {planning_pb2.Rule.Value(f"RULE_{rule}"): rule for rule in Rule}
+_KINDS = {
+    planning_pb2.TreatmentKind.Value(f"TREATMENT_KIND_{kind}"): kind for kind in TreatmentKind
+}
 
 
 def one_or_more(naming: Naming, name: str, value: Any) -> Ids:
@@ -54,17 +68,56 @@ def listed(name: str, given: Any) -> list[Any]:
     return list(given)
 
 
-def closed_edges(names: Names, closed: Any) -> Ids:
-    """The arcs that barriers block: those listed or a plan's, and the way back along each."""
-    graph = names.graph
-    if isinstance(closed, Plan) and closed.graph is not None and graph is not None:
-        edges = Names.of(closed.graph).edges.ids("closed", closed.edges)
-        parents = closed.graph.labels.parent_edges
-        if parents is not None and closed.graph.num_edges != graph.num_edges:
-            edges = parents[edges][parents[edges] >= 0]
+def barrier_edges(names: Names, name: str, closed: Any) -> Ids:
+    """An edge of each street that is closed by a plan, by treatments, or at the listed edges."""
+    if isinstance(closed, Plan):
+        closed = [*closed.edges, *(closed.existing.edges if closed.existing else ())]
+    return names.edges.ids(name, closed.edges if isinstance(closed, Closures) else closed)
+
+
+def close(request: Any, names: Names, closed: Any) -> None:
+    """Put a plan, closed streets or blocked edges in a request for routes."""
+    if isinstance(closed, Plan | Closures):
+        edges = _close_treated(request, names, closed)
     else:
-        edges = names.edges.ids("closed", closed.edges if isinstance(closed, Plan) else closed)
-    return edges if graph is None or not len(edges) else _with_ways_back(graph, edges)
+        if not hasattr(closed, "__array__"):
+            given = listed("closed", closed)
+            streets = (each for each in given if isinstance(each, ClosedStreet))
+            request.closed_streets.extend(_closed_street(each, names) for each in streets)
+            closed = [each for each in given if not isinstance(each, ClosedStreet)]
+        edges = names.edges.ids("closed", closed)
+    if names.graph is not None and len(edges):
+        edges = _with_ways_back(names.graph, edges)
+    columns.fill(request, {"closed_edges": edges})
+
+
+def _closed_street(street: ClosedStreet, names: Names) -> planning_pb2.ClosedStreet:
+    return planning_pb2.ClosedStreet(
+        edges=names.edges.ids("closed", street.edges).tolist(),
+        barrier=None if street.barrier is None else names.edges.id("closed", street.barrier),
+    )
+
+
+def _close_treated(request: Any, names: Names, closed: Plan | Closures) -> Ids:
+    """Add the treated streets, and return the barriers of a server that gives no treatments.
+
+    They are on the graph for planning, whose edges may be pieces of those that `names` are for.
+    """
+    graph, own, parents = names.graph, names, None
+    finer = closed.graph if isinstance(closed, Plan) else graph and graph.for_planning()
+    if finer is not None and graph is not None:
+        own = Names.of(finer)
+        parents = finer.labels.parent_edges if finer.num_edges != graph.num_edges else None
+
+    def ids(edges: list[Any]) -> Ids:
+        found = own.edges.ids("closed", edges)
+        return found if parents is None else np.unique(parents[found][parents[found] >= 0])
+
+    existing = closed.existing if isinstance(closed, Plan) else None
+    for each in [*closed.treatments, *(existing.treatments if existing else ())]:
+        for barrier in ids([each.edge]).tolist():
+            request.closed_streets.add(edges=ids(each.edges).tolist(), barrier=barrier)
+    return ids([] if closed.treatments else closed.edges)
 
 
 def _with_ways_back(graph: Graph, edges: Ids) -> Ids:
@@ -80,8 +133,39 @@ def _with_ways_back(graph: Graph, edges: Ids) -> Ids:
     return np.union1d(edges, found).astype(np.int32)
 
 
-def plan(parts: Sequence[planning_pb2.Plan], names: Names, other: Plan | None = None) -> Plan:
-    """`other` is the plan that there would be if stranding were allowed."""
+def answer(parts: Sequence[planning_pb2.PlanResponse], names: Names) -> Plan:
+    """The plan, with all those that are related to it."""
+
+    def related(relation: int) -> list[tuple[Plan, list[Any]]]:
+        groups: dict[int, list[Any]] = {}
+        for part in parts:
+            if part.relation == relation:
+                groups.setdefault(part.index, []).append(part)
+        return [(plan(replies.inner(own, "related"), names), own) for own in groups.values()]
+
+    def plans(relation: int) -> list[Plan]:
+        return [each for each, _ in related(relation)]
+
+    def edges(own: list[Any], name: str) -> list[Any]:
+        return names.edges.listed(columns.join(own, name))
+
+    stranding = replies.inner(parts, "with_stranding")
+    return plan(
+        replies.inner(parts, "plan"),
+        names,
+        with_stranding=plan(stranding, names) if stranding else None,
+        by_gates=plans(planning_pb2.RELATION_BY_GATES),
+        over_budget=next(iter(plans(planning_pb2.RELATION_OVER_BUDGET)), None),
+        alternatives=plans(planning_pb2.RELATION_ALTERNATIVE),
+        remedies=[
+            Remedy(edges(own, "added"), edges(own, "dropped"), edges(own, "unprotected"), each)
+            for each, own in related(planning_pb2.RELATION_REMEDY)
+        ],
+    )
+
+
+def plan(parts: Sequence[planning_pb2.Plan], names: Names, **related: Any) -> Plan:
+    existing = replies.inner(parts, "existing")
     impact, leak = replies.inner(parts, "impact"), replies.inner(parts, "leak")
     found = Plan(
         *replies.outcome(parts),
@@ -91,9 +175,32 @@ def plan(parts: Sequence[planning_pb2.Plan], names: Names, other: Plan | None = 
         impact=_impact(impact, names) if impact else None,
         violations=[_violation(each, names) for part in parts for each in part.violations],
         leak=replies.route(leak, names) if leak else None,
-        with_stranding=other,
+        treatments=[treatment(each, names) for part in parts for each in part.treatments],
+        existing=closures(existing, names) if existing else None,
+        **related,
     )
     return replies.finished(found, parts, names)
+
+
+def closures(parts: Sequence[planning_pb2.Closures], names: Names) -> Closures:
+    return Closures(
+        [treatment(each, names) for part in parts for each in part.treatments],
+        names.vertices.listed(columns.join(parts, "stranded")),
+        names.edges.listed(columns.join(parts, "stranded_edges")),
+    )
+
+
+def treatment(message: planning_pb2.Treatment, names: Names) -> Treatment:
+    return Treatment(
+        _KINDS[message.kind],
+        names.edges.name(message.edge),
+        names.vertices.name(message.junction),
+        names.vertices.name(message.open_end),
+        names.edges.listed(columns.read(message, "edges")),
+        names.edges.listed(columns.read(message, "two_way_edges")),
+        message.lifts_turn_bans,
+        message.cut_off,
+    )
 
 
 def _violation(message: planning_pb2.Violation, names: Names) -> Violation:

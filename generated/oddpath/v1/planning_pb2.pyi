@@ -99,7 +99,7 @@ class _RelationEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Relation.Val
     RELATION_ALTERNATIVE: _Relation.ValueType  # 3
     """A really different plan, with at most two barriers more than the fewest."""
     RELATION_REMEDY: _Relation.ValueType  # 4
-    """Where no plan was found: the plan for other checkpoints, as few as possible of them changed."""
+    """Where no plan was found: the plan for a question with as few changes as may be."""
 
 class Relation(_Relation, metaclass=_RelationEnumTypeWrapper):
     """How a further plan is related to the one that was asked for."""
@@ -112,7 +112,7 @@ RELATION_OVER_BUDGET: Relation.ValueType  # 2
 RELATION_ALTERNATIVE: Relation.ValueType  # 3
 """A really different plan, with at most two barriers more than the fewest."""
 RELATION_REMEDY: Relation.ValueType  # 4
-"""Where no plan was found: the plan for other checkpoints, as few as possible of them changed."""
+"""Where no plan was found: the plan for a question with as few changes as may be."""
 Global___Relation: _TypeAlias = Relation  # noqa: Y015
 
 @_typing.final
@@ -182,7 +182,7 @@ class ClosedStreet(_message.Message):
     """The one of them that the barrier stands on. Absent: the one that CheckPlan would choose."""
     @_builtins.property
     def edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Required: all its edges, in both directions. They must form one line."""
+        """Required: all its edges, in both directions."""
 
     def __init__(
         self,
@@ -504,47 +504,6 @@ class Plan(_message.Message):
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
 
 @_typing.final
-class RelatedPlan(_message.Message):
-    """A part of a further plan. Merge the parts that have the same `relation` and `index`."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    RELATION_FIELD_NUMBER: _builtins.int
-    INDEX_FIELD_NUMBER: _builtins.int
-    PLAN_FIELD_NUMBER: _builtins.int
-    ADDED_FIELD_NUMBER: _builtins.int
-    DROPPED_FIELD_NUMBER: _builtins.int
-    relation: Global___Relation.ValueType
-    index: _builtins.int
-    """Its place among those with this relation, from 0."""
-    @_builtins.property
-    def plan(self) -> Global___Plan: ...
-    @_builtins.property
-    def added(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """For a remedy: an edge of each checkpoint's street that was not asked for."""
-
-    @_builtins.property
-    def dropped(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """For a remedy: the request's checkpoints that it leaves out, with all the sites of a choice."""
-
-    def __init__(
-        self,
-        *,
-        relation: Global___Relation.ValueType = ...,
-        index: _builtins.int = ...,
-        plan: Global___Plan | None = ...,
-        added: _abc.Iterable[_builtins.int] | None = ...,
-        dropped: _abc.Iterable[_builtins.int] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "dropped", b"dropped", "index", b"index", "plan", b"plan", "relation", b"relation"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___RelatedPlan: _TypeAlias = RelatedPlan  # noqa: Y015
-
-@_typing.final
 class PlanRequest(_message.Message):
     """A closure plan problem."""
 
@@ -662,6 +621,14 @@ class PlanResponse(_message.Message):
     IMPROVEMENT_FIELD_NUMBER: _builtins.int
     WITH_STRANDING_FIELD_NUMBER: _builtins.int
     RELATED_FIELD_NUMBER: _builtins.int
+    RELATION_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    ADDED_FIELD_NUMBER: _builtins.int
+    DROPPED_FIELD_NUMBER: _builtins.int
+    UNPROTECTED_FIELD_NUMBER: _builtins.int
+    relation: Global___Relation.ValueType
+    index: _builtins.int
+    """The place of `related` among those with this relation, from 0."""
     @_builtins.property
     def progress(self) -> _results_pb2.Progress: ...
     @_builtins.property
@@ -675,7 +642,21 @@ class PlanResponse(_message.Message):
         """Where there is no plan, but would be one if stranding were allowed: that one."""
 
     @_builtins.property
-    def related(self) -> Global___RelatedPlan: ...
+    def related(self) -> Global___Plan:
+        """A part of a further plan. Merge the parts that have the same `relation` and `index`."""
+
+    @_builtins.property
+    def added(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """With a remedy: an edge of each checkpoint's street that was not asked for."""
+
+    @_builtins.property
+    def dropped(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """With a remedy: the request's checkpoints that it leaves out, with all the sites of a choice."""
+
+    @_builtins.property
+    def unprotected(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """With a remedy: an edge of each protected street that it closes."""
+
     def __init__(
         self,
         *,
@@ -683,11 +664,16 @@ class PlanResponse(_message.Message):
         plan: Global___Plan | None = ...,
         improvement: Global___Plan | None = ...,
         with_stranding: Global___Plan | None = ...,
-        related: Global___RelatedPlan | None = ...,
+        related: Global___Plan | None = ...,
+        relation: Global___Relation.ValueType = ...,
+        index: _builtins.int = ...,
+        added: _abc.Iterable[_builtins.int] | None = ...,
+        dropped: _abc.Iterable[_builtins.int] | None = ...,
+        unprotected: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["improvement", b"improvement", "plan", b"plan", "progress", b"progress", "related", b"related", "with_stranding", b"with_stranding"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["improvement", b"improvement", "plan", b"plan", "progress", b"progress", "related", b"related", "with_stranding", b"with_stranding"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "dropped", b"dropped", "improvement", b"improvement", "index", b"index", "plan", b"plan", "progress", b"progress", "related", b"related", "relation", b"relation", "unprotected", b"unprotected", "with_stranding", b"with_stranding"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -910,7 +896,7 @@ class RankSitesResponse(_message.Message):
     def plan(self) -> Global___Plan: ...
     @_builtins.property
     def summary(self) -> Global___RankingSummary:
-        """In the last message, which has nothing else."""
+        """In one of the messages, even if there is no plan."""
 
     def __init__(
         self,

@@ -1,10 +1,13 @@
 """The planning RPCs as another language's client would call them."""
 
+import grpc
 import pytest
 
 from oddpath.v1 import planning_pb2 as wire
-from oddpath.v1 import results_pb2, service_pb2_grpc
-from tests.support.plans_towns import BRIDGES, sketch
+from oddpath.v1 import results_pb2, service_pb2, service_pb2_grpc
+from oddpath_server.rpcs import plan_replies
+from oddpath_solver.planning.closures.survey import survey
+from tests.support.plans_towns import BRIDGES, sketch, solver_graph
 from tests.support.servers import shared_server
 
 
@@ -53,3 +56,48 @@ def test_ranked_plans_carry_their_places(stub):
     request = wire.RankSitesRequest(**about("0-1 1-2 1-2", 0, 2), margin=0)
     parts = [part for part in stub.RankSites(request) if part.HasField("plan")]
     assert [(part.rank, part.plan.outcome.cost) for part in parts] == [(0, 0), (1, 1), (2, 1)]
+
+
+def test_closures_alone_are_treated_and_take_no_ends(stub):
+    question = about(BRIDGES, 0, 3) | {"closed_edges": [6, 1], "closures_only": True}
+    with pytest.raises(grpc.RpcError, match="ends is set, but closures_only has no use for it"):
+        list(stub.CheckPlan(wire.CheckPlanRequest(**question)))
+    del question["ends"]
+    *_, last = stub.CheckPlan(wire.CheckPlanRequest(**question))
+    assert [each.kind for each in last.closures.treatments] == [
+        wire.TREATMENT_KIND_DEAD_END,
+        wire.TREATMENT_KIND_MADE_TWO_WAY,
+    ]
+    assert last.closures.stranded == [2]
+
+
+def test_many_treatments_are_spread_over_messages(monkeypatch):
+    monkeypatch.setattr(plan_replies, "CHUNK", 20)
+    closures = survey(solver_graph(sketch(BRIDGES)), range(5))
+    reply = plan_replies.Reply(wire.CheckPlanResponse()).add_closures("closures", closures)
+    parts = [wire.CheckPlanResponse.FromString(each).closures for each in reply.parts()]
+    assert len(parts) > 2
+    assert [each.edge for part in parts for each in part.treatments] == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("street", "message"),
+    [
+        ({}, r"closed_streets\[0\].edges is empty"),
+        ({"edges": [99]}, r"closed_streets\[0\].edges\[0\] is 99"),
+        ({"edges": [1], "barrier": 0}, "barrier is 0, which is not in its edges"),
+    ],
+)
+def test_a_bad_closed_street_is_refused(stub, street, message):
+    graph = about(BRIDGES, 0, 3)["graph"]
+    request = service_pb2.FindPathRequest(graph=graph, source=0, target=3, closed_streets=[street])
+    with pytest.raises(grpc.RpcError, match=message):
+        list(stub.FindPath(request))
+
+
+def test_a_matrix_reaches_into_a_closed_one_way_street_from_its_exit(stub):
+    graph = about("0>4 4>5 5>1 1-2 2-3 3-0", 0, 1)["graph"]
+    streets = [{"edges": [0, 1, 2]}]
+    request = service_pb2.MatrixRequest(graph=graph, sources=[0, 4], closed_streets=streets)
+    distances = [each for part in stub.Matrix(request) for each in part.distances]
+    assert distances == [0, 3, 2, 1, 5, 4, 5, 2, 3, 4, 0, 1]

@@ -55,7 +55,7 @@ class RouteCalls(GraphHandle):
             parity: "odd" or "even".
             via: an edge that the path must use.
             method: forces "dijkstra", "bidirectional" or "hierarchy".
-            closed: edges that are blocked, each in both directions of its street, or a plan.
+            closed: a plan, `ClosedStreet`s, or edges that are blocked in both directions.
             timeout: seconds after which the call raises `DeadlineError`.
 
         >>> square.path(0, 2).vertices, square.path(0, 2, closed=[1]).vertices
@@ -122,7 +122,7 @@ class RouteCalls(GraphHandle):
             sources: the vertices to start from.
             targets: the vertices to reach, as many as `sources`.
             method: forces "dijkstra", "bidirectional" or "hierarchy".
-            closed: edges that are blocked, each in both directions of its street, or a plan.
+            closed: a plan, `ClosedStreet`s, or edges that are blocked in both directions.
             timeout: seconds after which the call raises `DeadlineError`.
 
         >>> square.distances([0, 1], [2, 3]).tolist()
@@ -162,7 +162,7 @@ class RouteCalls(GraphHandle):
             sources: a vertex for each row.
             targets: a vertex for each column; by default all.
             method: forces "dijkstra", "bidirectional" or "hierarchy".
-            closed: edges that are blocked, each in both directions of its street, or a plan.
+            closed: a plan, `ClosedStreet`s, or edges that are blocked in both directions.
             timeout: seconds after which the call raises `DeadlineError`.
 
         >>> square.matrix([0, 1], [2, 3]).tolist()
@@ -186,7 +186,7 @@ class RouteCalls(GraphHandle):
             sources: a vertex for each row.
             targets: a vertex for each column; by default all.
             method: forces "dijkstra", "bidirectional" or "hierarchy".
-            closed: edges that are blocked, each in both directions of its street, or a plan.
+            closed: a plan, `ClosedStreet`s, or edges that are blocked in both directions.
             timeout: seconds after which the call raises `DeadlineError`.
 
         >>> [row.tolist() for row in square.rows([0], [2, 3])]
@@ -208,7 +208,7 @@ class RouteCalls(GraphHandle):
         Args:
             source: the vertex to start from.
             method: forces "dijkstra", "bidirectional" or "hierarchy".
-            closed: edges that are blocked, each in both directions of its street, or a plan.
+            closed: a plan, `ClosedStreet`s, or edges that are blocked in both directions.
             timeout: seconds after which the call raises `DeadlineError`.
 
         >>> square.distances_from(0).tolist()
@@ -219,7 +219,7 @@ class RouteCalls(GraphHandle):
 
     def _close(self, request: Message, closed: Closed) -> None:
         if not isinstance(closed, tuple) or closed:
-            columns.fill(request, {"closed_edges": planning.closed_edges(self._names, closed)})
+            planning.close(request, self._names, closed)
 
     def _matrix_reader(
         self,

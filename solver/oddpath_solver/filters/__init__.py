@@ -1,0 +1,1 @@
+"""Modal filters: the cheapest measures that keep through traffic out of each block of a town."""

@@ -1,0 +1,1 @@
+"""The search for one block's cheapest scheme."""

@@ -6,6 +6,7 @@ entrances. Routes are searched both ways at once, so each legal state has two *p
 stand for turning in at each entrance, the next for turning out at each.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -124,3 +125,8 @@ class Block:
         np.logical_or.at(lacks, of_street[outside >> 1], ~self.sides.T[self.start[outside] - inner])
         has_entrance = np.bincount(of_street[outside >> 1], minlength=len(parts)) > 0
         return Cells(of_street, has_entrance & lacks.all(axis=1))
+
+
+def cost_of(block: Block, measures: Measures) -> float:
+    changes = block.two_way_cost * int(measures.two_way.sum())
+    return math.fsum([*block.cost[measures.filtered].tolist(), changes])

@@ -44,8 +44,8 @@ class StreetNetwork(NamedTuple):
     home: Ids
     """For each junction, a row of states: where routes start, where they end, and in mid-route."""
 
-    def edges_along(self, ways: Ids) -> Ids:
-        return self.path[ranges(self.first_edge[ways], self.first_edge[ways + 1])]
+    def edges_along(self, way: int) -> Ids:
+        return self.path[self.first_edge[way] : self.first_edge[way + 1]]
 
 
 def ranges(begins: Ids, ends: Ids) -> NDArray[np.int64]:

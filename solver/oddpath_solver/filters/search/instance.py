@@ -1,6 +1,5 @@
 """A block as a labelling: each node gets a side, and the streets between sides are filtered."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Reals
-from oddpath_solver.filters.blocks import Block, Measures
+from oddpath_solver.filters.blocks import Block, Measures, cost_of
 from oddpath_solver.filters.network import Mask
 from oddpath_solver.graph import Graph, blocks
 from oddpath_solver.graph.adjacency import label_components
@@ -67,11 +66,6 @@ class FilterInstance:
         block, measures = self.block, Measures(self.filtered(labels), two_way)
         driving = float(block.trips(measures)[block.served].sum())
         return Scheme(labels, measures, cost_of(block, measures), driving)
-
-
-def cost_of(block: Block, measures: Measures) -> float:
-    changes = block.two_way_cost * int(measures.two_way.sum())
-    return math.fsum([*block.cost[measures.filtered].tolist(), changes])
 
 
 def build_instance(block: Block) -> FilterInstance:

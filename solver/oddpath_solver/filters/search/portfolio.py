@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_solver.filters.blocks import Block, Measures
+from oddpath_solver.filters.blocks import Block, Measures, cost_of
 from oddpath_solver.filters.search.branching import Incumbent, branch_and_cut
 from oddpath_solver.filters.search.expansion import Expansion
-from oddpath_solver.filters.search.instance import build_instance, cost_of
+from oddpath_solver.filters.search.instance import build_instance
 from oddpath_solver.filters.search.repair import first_scheme
 from oddpath_solver.filters.search.residents import shorten_trips
 from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.clock import Clock
 
 
 class Found(NamedTuple):
@@ -21,8 +22,8 @@ class Found(NamedTuple):
     lower_bound: float | None = None
 
 
-def search_block(block: Block, timed: Budget, budget: Budget) -> Found:
-    """`timed` ends the search. Only `budget` ends the making of a first scheme."""
+def search_block(block: Block, clock: Clock, budget: Budget) -> Found:
+    """A first scheme is made even if the time is up."""
     if len(block.sides) < 2:
         return Found(Status.OPTIMAL, block.untouched, 0.0)
     if not len(block.junctions):
@@ -34,8 +35,9 @@ def search_block(block: Block, timed: Budget, budget: Budget) -> Found:
         return Found(Status.INFEASIBLE)
     incumbent, expansion = Incumbent(instance), Expansion(instance, budget)
     incumbent.offer(first_scheme(instance, expansion))
-    bound = branch_and_cut(instance, incumbent, timed)
-    shorten_trips(instance, expansion, incumbent, timed)
+    with clock.enforced(budget) as timed:
+        bound = branch_and_cut(instance, incumbent, timed)
+        shorten_trips(instance, expansion, incumbent, timed)
     if incumbent.scheme is None:
         if bound == math.inf:
             return Found(Status.INFEASIBLE)

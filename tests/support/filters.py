@@ -3,6 +3,7 @@
 Nothing here is shared with the solver.
 """
 
+import csv
 import heapq
 import itertools
 import math
@@ -123,16 +124,20 @@ def random_town(rng, *, rules=False, most_streets=9):
 
 def cells(town, filtered):
     """Each cell's streets and entrances."""
-    entrances, found = town.entrances, []
-    for number in town.minor:
-        street = town.streets[number]
-        if number not in filtered and street.access == OPEN:
-            streets, ends = {number}, {street.tail, street.head}
-            for other in [each for each in found if (each[1] & ends) - entrances.keys()]:
-                found.remove(other)
-                streets, ends = streets | other[0], ends | other[1]
-            found.append((streets, ends))
-    return [(streets, ends & entrances.keys()) for streets, ends in found]
+    entrances, at_junction, found = town.entrances, defaultdict(set), []
+    left = {n for n in town.minor if n not in filtered and town.streets[n].access == OPEN}
+    for number in left:
+        for end in town.streets[number][:2]:
+            at_junction[end].add(number)
+    while left:
+        streets = [left.pop()]
+        for number in streets:
+            for end in (each for each in town.streets[number][:2] if each not in entrances):
+                streets += at_junction[end] & left
+                left -= at_junction[end]
+        ends = {end for number in streets for end in town.streets[number][:2]}
+        found.append((set(streets), {end for end in ends if end in entrances}))
+    return found
 
 
 def leaking_cells(town, filtered):
@@ -226,3 +231,36 @@ def best_scheme(town):
                 found = cost, sum(trips[junction] for junction in served)
                 best = min(best or found, found)
     return best
+
+
+def grid_town(rng, size, one_way):
+    """A square of streets with a main road along each edge. This share of the others is one-way."""
+    streets = []
+    for row, step in itertools.product(range(size), range(size - 1)):
+        along = row * size + step, row * size + step + 1
+        down = step * size + row, (step + 1) * size + row
+        for ends, names in ((along, "NS"), (down, "WE")):
+            side = {0: names[0], size - 1: names[1]}.get(row)
+            is_one_way = side is None and rng.random() < one_way
+            streets.append(Street(*rng.sample(ends, 2), is_one_way, rng.randint(80, 120), side))
+    return SmallTown(streets)
+
+
+MAIN_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
+
+
+def real_town(path):
+    """A town from a table of streets, with its sides by name. A street's number is its row."""
+    with open(path, encoding="utf-8") as file:
+        return SmallTown(
+            [
+                Street(
+                    int(row["from"]),
+                    int(row["to"]),
+                    row["oneway"] == "yes",
+                    float(row["length"]),
+                    row["name"] if row["highway"].removesuffix("_link") in MAIN_CLASSES else None,
+                )
+                for row in csv.DictReader(file)
+            ]
+        )

@@ -6,7 +6,7 @@ from typing import Any
 from oddpath.v1 import filters_pb2
 from oddpath_client.calls import arguments, filters
 from oddpath_client.calls.rpcs.base import Edge
-from oddpath_client.calls.rpcs.plans import PlanQuestions
+from oddpath_client.calls.rpcs.plans import PlanCalls
 from oddpath_client.calls.transport.scope import notify
 from oddpath_client.errors import ServerError
 from oddpath_client.filter_schemes import BlockScheme, FilterScheme
@@ -18,7 +18,7 @@ MainRoads = Mapping[Hashable, Iterable[Edge]]
 _DEAREST = 1e200
 
 
-class FilterQuestions(PlanQuestions):
+class FilterCalls(PlanCalls):
     def filters(
         self,
         main_roads: MainRoads,

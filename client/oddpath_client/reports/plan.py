@@ -155,10 +155,18 @@ class PlanReport:
             f"The shortest way round the checkpoints ({impact.amount(graph, leak.cost or 0)}):"
         )
         text.listing(impact.steps_of(graph, leak))
-        for what, edges in _offences(graph, leak).items():
-            if edges:
-                names = dict.fromkeys(self._spots(edges[:_MOST_NAMED]).names)
-                text.say(f"It {what}: {', '.join(names)}.")
+        for offence in self.offences:
+            text.say(offence)
+
+    @property
+    def offences(self) -> list[str]:
+        """How the way round the checkpoints breaks the rules of the road, if it does."""
+        found = {} if self.plan.leak is None else _offences(self.trip.graph, self.plan.leak)
+        return [
+            f"It {what}: {', '.join(dict.fromkeys(self._spots(edges[:_MOST_NAMED]).names))}."
+            for what, edges in found.items()
+            if edges
+        ]
 
     def json(self) -> dict[str, Any]:
         graph, plan = self.trip.graph, self.plan

@@ -48,7 +48,8 @@ class RouteReport:
     def _question(self) -> str:
         question = f"{self.kind} {parts.ends(self.graph, self.source, self.target)}"
         if self.via is not None:
-            question += f" via {wording.edge_name(self.graph, self.via)}"
+            street = self.graph.labels.street_map and wording.street_name(self.graph, self.via)
+            question += f" via {street or wording.edge_name(self.graph, self.via)}"
         return question + (" with the closures in place" if self.closed else "")
 
     def text(self) -> Text:

@@ -27,6 +27,7 @@ DEFAULT_GAP = 1e-8
 
 _REDUCTION = 0.05
 """Each round shifts trips until this share of its gap is left among the known routes."""
+_TIGHTER = 0.2
 _ROUNDING = 1e-14
 """A gap below this is lost in the rounding of the sums that it comes from."""
 _PATIENCE = 20
@@ -87,10 +88,19 @@ def equilibrate(
                     return Equilibrium(routes, loads.flow, times, least, gaps[-1], len(gaps))
                 if start is None:  # scenarios run side by side, and are counted instead
                     budget.report("assigning trips", _share_done(min(gaps), stop))
-                enough = max(_REDUCTION * excess, max(stop.gap / 4, _ROUNDING / 10) * paid)
+                enough = _thoroughness(gaps) * max(excess, 5 * stop.gap * paid)
                 shift_flows(routes, curves, loads, fixed, enough, budget)
             known = routes
             loads = loaded(curves, link_flows(known, len(fixed)))
+
+
+def _thoroughness(gaps: list[float]) -> float:
+    """Shifting sees each pair only at its turn, and can undercount what is left. So it goes
+    further for each round in a row that has not halved the gap."""
+    slow = 0
+    while slow + 1 < len(gaps) and gaps[-1 - slow] > gaps[-2 - slow] / 2:
+        slow += 1
+    return _REDUCTION * _TIGHTER ** min(slow, 4)
 
 
 def _is_over(gaps: list[float], stop: Stop) -> bool:

@@ -15,9 +15,11 @@ from oddpath_solver.arrays import Flags, Ids, Longs, Reals, as_index
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
 from oddpath_solver.traffic.delay import Curves, Loads, set_flow
-from oddpath_solver.traffic.routes import Routes
+from oddpath_solver.traffic.routes import Routes, route_sums
 
-_MOST_SWEEPS = 100
+_MOST_PASSES = 100
+_PLAIN_PASSES = 2
+_LEAP = 2.0
 _FOCUSED_SWEEPS = 10
 _FOCUS = 0.5
 _MOST_STEPS = 40
@@ -61,16 +63,71 @@ def shift_flows(
     _reduce(routes, chosen, curves, fixed, choices, tally)
     longest = 2 * int(lengths.max(initial=0))
     difference = _Difference(np.empty(longest, np.int32), np.empty(longest), tally)
-    pairs = np.arange(len(reduced.first_route) - 1, dtype=np.int32)
-    excess = np.empty(len(pairs))
-    for _ in range(_MOST_SWEEPS):
+    if len(chosen):
+        _settle(choices, curves, loads, difference, enough, budget)
+    routes.flow[chosen] = reduced.flow
+
+
+def _settle(
+    choices: _Choices,
+    curves: Curves,
+    loads: Loads,
+    difference: _Difference,
+    enough: float,
+    budget: Budget,
+) -> None:
+    """Sweep all pairs, then those with most excess several times, and repeat.
+
+    Pairs that share a steep link can only trade places on it, a little in each sweep. So each pass
+    starts with a leap in the direction of the last, and is undone if that made things worse.
+    """
+    flow, pairs = choices.routes.flow, np.arange(len(choices.routes.first_route) - 1, dtype=np.int32)
+    excess, leap = np.empty(len(pairs)), None
+    for done in range(_MOST_PASSES):
+        start = flow.copy()
+        if leap is not None:
+            leads = _leads(choices, loads)
+            _set_routes(choices.routes, curves, loads, _within_bounds(choices.routes, leap))
+            _sweep(choices, focus, curves, loads, difference, excess, _FOCUSED_SWEEPS, budget.flag)
         total = _sweep(choices, pairs, curves, loads, difference, excess, 1, budget.flag)
         budget.check()
         if total <= enough:
-            break
+            return
         focus = pairs[excess > _FOCUS * total / len(pairs)]
         _sweep(choices, focus, curves, loads, difference, excess, _FOCUSED_SWEEPS, budget.flag)
-    routes.flow[chosen] = reduced.flow
+        # The trapezium rule gives the objective's change, where its own digits would not.
+        if leap is not None and ((flow - start) * (leads + _leads(choices, loads))).sum() > 0:
+            _set_routes(choices.routes, curves, loads, start)
+            leap = None
+        elif done >= _PLAIN_PASSES:
+            leap = _LEAP * (flow - start)
+
+
+def _leads(choices: _Choices, loads: Loads) -> Reals:
+    """What each route costs more than its pair's cheapest."""
+    first_route = choices.routes.first_route
+    costs = choices.fixed + route_sums(choices.routes, loads.delay)
+    return costs - np.repeat(np.minimum.reduceat(costs, first_route[:-1]), np.diff(first_route))
+
+
+def _within_bounds(routes: Routes, change: Reals) -> Reals:
+    """The flows after as much of each pair's `change` as leaves none negative."""
+    starts, sizes = routes.first_route[:-1], np.diff(routes.first_route)
+    shares = np.divide(routes.flow, -change, out=np.ones(len(change)), where=-change > routes.flow)
+    flows = np.maximum(routes.flow + change * np.repeat(np.minimum.reduceat(shares, starts), sizes), 0)
+    # Leap after leap would magnify the rounding in a pair's total.
+    scale = np.add.reduceat(routes.flow, starts) / np.maximum(np.add.reduceat(flows, starts), 5e-324)
+    return flows * np.repeat(scale, sizes)
+
+
+@kernel
+def _set_routes(routes: Routes, curves: Curves, loads: Loads, flows: Reals) -> None:
+    for route in range(len(flows)):
+        change = flows[route] - routes.flow[route]
+        if change != 0:
+            for link in routes.links[routes.first_link[route] : routes.first_link[route + 1]]:
+                set_flow(curves, loads, link, loads.flow[link] + change)
+            routes.flow[route] = flows[route]
 
 
 @kernel

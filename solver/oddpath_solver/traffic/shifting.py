@@ -81,7 +81,10 @@ def _settle(
     Pairs that share a steep link can only trade places on it, a little in each sweep. So each pass
     starts with a leap in the direction of the last, and is undone if that made things worse.
     """
-    flow, pairs = choices.routes.flow, np.arange(len(choices.routes.first_route) - 1, dtype=np.int32)
+    flow, pairs = (
+        choices.routes.flow,
+        np.arange(len(choices.routes.first_route) - 1, dtype=np.int32),
+    )
     excess, leap = np.empty(len(pairs)), None
     for done in range(_MOST_PASSES):
         start = flow.copy()
@@ -114,9 +117,13 @@ def _within_bounds(routes: Routes, change: Reals) -> Reals:
     """The flows after as much of each pair's `change` as leaves none negative."""
     starts, sizes = routes.first_route[:-1], np.diff(routes.first_route)
     shares = np.divide(routes.flow, -change, out=np.ones(len(change)), where=-change > routes.flow)
-    flows = np.maximum(routes.flow + change * np.repeat(np.minimum.reduceat(shares, starts), sizes), 0)
+    flows = np.maximum(
+        routes.flow + change * np.repeat(np.minimum.reduceat(shares, starts), sizes), 0
+    )
     # Leap after leap would magnify the rounding in a pair's total.
-    scale = np.add.reduceat(routes.flow, starts) / np.maximum(np.add.reduceat(flows, starts), 5e-324)
+    scale = np.add.reduceat(routes.flow, starts) / np.maximum(
+        np.add.reduceat(flows, starts), 5e-324
+    )
     return flows * np.repeat(scale, sizes)
 
 

@@ -64,6 +64,9 @@ class Input:
     vehicle_height: Annotated[
         float | None, _reading(metavar="METRES", help="Leave out streets with a lower limit.")
     ] = None
+    seal: Annotated[
+        bool, _reading("--seal", help="A plan also closes footways, cycleways and paths.")
+    ] = False
     speed: Annotated[
         str | None,
         _reading(metavar="COLUMN", help="The speeds for --weight time: in km/h, or as COLUMN:mph."),

@@ -23,7 +23,7 @@ class Format(NamedTuple):
 
 ATTRIBUTES = (
     *("profile", "direction", "direction_codes", "where", "speed"),
-    *("cost", "cost_table", "vehicle_weight", "vehicle_height"),
+    *("cost", "cost_table", "vehicle_weight", "vehicle_height", "seal"),
 )
 """The options that `read_attributes` applies to a table."""
 
@@ -31,6 +31,10 @@ DRAWING = ("snap", "crs", "join_crossings")
 """The options for lines that are joined where they meet."""
 
 
+_MAP = (
+    *("profile", "snap", "where", "cost", "cost_table"),
+    *("vehicle_weight", "vehicle_height", "seal"),
+)
 _TABLE = ("nodes", "ends", *ATTRIBUTES, *DRAWING)
 _GRAPH = ("crs", *ATTRIBUTES)
 _LINES = ("ends", *ATTRIBUTES, *DRAWING)
@@ -59,7 +63,7 @@ FORMATS = {
         "osm.extract",
         (".osm", ".pbf", ".osh", ".o5m", ".opl"),
         _XML + r'osm[\s>]|\{[^\[]*"elements"\s*:\s*\[',
-        ("profile", "snap", "where", "cost", "cost_table", "vehicle_weight", "vehicle_height"),
+        _MAP,
         magic=rb"\xff\xe0\x04o5m2",
     ),
     "topojson": Format("gis.topojson", (".topojson",), _TOPOLOGY, _LAYERS),

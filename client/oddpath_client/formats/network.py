@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from oddpath_client.formats.io.source import Source
 from oddpath_client.formats.options import Options
-from oddpath_client.formats.streets import Planning, street_ids, subgraph
+from oddpath_client.formats.streets import Planning, opposites_among, street_ids, subgraph
 from oddpath_client.formats.tables.headings import UNIT, Headings
 from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.roads import Access, Roads
+from oddpath_client.roads.profiles import Vehicle
+from oddpath_client.roads.u_turns import with_u_turn_bans
 
 __all__ = [
     "BACKWARD",
@@ -51,6 +53,8 @@ class Network(NamedTuple):
     """The edges that are whole streets, even if another runs straight back between their ends."""
     as_saved: bool = False
     """Whether the graph's road columns are final, so that its passable edges stay in it."""
+    vehicle: Vehicle = Vehicle()
+    """Whose rule on U-turns goes with the `turn_bans`."""
 
 
 def own_weights(
@@ -73,7 +77,7 @@ def with_direction(network: Network, directed: bool | None) -> Graph:
 
 
 def _oriented(network: Network, directed: bool | None) -> Graph:
-    graph, ways, back_weights, bans, one_way_streets, _ = network
+    graph, ways, back_weights, bans, one_way_streets, *_ = network
     same_both_ways = back_weights is None or np.array_equal(back_weights, graph.weights)
     if np.all(ways == BOTH) and same_both_ways and not directed and (directed is False or not bans):
         return _noting_lost_bans(graph, len(bans))
@@ -83,6 +87,9 @@ def _oriented(network: Network, directed: bool | None) -> Graph:
         graph.directed = True
     else:
         graph = _as_arcs(network, np.broadcast_to(np.asarray(ways), graph.num_edges))
+        if bans and directed is not False:
+            opposite = opposites_among(graph, np.arange(graph.num_edges))
+            graph = with_u_turn_bans(graph, network.vehicle, opposite)
     return graph.undirected() if directed is False else graph
 
 
@@ -169,7 +176,7 @@ def _without_passable_edges(
     network: Network, passable: NDArray[np.bool_], directed: bool | None
 ) -> Graph:
     legal, vertices = keeping(network, ~passable)
-    graph = _oriented(legal, directed)
+    graph = _oriented(legal._replace(vehicle=network.vehicle), directed)
     planning = Planning(graph, network.graph, np.flatnonzero(passable), vertices)
     graph.labels = replace(graph.labels, planning_graph=planning)
     return graph

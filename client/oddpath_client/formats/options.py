@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.io.source import FilePath, Source
 from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
+from oddpath_client.roads.profiles import Vehicle
 
 TIME = "time"
 """In place of a column of weights: seconds of travel."""
@@ -69,8 +70,13 @@ class Options:
     speed: str | None = None
     vehicle_weight: float | None = None
     vehicle_height: float | None = None
+    seal: bool = False
     directed: bool | None = None
     """`with_direction` applies it. A reader needs it only if it makes a graph for planning."""
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return Vehicle(self.profile, self.vehicle_weight, self.vehicle_height, self.seal)
 
     def given(self) -> list[str]:
         """The options that ask for something which not every format can do."""
@@ -99,9 +105,14 @@ def checked_options(profile: str | None = None, **given: Any) -> Options:
             given[name] = parse(name, given[name])
     if "vehicle_weight" in given or "vehicle_height" in given:
         profile = profile or "hgv"
-        if profile not in ("drive", "hgv"):
-            message = f"a vehicle's weight and height are for hgv or drive, not for {profile}"
+        if not Vehicle(profile).has_motor:
+            message = f"a vehicle's weight and height are for motor vehicles, not for {profile}"
             raise InvalidInputError(message, "profile")
+    if given.get("seal"):
+        profile = profile or "drive"
+        if not Vehicle(profile).has_motor:
+            message = f"`seal` is for motor vehicles: a plan for {profile} always closes paths"
+            raise InvalidInputError(message, "seal")
     if "speed" in given and given.setdefault("weight", TIME) != TIME:
         message = f'`speed` is for `weight="time"`, but the weight is {given["weight"]!r}'
         raise InvalidInputError(message, "speed")

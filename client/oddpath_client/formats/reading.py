@@ -45,6 +45,7 @@ def read_graph(
     crs: str | None = None,
     layer: str | None = None,
     join_crossings: bool = False,
+    seal: bool = False,
 ) -> Graph:
     """The graph in a file, which may be compressed, or on standard input for "-".
 
@@ -75,6 +76,7 @@ def read_graph(
         crs: the coordinate reference system, such as "EPSG:27700". It overrules the file's.
         layer: which layer of a GIS file to read.
         join_crossings: makes a junction wherever two lines cross on one level.
+        seal: takes footways, cycleways and paths as ways round a checkpoint, which a plan closes.
 
     Raises:
         FormatError: names the file, the line and the cause. An option that can't be applied to
@@ -85,6 +87,7 @@ def read_graph(
     check_choice("profile", profile, (None, *PROFILES))
     check_choice("directed", directed, (None, True, False))
     check_choice("join_crossings", join_crossings, (False, True))
+    check_choice("seal", seal, (False, True))
     options = checked_options(
         nodes=nodes,
         weight=weight,
@@ -103,6 +106,7 @@ def read_graph(
         crs=crs,
         layer=layer,
         join_crossings=join_crossings,
+        seal=seal,
     )
     try:
         graph = _read(Source(_edge_file(path), encoding), format, options, directed)
@@ -121,6 +125,7 @@ def _read(source: Source, format: str | None, options: Options, directed: bool |
         network = import_module(f"{__package__}.filetypes.{FORMATS[format].module}").read(
             source, options
         )
+        network = network._replace(vehicle=options.vehicle)
         graph = with_direction(network, None if directed is None else bool(directed))
     except FormatError:
         raise

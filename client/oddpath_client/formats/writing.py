@@ -17,15 +17,15 @@ from oddpath_client.formats.io import atomic
 from oddpath_client.formats.io.source import FilePath, find_beside, plain_name
 from oddpath_client.formats.options import check_choice
 from oddpath_client.formats.tables.node_table import companion_names
-from oddpath_client.graph import Graph
+from oddpath_client.graph import Access, Graph, RoadForm
 
 
 def write_graph(graph: Graph, path: FilePath, *, format: str | None = None) -> list[Path]:
     """Write to `path`, or to standard output for "-", and return the files written.
 
     Beside a CSV file goes a node table, if the edges alone would lose something. Only the protobuf
-    formats hold turn bans, access and closure costs. After an error, files that were there are as
-    they were.
+    formats hold the whole road network, which is `written_graph`. After an error, files that were
+    there are as they were.
 
     Args:
         graph: what to write.
@@ -33,6 +33,7 @@ def write_graph(graph: Graph, path: FilePath, *, format: str | None = None) -> l
         format: one of `WRITE_FORMATS`. By default the suffix tells.
     """
     format, paths = _format(path, format), written_paths(path, format)
+    graph = written_graph(graph, path, format)
     if len(paths) > 1 and not (_needs_node_table(graph) or _has_companion(paths[0])):
         paths.pop()
     if format == "csv" and len(paths) < 2 and len(graph.zones):
@@ -64,20 +65,37 @@ def written_paths(path: FilePath, format: str | None = None) -> list[Path]:
     return [path, path.with_name(companion_names(name)[0] + path.name.removeprefix(name))]
 
 
+def written_graph(graph: Graph, path: FilePath, format: str | None = None) -> Graph:
+    """What `write_graph` writes. A protobuf file has `for_planning()`, to serve every question."""
+    return graph.for_planning() if _format(path, format).startswith("protobuf") else graph
+
+
 def unwritten(graph: Graph, path: FilePath, format: str | None = None) -> list[str]:
-    """A warning for each of the graph's road rules that the file's format can't hold."""
-    roads, format = graph.roads, _format(path, format)
-    if format.startswith("protobuf"):
-        return []
-    lost = {
-        "turn bans": len(roads.turn_ban_sizes),
-        "limited access": np.count_nonzero(roads.access),
-        "closure costs": len(roads.closure_costs),
+    """A warning for each thing that answers depend on and the file's format can't hold."""
+    roads, labels, format = graph.roads, graph.labels, _format(path, format)
+    remarks, whole = [], graph.for_planning()
+    of_map = {
+        "bus and tram lines": labels.mapped_lines,
+        "points where roads run off the map": () if labels.exits is None else labels.exits,
     }
-    return [
+    if lost := [things for things, found in of_map.items() if len(found)]:
+        remarks.append(f"{format} can't hold the {' or the '.join(lost)}, which plans take note of")
+    if format.startswith("protobuf"):
+        return remarks
+    is_passable = whole.road_column("access") == Access.PASSABLE
+    counts = {
+        "turn bans": len(roads.turn_ban_sizes),
+        "limited access": np.count_nonzero(roads.access == Access.DESTINATION),
+        "passable ways": np.count_nonzero(is_passable),
+        "closure costs": len(roads.closure_costs),
+        "tunnels, bridges and roundabouts": np.count_nonzero(
+            graph.road_column("road_forms") > RoadForm.SLIP_ROAD
+        ),
+    }
+    return remarks + [
         f"{format} can't hold {things} (the graph has {count:,}), so answers from the written "
         "file may differ; .pb and .json keep those"
-        for things, count in lost.items()
+        for things, count in counts.items()
         if count
     ]
 

@@ -81,6 +81,13 @@ def shifted_left(route: Shapes, distance: float) -> Shapes:
     )
 
 
+def each_shifted_left(lines: Shapes, distance: float) -> Shapes:
+    """Each line moved sideways by itself, square to the direction from end to end."""
+    chords = lines.points[lines.first_point[1:] - 1] - lines.points[lines.first_point[:-1]]
+    sideways = left_of(chords) / np.maximum(np.hypot(*chords.T), 1e-300)[:, None]
+    return Shapes(lines.first_point, lines.points + distance * np.repeat(sideways, lines.sizes, 0))
+
+
 def in_metres(points: Points, origin: Points) -> Points:
     """Longitudes and latitudes as metres east and north of `origin`, true near its latitude."""
     east = (points[..., 0] - origin[0] + 180) % 360 - 180
@@ -119,3 +126,19 @@ def fan_out(graph: Graph, lines: Shapes) -> Shapes:
     chosen = np.arange(graph.num_edges)
     chosen[edges] = graph.num_edges + np.arange(len(edges))
     return joined.take(chosen)
+
+
+def shape_points_at(graph: Graph, points: Points, edges: Ids | None = None) -> tuple[Ids, Ids]:
+    """Which of `points` are points of the shapes of the edges, exactly, and an edge for each."""
+    shapes = graph.labels.shapes
+    if shapes is None or not len(points):
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    shapes = shapes if edges is None else shapes.take(edges)
+    # Few share even an x with one of the points, and only those are sorted.
+    wanted = np.sort(points[:, 0])
+    places = np.searchsorted(wanted, shapes.points[:, 0]).clip(max=len(wanted) - 1)
+    near = np.flatnonzero(wanted[places] == shapes.points[:, 0])
+    ones, others = (each[:, 0] + 1j * each[:, 1] for each in (points, shapes.points[near]))
+    _, found, at = np.intersect1d(ones, others, return_indices=True)
+    own = np.searchsorted(shapes.first_point, near[at], "right") - 1
+    return found, own if edges is None else edges[own]

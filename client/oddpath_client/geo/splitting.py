@@ -100,6 +100,7 @@ def split(graph: Graph, cuts: Sequence[EdgeCut]) -> tuple[Graph, list[int]]:
             if labels.parent_edges is None
             else labels.parent_edges[parents]
         ),
+        way_ids=None if labels.way_ids is None else labels.way_ids[parents],
         planning_graph=labels.planning_graph and _refuse_planning,
         planning_columns={name: each[parents] for name, each in labels.planning_columns.items()},
     )
@@ -211,8 +212,11 @@ def _with_bans_on_pieces(
     if not len(roads.turn_ban_sizes):
         return roads
     ids = {edge: [id_of[edge, piece.stretch] for piece in chain] for edge, chain in chains.items()}
-    bans = []
-    for first, *middle, last in roads.turn_bans:
+    # A ban's first edge gives way to its last piece, its last to its first, and others to all.
+    sizes, edges = roads.turn_ban_sizes, roads.turn_ban_edges
+    touched = np.logical_or.reduceat(np.isin(edges, list(ids)), np.cumsum(sizes) - sizes)
+    on_touched, bans = np.repeat(touched, sizes), []
+    for first, *middle, last in Roads((), (), (), sizes[touched], edges[on_touched]).turn_bans:
         between = [piece for edge in middle for piece in ids.get(edge, [edge])]
         bans.append([ids.get(first, [first])[-1], *between, ids.get(last, [last])[0]])
     # Turning round in mid-street would be a way to dodge a ban that the graph did not offer.
@@ -220,7 +224,12 @@ def _with_bans_on_pieces(
         if (edge := chain[0].stretch[0]) != back:
             for onward, returning in ((ids[edge], ids[back]), (ids[back], ids[edge])):
                 bans += [list(turn) for turn in zip(onward[:-1], returning[:0:-1], strict=True)]
-    return roads.with_turn_bans(bans)
+    changed = roads.with_turn_bans(bans)
+    return replace(
+        roads,
+        turn_ban_sizes=np.r_[sizes[~touched], changed.turn_ban_sizes],
+        turn_ban_edges=np.r_[edges[~on_touched], changed.turn_ban_edges].astype(np.int32),
+    )
 
 
 def _with_lines(shapes: Shapes, parents: Ids, ids: Ids, pieces: list[_Piece]) -> Shapes:

@@ -174,6 +174,7 @@ def check_labels(labels: Labels, num_vertices: int, num_edges: int) -> None:
         ("edge_aliases", labels.edge_aliases, num_edges, "edges"),
         ("edge_classes", labels.edge_classes, num_edges, "edges"),
         ("street_ids", labels.street_ids, num_edges, "edges"),
+        ("way_ids", labels.way_ids, num_edges, "edges"),
         ("parent_edges", labels.parent_edges, num_edges, "edges"),
         ("shapes", labels.shapes.sizes if labels.shapes else None, num_edges, "edges"),
         *((name, column, num_edges, "edges") for name, column in labels.planning_columns.items()),

@@ -16,6 +16,9 @@ Item = TypeVar("Item")
 _BLOCK = 8192
 
 
+OSM_CREDIT = "© OpenStreetMap contributors"
+
+
 class Pairs(Sequence[tuple[int, int]]):
     """Keys that are just each edge's two ends, made only when they are read."""
 
@@ -76,6 +79,17 @@ class Landmarks(NamedTuple):
     """A row of x and y for each, in the graph's coordinates."""
 
 
+class MappedLine(NamedTuple):
+    """A bus or tram line as OpenStreetMap has it."""
+
+    name: str
+    mode: str
+    way_ids: NDArray[np.int64]
+    """The roads that it takes."""
+    tracks: Shapes
+    """Its rails, which are drawn apart from the roads that they lie in."""
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """Names, shapes and remarks that go with a graph."""
@@ -120,6 +134,20 @@ class Labels:
     planning_columns: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     """Road columns that only `Graph.for_planning` puts in `roads`. Paths don't need them, and they
     would change the graph's id."""
+    way_ids: NDArray[np.int64] | None = None
+    """For each edge, the OpenStreetMap way that it is part of."""
+    mapped_lines: Sequence[MappedLine] = ()
+    """`formats.transit.transit_lines` finds their edges."""
+    stations: Landmarks | None = None
+    """The map's hospitals, fire stations and ambulance stations."""
+    lift_gates: Landmarks | None = None
+    """Those that routes pass because no tag says who may."""
+    exits: NDArray[np.int32] | None = None
+    """The vertices at which a road runs off the map."""
+    footways: Callable[[], Any] | None = None
+    """Gives the graph of the ways that no plan on this map closes, though a car may fit on them."""
+    credit: str = ""
+    """What the data's licence requires on anything that is drawn from it."""
 
     def for_edges(
         self, edges: NDArray[Any], backwards: NDArray[np.bool_] | bool = False
@@ -134,6 +162,7 @@ class Labels:
             edge_aliases=pick(self.edge_aliases, edges),
             street_ids=None if self.street_ids is None else renumbered(self.street_ids[edges]),
             parent_edges=None if self.parent_edges is None else self.parent_edges[edges],
+            way_ids=None if self.way_ids is None else self.way_ids[edges],
             planning_graph=None,
             planning_columns={name: each[edges] for name, each in self.planning_columns.items()},
             shapes=None if self.shapes is None else self.shapes.take(edges, backwards),

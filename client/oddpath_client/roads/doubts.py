@@ -31,6 +31,6 @@ def doubtful_tags(tags: Tags, legal: bool, vehicle: Vehicle) -> Iterator[str]:
     for key, size, parse in sizes:
         if legal and size and tags.get(key, "none") not in _NO_LIMIT and parse(tags[key]) is None:
             keys.append(key)
-    if legal and vehicle.profile == "hgv":
+    if legal and vehicle.is_large:
         keys += [key for key in UNAPPLIED_LIMITS if tags.get(key, "none") not in _NO_LIMIT]
     return (f"{key}={tags[key]}" for key in keys)

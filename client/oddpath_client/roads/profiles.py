@@ -17,9 +17,10 @@ STREETS = frozenset(
 CARRIAGEWAYS = MOTORWAYS | STREETS | {"track", "busway"}
 """The kinds of way that a car fits on, whatever the signs say."""
 
-HIGHWAYS = CARRIAGEWAYS | {
-    *("path", "footway", "pedestrian", "cycleway", "bridleway", "steps", "corridor")
-}
+PATHS = frozenset({"path", "footway", "cycleway", "bridleway"})
+"""The kinds of way that a car may or may not fit on."""
+
+HIGHWAYS = CARRIAGEWAYS | PATHS | {"pedestrian", "steps", "corridor"}
 """The kinds of way that a tag can open to a traveller."""
 
 NOT_HIGHWAYS = frozenset(
@@ -70,11 +71,25 @@ _PROFILES = {
         _MOTOR_USES | {"truck", "trucks", "hgv", "lorry", "freight"},
         80,
     ),
+    "bus": Profile(
+        MOTORWAYS | STREETS | {"busway"},
+        ("bus", "psv", *_MOTOR),
+        _MOTOR_USES | {"car", "bus", "buses", "psv", "pt", "transit"},
+        80,
+    ),
+    "emergency": Profile(
+        MOTORWAYS | STREETS | {"busway", "pedestrian"},
+        ("emergency", "motorcar", *_MOTOR),
+        _MOTOR_USES | {"car", "cars", "sov", "motorcar", "truck", "bus", "emergency"},
+        float("inf"),
+    ),
 }
 PROFILES = tuple(_PROFILES)
+MODES = frozenset(mode for each in _PROFILES.values() for mode in each.modes)
+"""All the keys that grant or refuse access."""
 
-HGV_WEIGHT, HGV_HEIGHT = 40.0, 4.0
-"""Tonnes and metres: the most that the European Union allows an ordinary lorry."""
+_SIZES = {"hgv": (40.0, 4.0), "bus": (18.0, 3.2)}
+"""Tonnes and metres: the largest ordinary lorry in the European Union, and a single-deck bus."""
 
 
 class Vehicle(NamedTuple):
@@ -82,13 +97,15 @@ class Vehicle(NamedTuple):
 
     Args:
         profile: one of `PROFILES`.
-        weight: in tonnes. By default 40 for `hgv`, and too little to matter for the others.
-        height: in metres. By default 4 for `hgv`, and too little to matter for the others.
+        weight: in tonnes. By default 40 for `hgv`, 18 for `bus`, and else too little to matter.
+        height: in metres. By default 4 for `hgv`, 3.2 for `bus`, and else too little to matter.
+        seal: whether a driver who ignores the signs is taken to use footways and paths too.
     """
 
     profile: str = "drive"
     weight: float | None = None
     height: float | None = None
+    seal: bool = False
 
     @property
     def rules(self) -> Profile:
@@ -96,15 +113,25 @@ class Vehicle(NamedTuple):
 
     @property
     def has_motor(self) -> bool:
-        return self.profile in ("drive", "hgv")
+        return self.profile not in ("bike", "walk")
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it is too long to turn round in the street."""
+        return self.profile in _SIZES
+
+    @property
+    def own_modes(self) -> tuple[str, ...]:
+        """The keys that name this vehicle, and not a wider class that it belongs to."""
+        return self.rules.modes[: 2 if self.profile == "bus" else 1]
 
     @property
     def tonnes(self) -> float:
-        return self.weight or (HGV_WEIGHT if self.profile == "hgv" else 0)
+        return self.weight or _SIZES.get(self.profile, (0, 0))[0]
 
     @property
     def metres(self) -> float:
-        return self.height or (HGV_HEIGHT if self.profile == "hgv" else 0)
+        return self.height or _SIZES.get(self.profile, (0, 0))[1]
 
 
 def class_of(tags: Tags) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
 from oddpath_client.graph.checks import Reals
 from oddpath_client.roads import conditions
-from oddpath_client.roads.access import DIRECTIONS, IMPASSABLE, PASSABLE, way_access
+from oddpath_client.roads.access import DIRECTIONS, IMPASSABLE, PASSABLE, STATE_KEYS, way_access
 from oddpath_client.roads.profiles import (
     HIGHWAYS,
     NOT_HIGHWAYS,
@@ -25,12 +25,15 @@ _OTHER_LINES = ("waterway", "railway", "aerialway", "barrier", "power", "man_mad
 """Keys that show a line with no `highway` to be no road."""
 
 _RULE_KEY = re.compile(
-    r"(access|vehicle|motor_vehicle|motorcar|hgv|bicycle|foot|oneway|cycleway"
+    r"(access|vehicle|motor_vehicle|motorcar|hgv|bus|psv|bicycle|foot|oneway|cycleway|busway"
     r"|maxspeed|maxweight|maxweightrating|maxheight)(:.*)?"
-    r"|(goods|psv|bus|taxi|agricultural|forestry|delivery|emergency)(:conditional)?"
+    r"|(goods|taxi|agricultural|forestry|delivery|emergency)(:conditional)?"
     r"|highway|route|ferry|service|area|junction|motorroad|allowed_uses"
-    r"|source:maxspeed|zone:maxspeed|zone:traffic"
+    r"|source:maxspeed|zone:maxspeed|zone:traffic|lanes:(bus|psv):(for|back)ward"
 )
+_TIME_KEYS = frozenset(conditions.TIME_KEYS) - {"time"}
+"""In a table, `time` is the time that a link takes."""
+
 _ABSENT = frozenset({"", "nan", "null", "<na>", "n/a"})
 _LISTED = re.compile(r"""[^\s\[\]'",][^\[\]'",]*""")
 
@@ -85,7 +88,7 @@ class RoadRules(NamedTuple):
 
 def is_rule_key(key: str) -> bool:
     """Whether the rules read the tag or column of this name."""
-    return _RULE_KEY.fullmatch(key) is not None
+    return _RULE_KEY.fullmatch(key) is not None or key in STATE_KEYS or key in _TIME_KEYS
 
 
 def rules_of_tags(ways: Sequence[Tags], vehicle: Vehicle) -> RoadRules:
@@ -107,6 +110,8 @@ def is_conditional(tags: Tags, vehicle: Vehicle) -> bool:
     own = {*vehicle.rules.modes, "forward", "backward", "conditional", "oneway", "restriction"}
     if vehicle.has_motor:
         own |= {"maxspeed", "maxweight", "maxweightrating", "maxheight"}
+    if not tags.keys().isdisjoint(conditions.TIME_KEYS):
+        tags = conditions.resolved(tags, vehicle)
     return any(key.endswith(conditions.SUFFIX) and own.issuperset(key.split(":")) for key in tags)
 
 

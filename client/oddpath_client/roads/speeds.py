@@ -33,9 +33,15 @@ _WORDS = {"none": 130.0, "walk": 6.0, "living_street": 10.0, "bicycle_road": 30.
 _WORDS |= {"nsl_single": 60 * MILE, "nsl_dual": 70 * MILE, "nsl_restricted": 30 * MILE}
 
 _NATIONAL = {
+    "ar": (40, 110, 130),
     "at": (50, 100, 130),
     "be": (50, 70, 120),
+    "be-bru": (30, 70, 120),
+    "be-vlg": (50, 70, 120),
+    "be-wal": (50, 90, 120),
+    "bg": (50, 90, 140),
     "by": (60, 90, 110),
+    "ca-on": (50, 80, 100),
     "ch": (50, 80, 120),
     "cz": (50, 90, 130),
     "de": (50, 100, 130),
@@ -48,6 +54,7 @@ _NATIONAL = {
     "it": (50, 90, 130),
     "nl": (50, 80, 100),
     "no": (50, 80, 110),
+    "ph": (40, 80, 100),
     "pl": (50, 90, 140),
     "pt": (50, 90, 120),
     "ro": (50, 90, 130),
@@ -55,12 +62,21 @@ _NATIONAL = {
     "se": (50, 70, 110),
     "sk": (50, 90, 130),
     "ua": (50, 90, 130),
+    "za": (60, 100, 120),
 }
-"""Each country's limits in km/h for `urban`, `rural` and `motorway`."""
+"""The limits in km/h for `urban`, `rural` and `motorway`. A region comes before its country."""
+
+_OTHER_ROAD_TYPES = {
+    **dict.fromkeys(("at:trunk", "ch:trunk", "nl:trunk", "ro:trunk"), 100.0),
+    **dict.fromkeys(("lv:living_street", "ru:living_street"), 20.0),
+    "de:living_street": 7.0,
+    "es:trunk": 90.0,
+    "pl:expressway": 120.0,
+}
 
 _ROAD_TYPES = ("urban", "rural", "motorway")
 _IMPLICIT_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
-_IMPLICIT = re.compile(r"([a-z]{2})(?:-[a-z]{2,3})?:(?:zone:?)?(.+)")
+_IMPLICIT = re.compile(r"([a-z]{2})(-[a-z]{2,3})?:(?:zone:?)?(.+)")
 
 
 def way_speed(tags: Tags, vehicle: Vehicle, direction: str) -> tuple[float, bool]:
@@ -101,8 +117,11 @@ def speed_limit(text: str) -> float | None:
 
 def _one_limit(text: str, unit: float) -> float | None:
     if found := _IMPLICIT.fullmatch(text):
-        country, text = found[1].replace("uk", "gb"), found[2]
-        if text in _ROAD_TYPES and country in _NATIONAL:
-            return float(_NATIONAL[country][_ROAD_TYPES.index(text)])
+        country, text = found[1].replace("uk", "gb"), found[3]
+        limits = _NATIONAL.get(country + (found[2] or "")) or _NATIONAL.get(country)
+        if text in _ROAD_TYPES and limits:
+            return float(limits[_ROAD_TYPES.index(text)])
+        if limit := _OTHER_ROAD_TYPES.get(f"{country}:{text}"):
+            return limit
         unit = MILE if country in ("gb", "us") else 1.0
     return _WORDS.get(text) or kmh(text, unit)

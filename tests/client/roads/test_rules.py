@@ -14,6 +14,7 @@ from oddpath_client.roads.costs import CLASS_COSTS
 from oddpath_client.roads.profiles import Vehicle
 from oddpath_client.roads.rules import rules_of_columns
 from oddpath_client.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
+from tests.support.files import Files
 from tests.support.osm_maps import tags_of
 
 LETTERS = "odpx"
@@ -54,7 +55,7 @@ def letters(text, *vehicle):
         ("residential & vehicle:backward=destination & bicycle=yes", "od oo oo"),
         ("footway & bicycle=designated", "xx oo oo"),
         ("footway & access=yes", "xx pp oo"),
-        ("pedestrian", "xx pp oo"),
+        ("pedestrian", "pp pp oo"),
         ("pedestrian & motor_vehicle=destination", "dd pp oo"),
         ("pedestrian & motor_vehicle=delivery", "pp pp oo"),
         ("cycleway & motorcar=yes", "oo oo pp"),
@@ -100,7 +101,7 @@ def test_lorries(tags, heavy, light):
     [
         ("barrier=bollard", "xoox"),
         ("barrier=bollard & motor_vehicle=yes", "oooo"),
-        ("barrier=bollard & motor_vehicle=private", "xoox"),
+        ("barrier=bollard & motor_vehicle=private", "poop"),
         ("barrier=stile", "xxox"),
         ("barrier=cattle_grid", "oooo"),
         ("barrier=gate", "oooo"),
@@ -165,7 +166,8 @@ def test_columns_of_a_table():
     assert len(rules_of_columns({"highway": []}, 0, Vehicle()).legal) == 0
 
 
-def test_costs_by_class_and_from_a_file(files):
+def test_costs_by_class_and_from_a_file(tmp_path):
+    files = Files(tmp_path)
     source = Source(files.write("", "map.osm"))
     classes = ["primary", "primary_link", "residential", "Collector"]
     assert class_costs(source, classes).tolist() == [10, 10, 2, 4] and not source.warnings
@@ -177,13 +179,14 @@ def test_costs_by_class_and_from_a_file(files):
 
 
 @pytest.mark.parametrize("text", ["a,1\nb,-1", "a,1\nb,nan", "a,1\nb", "a,1\na,2", "a,1\nb,1,2,3"])
-def test_a_bad_row_of_costs_is_refused(files, text):
+def test_a_bad_row_of_costs_is_refused(tmp_path, text):
+    files = Files(tmp_path)
     with pytest.raises(FormatError, match=r"costs\.csv, line 2"):
         class_costs(Source(files.write("", "map.osm")), ["a"], files.write(text, "costs.csv"))
 
 
 def test_the_manual_states_the_tables_of_speeds_and_costs():
-    manual = (Path(__file__).parents[4] / "docs" / "roads.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "roads.md").read_text("utf-8")
 
     def table(heading):
         rows = manual.split(heading)[1].split("\n\n")[0].splitlines()[2:]

@@ -17,7 +17,7 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats import WRITE_FORMATS, write_graph, written_paths
 from oddpath_client.formats.catalogue import format_by_name
 from oddpath_client.formats.io.source import plain_name
-from oddpath_client.formats.writing import unwritten
+from oddpath_client.formats.writing import unwritten, written_graph
 from oddpath_client.graph import Graph
 from oddpath_client.reports import parts
 
@@ -135,10 +135,12 @@ def _write(
         else:
             progress.pause()
         written = write_graph(graph, path if to_file else "-", format=format)
+        remarks = unwritten(graph, path if to_file else "-", format)
+        graph = written_graph(graph, path if to_file else "-", format)
         if to_file:
             summary = f"Wrote {' and '.join(map(str, written))}: {parts.size(graph)}"
             progress.note(parts.subtitle(graph, summary))
-        for remark in unwritten(graph, path if to_file else "-", format):
+        for remark in remarks:
             terminal.warning(remark)
         is_protobuf = (format or format_by_name(plain_name(path)) or "").startswith("protobuf")
         if is_protobuf and graph.labels.vertex_names is not None:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oddpath_client.formats.attributes.tags import Tags, rules_of
-from oddpath_client.formats.attributes.travel import vehicle_of
 from oddpath_client.formats.io.source import quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.tables import numerals
@@ -29,7 +28,7 @@ def speeds_of_rows(
     A column of speeds comes first, then `maxspeed`, then the class. `unit` is the km/h in one unit
     of such a column, if the format says.
     """
-    vehicle = vehicle_of(options)
+    vehicle = options.vehicle
     rules = rules_of(tags, len(table), vehicle)
     speeds, by_default = rules.speeds, rules.default_speed
     column, asked_unit = _speed_column(table, options)

@@ -40,10 +40,6 @@ class Travel(NamedTuple):
         return Travel(of_rows(self.ways), of_rows(self.signed), of_rows(self.access), self.column)
 
 
-def vehicle_of(options: Options) -> Vehicle:
-    return Vehicle(options.profile, options.vehicle_weight, options.vehicle_height)
-
-
 def read_travel(
     table: Table, options: Options, tags: Tags, conventions: Conventions, drawn: bool
 ) -> Travel:
@@ -165,7 +161,9 @@ def _for_vehicle(
         key = name.replace("vehicle_", "max")
         if getattr(options, name) and not any(each.startswith(key) for each in tags):
             table.source.warn(f"`{name}` leaves nothing out: no row has a value for {key!r}")
-    if not is_tagged and not (has_limits and vehicle_of(options).has_motor):
+    if "highway" not in tags:
+        options.refuse(table.source, ["seal"], "no row has a value for 'highway'")
+    if not is_tagged and not (has_limits and options.vehicle.has_motor):
         reason = "no row has a value for 'highway', 'allowed_uses' or 'modes'"
         if not options.vehicle_weight and not options.vehicle_height:
             options.refuse(table.source, ["profile"], reason)
@@ -177,7 +175,7 @@ def _for_vehicle(
     # Signs go through the rules, which lift them for walkers. A link's own direction binds all.
     signed = (own != CLOSED) & (False if travel.signed is None else travel.signed)
     signs = Values(["-1", "no", "yes"], np.where(signed, own + 1, 1).astype(np.int32))
-    levels = rules_of(tags | {"oneway": signs}, count, vehicle_of(options)).access
+    levels = rules_of(tags | {"oneway": signs}, count, options.vehicle).access
     runs = signed[:, None] | np.column_stack(
         [np.isin(own, (BOTH, way)) for way in (FORWARD, BACKWARD)]
     )

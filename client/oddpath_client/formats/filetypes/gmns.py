@@ -13,7 +13,6 @@ from oddpath_client.formats.attributes import Attributes, Conventions
 from oddpath_client.formats.attributes.edge_table import shapes_of
 from oddpath_client.formats.attributes.lengths import metres_in
 from oddpath_client.formats.attributes.tags import read_tags, rules_of
-from oddpath_client.formats.attributes.travel import vehicle_of
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
@@ -140,7 +139,7 @@ def with_movements(network: Network, links: Table, attributes: Attributes) -> Ne
     columns = [table.headings.find(name) for name in ("nodeid", "iblinkid", "oblinkid")]
     if None in columns:
         raise table.headings.error("needs the columns node_id, ib_link_id and ob_link_id")
-    vehicle, tags = vehicle_of(attributes.options), read_tags(table, attributes.conventions)
+    vehicle, tags = attributes.options.vehicle, read_tags(table, attributes.conventions)
     # A table that names no uses is about motor traffic.
     if not vehicle.has_motor and "allowed_uses" not in tags:
         return network
@@ -177,7 +176,7 @@ def _darts(network: Network, attributes: Attributes) -> np.ndarray:
     runs = np.column_stack([ways != BACKWARD, ways != FORWARD])
     if "allowed_uses" in attributes.tags and count == len(attributes.table):
         uses = {"allowed_uses": attributes.tags["allowed_uses"]}
-        runs &= rules_of(uses, count, vehicle_of(attributes.options)).legal[:, None]
+        runs &= rules_of(uses, count, attributes.options.vehicle).legal[:, None]
     return np.flatnonzero(runs)
 
 

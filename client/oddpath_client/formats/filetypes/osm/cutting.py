@@ -4,11 +4,13 @@ An edge's ends are *ports*. A port is a spot, except at a barrier, where each ed
 its own so that none leads on to another. One of those is the spot. The rest are higher numbers.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from oddpath_client.formats.filetypes.osm.elements import is_among
 from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.lines import Lines, Positions
@@ -46,14 +48,25 @@ def legal_edges(road_map: RoadMap) -> tuple[Edges, list[str]]:
     """The edges of the legal ways, and their keys."""
     lines, legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
     barrier = road_map.barriers[lines.spot]
-    cuts = _junctions(lines, legal) | _numbered_cuts(road_map) | (barrier >= PASSABLE)
-    edges = _cut(road_map, legal & cuts, PASSABLE)
+    cuts, numbered = _legal_cuts(road_map), road_map.as_numbered()
+    numbered_cuts = cuts if numbered is road_map else _legal_cuts(numbered)
+    edges = _cut(road_map, cuts | (legal & numbered_cuts), PASSABLE)
     _give_spots_to_main_sides(road_map, edges)
     passed = np.flatnonzero(barrier == DESTINATION)
     gated = np.searchsorted(passed, edges.starts) < np.searchsorted(passed, edges.stops, "right")
     access = np.maximum(edges.access, np.int8(DESTINATION) * gated[:, None])
     access = with_enclosed_streets(edges.tails, edges.heads, access)
-    return edges._replace(access=access), _keys(road_map, edges.starts)
+    starts = np.flatnonzero(numbered_cuts & ~lines.ends()[1])
+    keys = _keys(numbered, starts)
+    if not np.array_equal(starts, edges.starts):
+        keys = _known_keys(road_map, edges, 3 * starts, keys)
+    return edges._replace(access=access), keys
+
+
+def _legal_cuts(road_map: RoadMap) -> Flags:
+    lines, legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
+    at_barrier = road_map.barriers[lines.spot] >= PASSABLE
+    return legal & (_junctions(lines, legal) | _numbered_cuts(road_map) | at_barrier)
 
 
 class PlanningEdges(NamedTuple):
@@ -67,12 +80,42 @@ class PlanningEdges(NamedTuple):
 
 def planning_edges(road_map: RoadMap, legal: Edges, keys: list[str]) -> PlanningEdges:
     """The legal edges, cut where a passable way joins them, and the passable ways that matter."""
+    numbered, kept_cuts = road_map.as_numbered(), np.zeros(len(road_map.lines.spot), np.bool_)
+    on_passable = road_map.on_ways(road_map.rules.passable)
+    if numbered is road_map and not road_map.exits[road_map.lines.spot[on_passable]].any():
+        return _refined(road_map, legal, keys, kept_cuts)
+    numbered = replace(numbered, exits=np.zeros_like(road_map.exits))
+    first_legal, first_keys = legal_edges(numbered)
+    first = _refined(numbered, first_legal, first_keys, kept_cuts)
+    kept_cuts[first.edges.starts] = kept_cuts[first.edges.stops] = True
+    found = _refined(road_map, legal, keys, kept_cuts)
+    added = found.edges.take(np.arange(len(keys), len(found.parents)))
+    known = _identities(road_map, first.edges), first_keys + first.added_keys
+    return found._replace(added_keys=_known_keys(road_map, added, *known))
+
+
+def footway_edges(road_map: RoadMap, planned: Edges) -> tuple[Edges, list[str]]:
+    """The edges that sealing could add to the `planned` ones, and their keys."""
+    lines, rules = road_map.lines, road_map.rules
+    chosen = road_map.on_ways(road_map.footways | rules.passable)
+    cuts = _junctions(lines, chosen | road_map.on_ways(rules.legal))
+    cuts |= road_map.barriers[lines.spot] == IMPASSABLE
+    cuts[planned.starts] = cuts[planned.stops] = True
+    edges = _cut(road_map, chosen & cuts, IMPASSABLE)
+    marks = np.bincount(planned.starts, minlength=len(cuts))
+    is_planned = np.cumsum(marks - np.bincount(planned.stops, minlength=len(cuts))) > 0
+    edges = edges.take(~is_planned[edges.starts])
+    return edges, _keys_by_node(road_map, edges)
+
+
+def _refined(road_map: RoadMap, legal: Edges, keys: list[str], kept_cuts: Flags) -> PlanningEdges:
+    """As `planning_edges`, with further cuts, and with keys that this map's own rules number."""
     lines, on_legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
-    passable, passable_keys = _passable_edges(road_map, legal, on_legal)
+    passable, passable_keys = _passable_edges(road_map, legal, on_legal, kept_cuts)
     ports = np.r_[passable.tails, passable.heads]
     joined = np.zeros(len(lines.points), np.bool_)
     joined[ports[ports < len(joined)]] = True
-    inner = on_legal & joined[lines.spot]
+    inner = on_legal & (joined[lines.spot] | kept_cuts)
     inner[legal.starts] = inner[legal.stops] = False
     entries = np.flatnonzero(inner)
 
@@ -90,9 +133,11 @@ def planning_edges(road_map: RoadMap, legal: Edges, keys: list[str]) -> Planning
     return PlanningEdges(_joined(pieces, passable), piece_keys + passable_keys, parents)
 
 
-def _passable_edges(road_map: RoadMap, legal: Edges, on_legal: Flags) -> tuple[Edges, list[str]]:
+def _passable_edges(
+    road_map: RoadMap, legal: Edges, on_legal: Flags, kept_cuts: Flags
+) -> tuple[Edges, list[str]]:
     lines, on_passable = road_map.lines, road_map.on_ways(road_map.rules.passable)
-    cuts = _junctions(lines, on_legal | on_passable) | _numbered_cuts(road_map)
+    cuts = _junctions(lines, on_legal | on_passable) | _numbered_cuts(road_map) | kept_cuts
     cuts |= road_map.barriers[lines.spot] == IMPASSABLE
     edges = _cut(road_map, on_passable & cuts, IMPASSABLE)
     edges.access[:] = PASSABLE
@@ -117,6 +162,10 @@ def _passable_edges(road_map: RoadMap, legal: Edges, on_legal: Flags) -> tuple[E
         np.where(end < len(lines.points), end, len(lines.points) + np.searchsorted(beyond, end))
         for end in (edges.tails, edges.heads)
     )
+    # A track that leaves the map is a way round too, if it also meets a street.
+    piece = lowest_connected(len(is_anchor), tails, heads)
+    exits = np.flatnonzero(road_map.exits)
+    is_anchor[exits] |= np.isin(piece[exits], piece[is_anchor])
     kept = np.flatnonzero(ways_round(tails, heads, is_anchor))
     return edges.take(kept), [keys[row] for row in kept.tolist()]
 
@@ -176,6 +225,37 @@ def _keys(road_map: RoadMap, starts: Positions) -> list[str]:
     for row in np.flatnonzero(pieces > 1).tolist():
         keys[row] += f".{pieces[row]}"
     return keys
+
+
+def _identities(road_map: RoadMap, edges: Edges) -> Positions:
+    """Numbers that tell edges apart by where they start, and gates by their side as well."""
+    side = (edges.heads - len(road_map.node_ids)) % 2
+    return np.asarray(3 * edges.starts + (edges.starts == edges.stops) * (1 + side))
+
+
+def _known_keys(road_map: RoadMap, edges: Edges, known: Positions, keys: list[str]) -> list[str]:
+    """Each edge has the key of the `known` one that starts where it does, or else one by node."""
+    key_of = dict(zip(known.tolist(), keys, strict=True))
+    own = _identities(road_map, edges)
+    others = iter(_keys_by_node(road_map, edges.take(~is_among(own, known))))
+    return [key_of.get(each) or next(others) for each in own.tolist()]
+
+
+def _keys_by_node(road_map: RoadMap, edges: Edges) -> list[str]:
+    """`WAY.nNODE` for the piece of a way that starts at a node, with `.2` on its second visit."""
+    lines, ways = road_map.lines, ways_of(road_map, edges.starts)
+    entries = np.flatnonzero(
+        road_map.on_ways(np.bincount(ways, minlength=len(road_map.way_ids)) > 0)
+    )
+    pairs = ways_of(road_map, entries) << 32 | lines.spot[entries]
+    order, visits = np.argsort(pairs, kind="stable"), np.zeros(len(lines.spot), np.int32)
+    visits[entries[order]] = _places_in_runs(pairs[order])
+    nodes, gates = road_map.node_ids[lines.spot[edges.starts]], _identities(road_map, edges) % 3
+    columns = (road_map.way_ids[ways], nodes, visits[edges.starts], gates)
+    return [
+        f"{way}.n{node}" + f".{visit}" * (visit > 1) + f".gate{gate}" * (gate > 0)
+        for way, node, visit, gate in zip(*(each.tolist() for each in columns), strict=True)
+    ]
 
 
 def _places_in_runs(values: Positions) -> Positions:

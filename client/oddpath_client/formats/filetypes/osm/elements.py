@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from oddpath_client.geo.lines import Positions
 from oddpath_client.graph.checks import Reals
 from oddpath_client.roads.doubts import UNAPPLIED_LIMITS
-from oddpath_client.roads.profiles import Tags
+from oddpath_client.roads.profiles import MODES, Tags
 from oddpath_client.roads.rules import is_rule_key
 
 NAME_KEYS = ("name", "official_name", "short_name", "alt_name", "loc_name", "int_name", "name:en")
@@ -24,8 +24,36 @@ LANDMARK_KEYS = (
 )
 """The first of these that a named element has says what kind of place it is."""
 
+_WAY_KEYS = frozenset(("highway", "route", "railway", "amenity", "healthcare", "emergency"))
+_OUTLINE_KEYS = frozenset(("barrier", "boundary", "waterway"))
 _PLACE_KEYS = frozenset((*LANDMARK_KEYS, "highway"))
 _OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, *UNAPPLIED_LIMITS, "duration"))
+
+STATIONS = {
+    ("amenity", "hospital"): "hospital",
+    ("healthcare", "hospital"): "hospital",
+    ("amenity", "fire_station"): "fire station",
+    ("emergency", "ambulance_station"): "ambulance station",
+}
+TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
+LINE_MODES = {"bus": "bus", "trolleybus": "bus", "tram": "tram", "light_rail": "tram"}
+
+NODE_MARKS = frozenset(
+    {
+        *("barrier", "name", "noexit", "parking_entrance", *TURNING_PLACES),
+        *(value for _, value in STATIONS),
+        *(mode + end for mode in MODES for end in ("", ":conditional")),
+        *(
+            limit + end
+            for limit in ("maxheight", "maxweight", "maxweightrating")
+            for end in ("", ":physical", ":conditional", ":hgv", ":bus", ":psv")
+        ),
+    }
+)
+"""The tags of a node are kept if one of these is among their keys or values."""
+
+Box = tuple[float, float, float, float]
+"""West, south, east and north."""
 
 UNWANTED, UNTAGGED = -1, 0
 """In place of a way's tag set."""
@@ -78,7 +106,7 @@ class Extract(NamedTuple):
     points: Reals
     """For each spot; NaN where the file lacks the node."""
     node_tags: dict[int, Tags]
-    """By spot, for barriers and named nodes."""
+    """By spot, for the nodes with one of `NODE_MARKS`."""
     way_ids: Positions
     """In the file's order."""
     way_tags: Positions
@@ -88,10 +116,20 @@ class Extract(NamedTuple):
     spots: NDArray[np.int32]
     """Way `k` runs through `spots[first_spot[k]:first_spot[k + 1]]`."""
     relations: list[Relation]
+    bounds: list[Box]
+    """The boxes that the file says it covers."""
 
     def spot_of(self, node: int) -> int | None:
         at = int(np.searchsorted(self.node_ids, node))
         return at if at < len(self.node_ids) and self.node_ids[at] == node else None
+
+    def rows_of(self, ways: list[int]) -> dict[int, int]:
+        """The place in `way_ids` of each of these ways that the file has."""
+        rows = np.flatnonzero(is_among(self.way_ids, ways))
+        return dict(zip(self.way_ids[rows].tolist(), rows.tolist(), strict=True))
+
+    def spots_on(self, row: int) -> NDArray[np.int32]:
+        return self.spots[self.first_spot[row] : self.first_spot[row + 1]]
 
 
 class Collector:
@@ -104,6 +142,7 @@ class Collector:
     def __init__(self, extra_keys: Iterable[str] = ()) -> None:
         self.nodes: list[OsmNodes] = []
         self.ways: list[Ways] = []
+        self.bounds: list[Box] = []
         self.tag_sets: dict[tuple[tuple[str, str], ...], int] = {(): UNTAGGED}
         self._node_tags: dict[int, tuple[int, Tags]] = {}
         self._relations: dict[int, tuple[int, Relation | None]] = {}
@@ -113,17 +152,17 @@ class Collector:
 
     def _kept_keys(self, keys: tuple[str, ...]) -> list[int] | None:
         """Which of a way's keys matter; None if the way does not."""
-        if "highway" in keys or "route" in keys or is_named(keys):
+        if not _WAY_KEYS.isdisjoint(keys) or is_named(keys):
             return [at for at, key in enumerate(keys) if key in self._keys or is_rule_key(key)]
-        # The outline of a named area is often a bare way or a fence.
-        return [] if not keys or "barrier" in keys else None
+        # The outline of an area is often a bare way, a fence or a river.
+        return [] if not keys or not _OUTLINE_KEYS.isdisjoint(keys) else None
 
     def tag_set(self, tags: Iterable[tuple[str, str]]) -> int:
         """The number of these tags of a way. Ways with the same tags share it."""
         return self.tag_sets.setdefault(tuple(tags), len(self.tag_sets))
 
     def tag_node(self, node: int, own_revision: int, tags: Tags) -> None:
-        if "barrier" in tags or "name" in tags:
+        if not (NODE_MARKS.isdisjoint(tags) and NODE_MARKS.isdisjoint(tags.values())):
             if own_revision > self._node_tags.get(node, (-1,))[0]:
                 self._node_tags[node] = own_revision, _without_blanks(tags.items())
 
@@ -137,7 +176,9 @@ class Collector:
         """What was collected. The collector is empty afterwards."""
         relations = [relation for _, relation in self._relations.values() if relation]
         members = [member for relation in relations for member in relation.members]
-        ways = self._current_ways([each.id for each in members if each.kind == "way"])
+        tag_sets = [_without_blanks(tags) for tags in self.tag_sets]
+        wanted = np.array([*map(_is_wanted_way, tag_sets), False])
+        ways = self._current_ways(wanted, [each.id for each in members if each.kind == "way"])
         others = [*self._node_tags, *(each.id for each in members if each.kind == "node")]
         node_ids = distinct(np.r_[ways.nodes, _ints(others)])
         points, revisions = self._current_nodes(node_ids)
@@ -154,17 +195,19 @@ class Collector:
             node_tags,
             ways.ids,
             ways.tag_sets,
-            [_without_blanks(tags) for tags in self.tag_sets],
+            tag_sets,
             np.r_[0, np.cumsum(ways.sizes)],
             np.searchsorted(node_ids, ways.nodes).astype(np.int32),
             relations,
+            self.bounds,
         )
 
-    def _current_ways(self, members: list[int]) -> Ways:
+    def _current_ways(self, wanted: NDArray[np.bool_], members: list[int]) -> Ways:
+        """Those with a `wanted` tag set, and the `members` of relations."""
         columns = zip(Ways(*[_ints([])] * 5), *self.ways, strict=True)
         ids, revisions, tag_sets, sizes, nodes = map(np.concatenate, columns)
         self.ways.clear()
-        kept = (tag_sets > UNTAGGED) | ((tag_sets == UNTAGGED) & is_among(ids, members))
+        kept = wanted[tag_sets] | ((tag_sets != UNWANTED) & is_among(ids, members))
         kept &= revisions % 2 == 0
         if (ids[1:] <= ids[:-1]).any():
             # Overpass repeats ways without their tags, and merged extracts repeat them whole.
@@ -214,10 +257,33 @@ def is_named(keys: Collection[str]) -> bool:
     return "name" in keys and not _PLACE_KEYS.isdisjoint(keys)
 
 
+def station_kind(tags: Tags) -> str | None:
+    """Whether the element is a place that emergency vehicles start from, and which."""
+    return next((kind for (key, value), kind in STATIONS.items() if tags.get(key) == value), None)
+
+
+def _is_wanted_way(tags: Tags) -> bool:
+    return "highway" in tags or "route" in tags or is_named(tags) or bool(station_kind(tags))
+
+
+def is_area(tags: Tags) -> bool:
+    """Whether a relation is the outline of a named place or a station."""
+    is_place = is_named(tags) or bool(station_kind(tags))
+    return is_place and tags.get("type") in ("multipolygon", "site")
+
+
+def is_border(tags: Tags) -> bool:
+    """Whether a relation is the outline of a country, a region or a town."""
+    return tags.get("boundary") == "administrative" and tags.get("admin_level") in set("2345678")
+
+
+def is_transit_line(tags: Tags) -> bool:
+    return tags.get("type") == "route" and tags.get("route") in LINE_MODES
+
+
 def is_wanted_relation(tags: Tags) -> bool:
-    kind = tags.get("type", "")
-    is_area = kind in ("multipolygon", "site") and is_named(tags)
-    return is_area or kind.partition(":")[0] == "restriction"
+    is_restriction = tags.get("type", "").partition(":")[0] == "restriction"
+    return is_restriction or is_area(tags) or is_border(tags) or is_transit_line(tags)
 
 
 def _without_blanks(tags: Iterable[tuple[str, str]]) -> Tags:

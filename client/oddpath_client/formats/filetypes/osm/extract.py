@@ -8,13 +8,14 @@ import numpy as np
 
 from oddpath_client.formats.attributes.costs import class_costs
 from oddpath_client.formats.catalogue import is_pbf
-from oddpath_client.formats.filetypes.osm import pbf, text
 from oddpath_client.formats.filetypes.osm.elements import Collector, Extract
+from oddpath_client.formats.filetypes.osm.encodings import pbf, text
+from oddpath_client.formats.filetypes.osm.encodings.records import Records
 from oddpath_client.formats.filetypes.osm.graphs import LENGTH, Graphs, Measures
-from oddpath_client.formats.filetypes.osm.landmarks import landmarks_of
-from oddpath_client.formats.filetypes.osm.records import Records
+from oddpath_client.formats.filetypes.osm.landmarks import landmarks_of, stations_of
 from oddpath_client.formats.filetypes.osm.restrictions import TurnBans
 from oddpath_client.formats.filetypes.osm.road_map import RoadMap, road_map_of
+from oddpath_client.formats.filetypes.osm.transit import mapped_lines
 from oddpath_client.formats.io.garbage import collection_paused
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.network import Network
@@ -22,10 +23,10 @@ from oddpath_client.formats.options import BY_CLASS, TIME, Options
 from oddpath_client.formats.tables.headings import UNIT, Headings
 from oddpath_client.geo.directions import BOTH, FORWARD
 from oddpath_client.geo.geometry import length_name
-from oddpath_client.graph import Labels
+from oddpath_client.graph import Labels, Landmarks
 from oddpath_client.graph.checks import Reals
+from oddpath_client.graph.labels import OSM_CREDIT
 from oddpath_client.roads.access import DESTINATION, PASSABLE
-from oddpath_client.roads.profiles import Vehicle
 from oddpath_client.roads.rules import is_conditional
 
 _WEIGHT_NAMES = {LENGTH: length_name(True), TIME: "time in seconds", UNIT: UNIT}
@@ -36,23 +37,29 @@ _PARSED_AT_ONCE = 1 << 20
 
 @collection_paused()
 def read(source: Source, options: Options) -> Network:
-    vehicle = Vehicle(options.profile, options.vehicle_weight, options.vehicle_height)
     column = Headings([LENGTH, TIME], source.error).weight(options.weight or LENGTH)
     weight = UNIT if column is None else (LENGTH, TIME)[column]
     extract = _extract(source, options)
-    road_map = road_map_of(source, extract, options, vehicle)
-    counts = _counts(extract, road_map, vehicle, timed=TIME in (weight, options.cost))
+    road_map = road_map_of(source, extract, options)
+    counts = _counts(extract, road_map, timed=TIME in (weight, options.cost))
     if options.cost is None or options.cost in _WEIGHT_NAMES:
         measures = Measures(weight, options.cost, None)
     else:
         measures = Measures(weight, None, _way_costs(source, extract, road_map, options))
-    landmarks = landmarks_of(extract)
+    labels = Labels(
+        geographic=True,
+        street_map=True,
+        credit=OSM_CREDIT,
+        weight_name=_WEIGHT_NAMES[weight],
+        landmarks=landmarks_of(extract),
+        mapped_lines=mapped_lines(extract),
+        stations=stations_of(extract),
+        lift_gates=_lift_gates(road_map),
+    )
     del extract
 
     graphs = Graphs(road_map, measures)
-    graphs.labels = Labels(
-        geographic=True, street_map=True, weight_name=_WEIGHT_NAMES[weight], landmarks=landmarks
-    )
+    graphs.labels = replace(labels, footways=graphs.footways)
     graph, bans = graphs.legal(bool(options.directed))
     _warn_of_broken(source, bans)
     counts = {
@@ -76,7 +83,7 @@ def _extract(source: Source, options: Options) -> Extract:
     records = Records(collector)
     is_o5m = source.head.startswith(b"\xff\xe0\x04o5m")
     if is_o5m or re.match(r"(#.*\n)*[nwr]-?\d+ ", source.opening()):
-        from oddpath_client.formats.filetypes.osm import libosmium
+        from oddpath_client.formats.filetypes.osm.encodings import libosmium
 
         libosmium.collect(source, records, "o5m" if is_o5m else "opl")
     elif source.opening().startswith("{"):
@@ -89,6 +96,13 @@ def _extract(source: Source, options: Options) -> Extract:
         text.collect_xml(source, records)
     records.close()
     return collector.extract()
+
+
+def _lift_gates(road_map: RoadMap) -> Landmarks | None:
+    spots = np.flatnonzero(road_map.lift_gates)
+    names = [f"node {node}" for node in road_map.node_ids[spots].tolist()]
+    points = road_map.lines.points[spots]
+    return Landmarks(names, ["lift gate"] * len(names), points) if names else None
 
 
 def _way_costs(source: Source, extract: Extract, road_map: RoadMap, options: Options) -> Reals:
@@ -117,13 +131,14 @@ def _cost(value: str) -> float:
     return float(found[1]) if found else math.nan
 
 
-def _counts(extract: Extract, road_map: RoadMap, vehicle: Vehicle, timed: bool) -> dict[str, int]:
-    rules, lines = road_map.rules, road_map.lines
+def _counts(extract: Extract, road_map: RoadMap, timed: bool) -> dict[str, int]:
+    rules, lines, vehicle = road_map.rules, road_map.lines, road_map.vehicle
     on_streets = lines.uses(road_map.on_ways(rules.legal)) > 0
     others = [tags for spot, tags in extract.node_tags.items() if on_streets[spot]]
     others += [relation.tags for relation in extract.relations]
     counts = {
         "barriers across streets": on_streets & (road_map.barriers >= PASSABLE),
+        "lift gates with no access tag": on_streets & road_map.lift_gates,
         "ferries": rules.legal & (rules.classes == "ferry"),
         "destination-only ways": (rules.access == DESTINATION).any(axis=1),
         "ways that are passable but not legal": rules.passable,

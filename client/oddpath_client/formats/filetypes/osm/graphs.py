@@ -20,6 +20,7 @@ from oddpath_client.graph.labels import Shapes
 from oddpath_client.graph.roads import Roads
 from oddpath_client.roads.access import PASSABLE
 from oddpath_client.roads.topology import chained_streets
+from oddpath_client.roads.u_turns import with_u_turn_bans
 
 LENGTH = "length"
 
@@ -55,6 +56,7 @@ class Graphs:
         self._map, self._measures = road_map, measures
         self._edges, self._keys = cutting.legal_edges(road_map)
         self._planning: Graph | None = None
+        self._footways: Graph | None = None
         self.labels = Labels()
         """The labels that do not depend on the edges. The graph for planning takes them over."""
 
@@ -84,9 +86,30 @@ class Graphs:
             self._planning = self._for_planning()
         return self._planning
 
+    def footways(self) -> Graph:
+        """The ways that sealing would add. A vertex at a fixed barrier has no position."""
+        if self._footways is None:
+            self()
+            road_map = self._map
+            edges, keys = cutting.footway_edges(road_map, self._planned)
+            ports, ends = np.unique(np.r_[edges.tails, edges.heads], return_inverse=True)
+            points = road_map.lines.points[cutting.spots_of(road_map, ports)]
+            points[ports >= len(road_map.node_ids)] = np.nan
+            ways = cutting.ways_of(road_map, edges.starts)
+            labels = Labels(
+                edge_keys=keys,
+                edge_names=road_map.names[ways].tolist(),
+                edge_classes=road_map.rules.classes[ways].tolist(),
+                shapes=_shapes(road_map.lines, edges.starts, edges.stops),
+                geographic=True,
+            )
+            tails, heads = ends.reshape(2, -1)
+            self._footways = Graph(tails, heads, coordinates=points, labels=labels)
+        return self._footways
+
     def _for_planning(self) -> Graph:
         edges, added_keys, parents = cutting.planning_edges(self._map, self._edges, self._keys)
-        legal, count = self._layout, len(self._keys)
+        legal, count, self._planned = self._layout, len(self._keys), edges
         added = np.arange(count, len(parents))
         # A loop has no arc back until it is cut, so even a first piece may still need one.
         needs_return = _has_return(edges) & legal.directed
@@ -119,6 +142,7 @@ class Graphs:
         lengths = line_lengths(_shapes(road_map.lines, edges.starts, edges.stops), True)[rows]
         entries = np.array([edges.starts, edges.stops])
         shapes = _shapes(road_map.lines, entries[side, rows], entries[1 - side, rows])
+        spots = cutting.spots_of(road_map, ports)
         is_ferry = (road_map.rules.classes == "ferry")[own_ways]
         labels = replace(
             self.labels,
@@ -132,6 +156,8 @@ class Graphs:
             edge_classes=road_map.rules.classes[ways].tolist(),
             street_ids=chained_streets(ends[0], ends[1], edges.access, is_ferry)[rows],
             shapes=shapes,
+            way_ids=road_map.way_ids[ways],
+            exits=np.flatnonzero(road_map.exits[spots]).astype(np.int32),
             planning_columns={name: each[ways] for name, each in road_map.columns.items()},
         )
 
@@ -154,12 +180,27 @@ class Graphs:
             tails,
             heads,
             measure(weight),
-            coordinates=road_map.lines.points[cutting.spots_of(road_map, ports)],
+            coordinates=road_map.lines.points[spots],
             directed=directed,
             labels=labels,
             roads=roads.with_turn_bans(bans.bans) if bans.bans else roads,
         )
+        if directed:
+            # Only a plan has a vertex where a track or a car park joins, so no route turns there.
+            no_turning = road_map.exits[spots] | (np.arange(len(ports)) >= len(self._layout.ports))
+            places = road_map.turning_places[spots], no_turning
+            graph = with_u_turn_bans(graph, road_map.vehicle, _opposites(layout), *places)
         return graph, bans
+
+
+def _opposites(layout: _Layout) -> Positions:
+    """For each arc the one that runs back along it, or -1."""
+    onward, back = np.flatnonzero(~layout.returns), np.flatnonzero(layout.returns)
+    arc_of_row, opposite = np.empty_like(onward), np.full(len(layout.rows), -1)
+    arc_of_row[layout.rows[onward]] = onward
+    opposite[back] = arc_of_row[layout.rows[back]]
+    opposite[opposite[back]] = back
+    return opposite
 
 
 def _has_return(edges: Edges) -> Flags:

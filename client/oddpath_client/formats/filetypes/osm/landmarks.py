@@ -1,6 +1,6 @@
-"""The named places of an extract, and the other names of its streets."""
+"""The named places of an extract, its emergency stations, and the other names of its streets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -11,8 +11,8 @@ from oddpath_client.formats.filetypes.osm.elements import (
     NAME_KEYS,
     STRUCTURE_KEYS,
     Extract,
-    is_among,
-    is_named,
+    is_area,
+    station_kind,
 )
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Landmarks
@@ -47,9 +47,31 @@ def street_aliases(tags: Tags) -> str:
 
 
 def landmarks_of(extract: Extract) -> Landmarks | None:
+    return _each_once(_places(extract, _named_place, with_structures=True))
+
+
+def stations_of(extract: Extract) -> Landmarks | None:
+    """Hospitals, fire stations and ambulance stations, each under one name."""
+    found = sorted(_places(extract, _station), key=lambda each: each[0][0] == [""])
+    # An entrance or a wing with no name belongs to the hospital beside it.
+    places = _each_once(found, blank_is_any=True)
+    if places is None:
+        return None
+    pairs = zip(places.names, places.kinds, strict=True)
+    return places._replace(names=[name or f"Unnamed {kind}" for name, kind in pairs])
+
+
+def _station(tags: Tags) -> Named | None:
+    kind = station_kind(tags)
+    return ([tags.get("name", "")], kind) if kind and not class_of(tags) else None
+
+
+def _each_once(
+    places: Iterable[tuple[Named, list[float]]], blank_is_any: bool = False
+) -> Landmarks | None:
     names, kinds, points = [], [], []
     cells: set[tuple[str, str, int, int]] = set()
-    for (own_names, kind), (x, y) in _places(extract):
+    for (own_names, kind), (x, y) in places:
         # A position that the file lacks is NaN.
         if x != x:
             continue
@@ -62,21 +84,25 @@ def landmarks_of(extract: Extract) -> Landmarks | None:
             kinds += [kind] * len(own_names)
             points += [(x, y)] * len(own_names)
         cells.add((own_names[0], kind, column, row))
+        if blank_is_any:
+            cells.add(("", kind, column, row))
     return Landmarks(names, kinds, np.array(points, np.float64)) if names else None
 
 
-def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
+def _places(
+    extract: Extract, describe: Callable[[Tags], Named | None], with_structures: bool = False
+) -> Iterator[tuple[Named, list[float]]]:
     points = extract.points[list(extract.node_tags)].tolist()
     for tags, point in zip(extract.node_tags.values(), points, strict=True):
-        if named := _named_place(tags):
+        if named := describe(tags):
             yield named, point
 
     def line(way: int) -> Reals:
-        return extract.points[extract.spots[extract.first_spot[way] : extract.first_spot[way + 1]]]
+        return extract.points[extract.spots_on(way)]
 
-    structures = [_structure(tags) for tags in extract.tag_sets]
+    structures = [_structure(tags) if with_structures else None for tags in extract.tag_sets]
     places = [
-        each or _named_place(tags) for each, tags in zip(structures, extract.tag_sets, strict=True)
+        each or describe(tags) for each, tags in zip(structures, extract.tag_sets, strict=True)
     ]
     is_place = np.array([named is not None for named in places])
     for way in np.flatnonzero(is_place[extract.way_tags]).tolist():
@@ -84,10 +110,9 @@ def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
         if named := places[tag_set]:
             yield named, (_middle if structures[tag_set] else _centre)(line(way))
 
-    areas = [each for each in extract.relations if is_named(each.tags)]
+    areas = [each for each in extract.relations if is_area(each.tags)]
     wanted = [member.id for area in areas for member in area.members if member.kind == "way"]
-    rows = np.flatnonzero(is_among(extract.way_ids, wanted))
-    row_of = dict(zip(extract.way_ids[rows].tolist(), rows.tolist(), strict=True))
+    row_of = extract.rows_of(wanted)
     for area in areas:
         parts = [np.empty((0, 2))]
         for kind, number, _ in area.members:
@@ -95,7 +120,7 @@ def _places(extract: Extract) -> Iterator[tuple[Named, list[float]]]:
                 parts.append(line(row_of[number]))
             elif kind == "node" and (spot := extract.spot_of(number)) is not None:
                 parts.append(extract.points[[spot]])
-        if named := _named_place(area.tags):
+        if named := describe(area.tags):
             yield named, _centre(np.concatenate(parts))
 
 

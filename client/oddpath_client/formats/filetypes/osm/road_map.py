@@ -1,15 +1,20 @@
 """An extract as one vehicle meets it: its ways as lines, their rules, and the barriers on them."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.filetypes.osm.elements import LEVEL_KEYS, Extract
+from oddpath_client.formats.filetypes.osm.elements import LEVEL_KEYS, TURNING_PLACES, Extract
 from oddpath_client.formats.filetypes.osm.landmarks import street_aliases, street_name
+from oddpath_client.formats.filetypes.osm.map_edge import exits_of
 from oddpath_client.formats.filetypes.osm.restrictions import TurnRestriction, restrictions_of
-from oddpath_client.formats.filetypes.osm.stable_keys import numbers_edges
+from oddpath_client.formats.filetypes.osm.stable_keys import (
+    numbering_access,
+    numbering_barrier,
+    numbers_edges,
+)
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.geo.crs import WGS84, Georeference
@@ -17,8 +22,8 @@ from oddpath_client.geo.geometry import distances
 from oddpath_client.geo.lines import Indices, Lines, Positions, level_of
 from oddpath_client.keywords import keyword
 from oddpath_client.roads import quantities
-from oddpath_client.roads.access import IMPASSABLE
-from oddpath_client.roads.barriers import barrier_access
+from oddpath_client.roads.access import IMPASSABLE, PASSABLE, way_access
+from oddpath_client.roads.barriers import is_untagged_lift_gate, node_access
 from oddpath_client.roads.classes import road_class, road_form
 from oddpath_client.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
 from oddpath_client.roads.profiles import Vehicle, class_of
@@ -29,7 +34,7 @@ Flags = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class RoadMap:
-    """Ways that are legal, passable or number the edges. Most arrays have a row for each way."""
+    """The ways that a vehicle fits on, or that number the edges. Most arrays are by way."""
 
     lines: Lines
     """The unbroken parts of the ways."""
@@ -49,15 +54,35 @@ class RoadMap:
     barriers: NDArray[np.int8]
     """For each spot, the level of access past it."""
     restrictions: list[TurnRestriction]
+    vehicle: Vehicle
+    footways: Flags
+    """Whether a way is impassable, but would be passable if the map were sealed."""
+    exits: Flags
+    """For each spot, whether a road runs off the map there."""
+    turning_places: Flags
+    """For each spot."""
+    lift_gates: Flags
+    """For each spot, whether `is_untagged_lift_gate` holds."""
+    numbering_access: NDArray[np.int8]
+    numbering_barriers: NDArray[np.int8]
+
+    def as_numbered(self) -> "RoadMap":
+        """The map by the rules that number the pieces of edges. Itself if they agree."""
+        access, barriers = self.numbering_access, self.numbering_barriers
+        if np.array_equal(access, self.rules.access) and np.array_equal(barriers, self.barriers):
+            return self
+        return replace(self, rules=self.rules._replace(access=access), barriers=barriers)
 
     def on_ways(self, chosen: Flags) -> Flags:
         """For each entry of the lines, whether its way is one of the chosen."""
         return chosen[self.way_of_line][self.lines.line]
 
 
-def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Vehicle) -> RoadMap:
-    rules, numbering = _rules_of_tag_sets(source, extract, options, vehicle)
-    ways = np.flatnonzero((rules.legal | rules.passable | numbering)[extract.way_tags])
+def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
+    vehicle = options.vehicle
+    rules, numbering, first_access, footways = _rules_of_tag_sets(source, extract, options)
+    kept = rules.legal | rules.passable | numbering | footways
+    ways = np.flatnonzero((kept | (first_access.min(axis=1) < IMPASSABLE))[extract.way_tags])
     tag_sets = extract.way_tags[ways]
     rules, numbering = rules.take(tag_sets), numbering[tag_sets]
     if not rules.legal.any():
@@ -65,7 +90,7 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
         raise source.error(
             f"has no streets: no way is open to {keyword('profile', vehicle.profile)}{passing}"
         )
-    lines, way_of_line, clipped = _lines(extract, ways)
+    lines, way_of_line, clipped, cut_short = _lines(extract, ways)
     if not rules.legal[way_of_line[lines.line]].any():
         raise source.error("has no streets: the nodes of its ways are missing")
     if count := np.count_nonzero(clipped & rules.legal):
@@ -78,10 +103,18 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
         lines = lines._replace(levels=np.array(levels)[tag_sets][way_of_line])
         chosen = (rules.legal | numbering)[way_of_line][lines.line]
         lines = _snapped(source, lines, chosen, options.snap, moved_to)
-    barriers = np.zeros(len(extract.points), np.int8)
-    for spot, tags in extract.node_tags.items():
-        if "barrier" in tags:
-            barriers[moved_to[spot]] = max(barriers[moved_to[spot]], barrier_access(tags, vehicle))
+    barriers, first_barriers = np.zeros((2, len(extract.points)), np.int8)
+    turning_places, lift_gates = np.zeros((2, len(extract.points)), np.bool_)
+    on_lines = lines.uses() > 0
+    for node, tags in extract.node_tags.items():
+        if on_lines[spot := moved_to[node]]:
+            barriers[spot] = max(barriers[spot], node_access(tags, vehicle))
+            first_barriers[spot] = max(first_barriers[spot], numbering_barrier(tags, vehicle))
+            turning_places[spot] |= tags.get("highway") in TURNING_PLACES
+            lift_gates[spot] |= is_untagged_lift_gate(tags, vehicle)
+    columns = _columns(extract, tag_sets)
+    levels = rules.access.min(axis=1)[way_of_line]
+    classes = columns["road_classes"][way_of_line]
     return RoadMap(
         lines,
         way_of_line,
@@ -91,10 +124,17 @@ def road_map_of(source: Source, extract: Extract, options: Options, vehicle: Veh
         numbering,
         np.array([street_name(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
         np.array([street_aliases(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
-        _columns(extract, tag_sets),
+        columns,
         extract.node_ids,
         barriers,
         restrictions_of(extract, vehicle, moved_to),
+        vehicle,
+        footways[tag_sets],
+        exits_of(extract, lines, levels, classes, moved_to[cut_short]),
+        turning_places,
+        lift_gates,
+        first_access[tag_sets],
+        first_barriers,
     )
 
 
@@ -108,10 +148,13 @@ def _columns(extract: Extract, tag_sets: Positions) -> dict[str, Indices]:
 
 
 def _rules_of_tag_sets(
-    source: Source, extract: Extract, options: Options, vehicle: Vehicle
-) -> tuple[RoadRules, Flags]:
-    """Most tag sets differ only in their names, so the rules are worked out once for all those."""
-    tag_sets = extract.tag_sets
+    source: Source, extract: Extract, options: Options
+) -> tuple[RoadRules, Flags, NDArray[np.int8], Flags]:
+    """Most tag sets differ only in their names, so the rules are worked out once for all those.
+
+    With them come `numbering`, `numbering_access` and `footways`, as in `RoadMap`.
+    """
+    tag_sets, vehicle = extract.tag_sets, options.vehicle
     keys = {*filter(is_rule_key, {key for tags in tag_sets for key in tags}), *UNAPPLIED_LIMITS}
     distinct: dict[tuple[tuple[str, str], ...], int] = {}
     signs = (tuple([tag for tag in tags.items() if tag[0] in keys]) for tags in tag_sets)
@@ -124,10 +167,15 @@ def _rules_of_tag_sets(
     heeded = np.ones(len(tag_sets), np.bool_)
     for condition in options.where:
         heeded &= [condition.holds(tags.get(condition.column, "")) for tags in tag_sets]
-    rules.access[~heeded] = IMPASSABLE
+    first_access = np.array([numbering_access(tags, vehicle) for tags in tidied], np.int8)[codes]
+    rules.access[~heeded] = first_access[~heeded] = IMPASSABLE
+    sealing = vehicle._replace(seal=True)
+    sealed = np.array([min(way_access(tags, sealing)) for tags in tidied])[codes]
+    footways = heeded & (sealed == PASSABLE) & ~rules.passable
     uses = np.bincount(codes[extract.way_tags[heeded[extract.way_tags]]], minlength=len(listed))
     _warn_of_doubts(source, doubts, uses.tolist())
-    return rules, np.array([numbers_edges(tags, vehicle.profile) for tags in listed])[codes]
+    numbering = np.array([numbers_edges(tags, vehicle.profile) for tags in listed])[codes]
+    return rules, numbering, first_access, footways
 
 
 def _warn_of_doubts(source: Source, doubts: list[list[str]], uses: list[int]) -> None:
@@ -143,8 +191,11 @@ def _warn_of_doubts(source: Source, doubts: list[list[str]], uses: list[int]) ->
         )
 
 
-def _lines(extract: Extract, ways: Positions) -> tuple[Lines, Positions, Flags]:
-    """The lines of `ways`, the way of each line, and which ways have nodes that the file lacks."""
+def _lines(extract: Extract, ways: Positions) -> tuple[Lines, Positions, Flags, Indices]:
+    """The lines of `ways`, and the way of each line.
+
+    Then which ways have nodes that the file lacks, and the spots next to such nodes.
+    """
     chosen, sizes = np.zeros(len(extract.way_ids), np.bool_), np.diff(extract.first_spot)
     chosen[ways] = True
     spots = extract.spots[np.repeat(chosen, sizes)]
@@ -155,7 +206,9 @@ def _lines(extract: Extract, ways: Positions) -> tuple[Lines, Positions, Flags]:
     line = np.cumsum(starts, dtype=np.int32) - 1
     lines = Lines(line[placed], spots[placed], extract.points, np.zeros(0, np.int64))
     clipped = np.bincount(way[~placed], minlength=len(ways)) > 0
-    return lines.without_repeats(), way[starts].astype(np.int64), clipped
+    gaps = np.flatnonzero((placed[1:] != placed[:-1]) & (way[1:] == way[:-1]))
+    cut_short = spots[gaps + placed[gaps + 1]]
+    return lines.without_repeats(), way[starts].astype(np.int64), clipped, cut_short
 
 
 def _time_ferries(extract: Extract, ways: Positions, rules: RoadRules, whole: Flags) -> None:
@@ -164,9 +217,7 @@ def _time_ferries(extract: Extract, ways: Positions, rules: RoadRules, whole: Fl
     for row in np.flatnonzero(is_ferry[extract.way_tags[ways]] & whole).tolist():
         way = ways[row]
         seconds = quantities.seconds(extract.tag_sets[extract.way_tags[way]].get("duration", ""))
-        points = extract.points[
-            extract.spots[extract.first_spot[way] : extract.first_spot[way + 1]]
-        ]
+        points = extract.points[extract.spots_on(way)]
         if seconds and (metres := distances(points[:-1], points[1:], True).sum()):
             rules.speeds[row], rules.default_speed[row] = 3.6 * metres / seconds, False
 

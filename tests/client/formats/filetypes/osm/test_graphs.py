@@ -227,7 +227,9 @@ def test_andorra_with_restrictions_added(data, files, client):
         osmium.FileProcessor(path).with_locations().with_filter(osmium.filter.IdFilter(legal))
     ):
         if way.is_way():
-            town.ways[way.id] = [node.ref for node in way.nodes], dict(way.tags)
+            # As a street, a slip road or a trunk road lets a route turn round.
+            tags = dict(way.tags) | {"highway": "residential"}
+            town.ways[way.id] = [node.ref for node in way.nodes], tags
             town.points |= {node.ref: (node.lon, node.lat) for node in way.nodes}
     rng, steps = random.Random(0), steps_of(town, town.ways)
     restrictions = random_restrictions(town, steps, rng, 120)

@@ -2,7 +2,9 @@
 
 import math
 from array import array
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -85,6 +87,13 @@ class Records:
                 centre = [Member("node", node, "label") for node in self._centre(record)]
                 relation = Relation(record.id, tags, record.members + centre)
             collector.add_relation(record.id, own, relation)
+
+    def add_bounds(self, west: Any, south: Any, east: Any, north: Any) -> None:
+        """Notes a box that the file covers. One that can't be read says nothing."""
+        with suppress(TypeError, ValueError, OverflowError):
+            self._collector.bounds.append(
+                (*checked_place(west, south), *checked_place(east, north))
+            )
 
     def _centre(self, record: Record) -> list[int]:
         return [self.node_of_way(None, record.place)] if record.place else []

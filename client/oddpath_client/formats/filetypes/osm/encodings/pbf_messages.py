@@ -14,7 +14,8 @@ from oddpath_client.geo.lines import Positions
 _FIELDS = {
     "BlobHeader": "bytes type 1, int32 size 3",
     "Blob": "bytes raw 1, int32 size 2, bytes zlib 3, bytes lz4_raw 6, bytes zstd 7",
-    "HeaderBlock": "bytes[] required_features 4",
+    "HeaderBlock": "Box box 1, bytes[] required_features 4",
+    "Box": "sint64 west 1, sint64 east 2, sint64 north 3, sint64 south 4",
     "Block": "Strings strings 1, Group[] groups 2, int32 granularity 17, "
     "int64 lat_offset 19, int64 lon_offset 20",
     "Strings": "bytes[] values 1",

@@ -5,7 +5,7 @@ from typing import Any
 import osmium
 
 from oddpath_client.formats.filetypes.osm.elements import Member
-from oddpath_client.formats.filetypes.osm.records import Place, Record, Records
+from oddpath_client.formats.filetypes.osm.encodings.records import Place, Record, Records
 from oddpath_client.formats.io.source import Source
 
 _KINDS = {"n": "node", "w": "way", "r": "relation"}
@@ -15,7 +15,11 @@ def collect(source: Source, records: Records, encoding: str) -> None:
     """`encoding` is "o5m" or "opl"."""
     data = source.utf8 if encoding == "opl" else source.data
     try:
-        for element in osmium.FileProcessor(osmium.io.FileBuffer(data, encoding)):
+        elements = osmium.FileProcessor(osmium.io.FileBuffer(data, encoding))
+        if (box := elements.header.box()).valid():
+            low, high = box.bottom_left, box.top_right
+            records.add_bounds(low.lon, low.lat, high.lon, high.lat)
+        for element in elements:
             if element.type_str() in _KINDS:
                 records.add(_record(records, element))
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:

@@ -8,7 +8,8 @@ from google.protobuf.message import DecodeError
 
 from oddpath_client import limits
 from oddpath_client.errors import FormatError
-from oddpath_client.formats.filetypes.osm.pbf_messages import parse
+from oddpath_client.formats.filetypes.osm.elements import Box
+from oddpath_client.formats.filetypes.osm.encodings.pbf_messages import parse
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.io.unpacking import read_all
 
@@ -31,8 +32,8 @@ def damaged(source: Source, at: int) -> FormatError:
     return source.error("its PBF data is damaged or cut short", at, "byte")
 
 
-def data_blocks(source: Source) -> Iterator[tuple[int, Any]]:
-    """The offset and the message of each block of elements."""
+def data_blocks(source: Source, bounds: list[Box]) -> Iterator[tuple[int, Any]]:
+    """The offset and the message of each block of elements. The header's box goes to `bounds`."""
     blobs = _blobs(source)
     allowed = _FREE_ELEMENTS + _ELEMENTS_PER_BYTE * sum(len(blob) for _, blob in blobs)
     for at, blob in blobs:
@@ -50,6 +51,9 @@ def data_blocks(source: Source) -> Iterator[tuple[int, Any]]:
         elif unknown := [each for each in block.required_features if each not in _FEATURES]:
             feature = quoted(unknown[0].decode(errors="replace"))
             raise source.error(f"needs the PBF feature {feature}, which is not supported")
+        elif block.HasField("box"):
+            box = block.box
+            bounds.append((box.west / 1e9, box.south / 1e9, box.east / 1e9, box.north / 1e9))
 
 
 def _blobs(source: Source) -> list[tuple[int, memoryview]]:

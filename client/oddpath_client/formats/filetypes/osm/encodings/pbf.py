@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from oddpath_client.formats.filetypes.osm import pbf_blocks
 from oddpath_client.formats.filetypes.osm.elements import (
+    NODE_MARKS,
     UNWANTED,
     Collector,
     Member,
@@ -20,7 +20,8 @@ from oddpath_client.formats.filetypes.osm.elements import (
     is_wanted_relation,
     revision,
 )
-from oddpath_client.formats.filetypes.osm.pbf_messages import numbers, unpacked
+from oddpath_client.formats.filetypes.osm.encodings import pbf_blocks
+from oddpath_client.formats.filetypes.osm.encodings.pbf_messages import numbers, unpacked
 from oddpath_client.formats.io.source import Source
 from oddpath_client.geo.lines import Positions
 from oddpath_client.roads.profiles import Tags
@@ -29,7 +30,7 @@ _KINDS = ("node", "way", "relation")
 
 
 def collect(source: Source, collector: Collector) -> None:
-    for at, message in pbf_blocks.data_blocks(source):
+    for at, message in pbf_blocks.data_blocks(source, collector.bounds):
         try:
             block = _Block(message, collector)
             for group in message.groups:
@@ -44,7 +45,7 @@ class _Block:
     def __init__(self, message: Any, collector: Collector) -> None:
         self._message, self._collector = message, collector
         self._strings = [each.decode(errors="replace") for each in message.strings.values]
-        self._marks_place = np.array([text in ("barrier", "name") for text in self._strings])
+        self._marks_place = np.array([text in NODE_MARKS for text in self._strings])
 
     def add(self, group: Any) -> None:
         if group.dense.ids:
@@ -70,7 +71,7 @@ class _Block:
                 self._collector.tag_node(int(ids[row]), own, tags)
 
     def _dense_tags(self, words: Positions, count: int) -> list[tuple[int, Tags]]:
-        """The nodes that mention a barrier or a name. A 0 follows each node's keys and values."""
+        """The nodes that mention one of `NODE_MARKS`. A 0 follows each node's keys and values."""
         stops = np.flatnonzero(words == 0)
         if len(stops) != count:
             stops = _stops_among_empty_values(words.tolist())

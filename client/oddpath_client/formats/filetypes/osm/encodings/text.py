@@ -6,7 +6,7 @@ from typing import Any
 
 from oddpath_client.errors import FormatError
 from oddpath_client.formats.filetypes.osm.elements import Member, revision
-from oddpath_client.formats.filetypes.osm.records import (
+from oddpath_client.formats.filetypes.osm.encodings.records import (
     MAX_PARTS,
     Place,
     Record,
@@ -51,6 +51,8 @@ def collect_xml(source: Source, records: Records) -> None:
                     f"has more than {MAX_PARTS:,} elements outside its nodes, ways and relations"
                 )
                 raise source.error(cause, line)
+            elif tag in ("bounds", "bound"):
+                _add_bounds(records, attributes)
         except FormatError:
             raise
         except KeyError as error:
@@ -104,6 +106,8 @@ def collect_json(source: Source, records: Records) -> None:
                 if name == "elements":
                     has_elements = True
                     _add_json_elements(source, records, chain.from_iterable(stream.batches()))
+                elif name == "bounds":
+                    _add_bounds(records, stream.value())
                 elif name == "remark":
                     _check_remark(source, str(stream.value()))
                 else:
@@ -157,6 +161,15 @@ def _json_record(records: Records, element: dict[str, Any]) -> Record:
         pairs = zip_longest(record.nodes, geometry)
         record.nodes = [records.node_of_way(node, _place(point or {})) for node, point in pairs]
     return record
+
+
+def _add_bounds(records: Records, fields: Any) -> None:
+    if isinstance(fields, dict):
+        # Osmosis used to write the four numbers in one attribute.
+        listed = str(fields.get("box", "")).split(",")
+        named = map(fields.get, ("minlat", "minlon", "maxlat", "maxlon"))
+        south, west, north, east = listed if len(listed) == 4 else named
+        records.add_bounds(west, south, east, north)
 
 
 def _member(fields: dict[str, Any]) -> Member:

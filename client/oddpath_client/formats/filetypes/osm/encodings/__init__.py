@@ -1,0 +1,1 @@
+"""The encodings of OpenStreetMap, each of which feeds a `Collector`."""

@@ -1,3 +1,0 @@
-from oddpath_client.roads.access import IMPASSABLE, PASSABLE
-
-__all__ = ["IMPASSABLE", "PASSABLE"]

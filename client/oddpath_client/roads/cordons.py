@@ -1,0 +1,90 @@
+"""The gaps in a cordon that its graph does not show: footways, and the edge of the map."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oddpath_client.geo.components import lowest_connected
+from oddpath_client.geo.edge_lines import midpoints, shape_points_at
+from oddpath_client.graph import Graph
+from oddpath_client.graph.refining import streets_if_known
+
+Ids = NDArray[Any]
+
+
+class Crossing(NamedTuple):
+    """A stretch of footway, cycleway or path that leads from one side of a plan to the other."""
+
+    key: str
+    """Its key on the map as it is read with `seal`."""
+    name: str
+    kind: str
+    point: tuple[float, float]
+
+
+def exits(graph: Graph) -> list[int]:
+    """The vertices at which a road runs off the map. Only OpenStreetMap files tell of any."""
+    return [] if graph.labels.exits is None else graph.labels.exits.tolist()
+
+
+def paths_across(
+    graph: Graph, cut: Sequence[int], sources: Sequence[int], targets: Sequence[int]
+) -> list[Crossing] | None:
+    """The footways, cycleways and paths that cross the line between a plan's sides.
+
+    Off the streets, the line runs half way between the sides. Barriers on all the crossings would
+    seal it, though a sealed plan may need fewer. The answer is None if the map has no record of its
+    paths, or if the streets themselves still join the sides.
+
+    Args:
+        graph: the graph for planning, or a refinement of it.
+        cut: the edges that the barriers and the checkpoints stand on, in either direction.
+        sources: the origin's vertices.
+        targets: the destination's.
+    """
+    if graph.labels.footways is None:
+        return None
+    is_open = ~_with_opposites(graph, np.asarray(cut, np.int64))
+    piece = lowest_connected(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
+    paths: Graph = graph.labels.footways()
+    sides = np.zeros(graph.num_vertices + paths.num_vertices, np.int8)
+    sides[piece[list(sources)]] = 1
+    if sides[piece[list(targets)]].any():
+        return None
+    sides[piece[list(targets)]] = 2
+
+    # Where a path meets a street, it joins the whole piece of the network that the street is in.
+    node = graph.num_vertices + np.arange(paths.num_vertices)
+    assert paths.coordinates is not None and graph.coordinates is not None
+    met, edges = shape_points_at(graph, paths.coordinates)
+    ends = np.array([graph.tails[edges], graph.heads[edges]])
+    nearer = np.square(graph.coordinates[ends] - paths.coordinates[met]).sum(axis=2).argmin(axis=0)
+    node[met] = piece[ends[nearer, np.arange(len(met))]]
+    tails, heads = node[paths.tails], node[paths.heads]
+    _spread(sides, tails, heads)
+    across = np.flatnonzero(sides[tails] != sides[heads])
+    labels = paths.labels.for_edges(across)
+    assert labels.shapes is not None
+    points = midpoints(labels.shapes)[0].tolist() if len(across) else []
+    columns: Any = labels.edge_keys, labels.edge_names, labels.edge_classes, map(tuple, points)
+    return [Crossing(*each) for each in zip(*columns, strict=True)]
+
+
+def _with_opposites(graph: Graph, edges: Ids) -> NDArray[np.bool_]:
+    low, high = np.minimum(graph.tails, graph.heads), np.maximum(graph.tails, graph.heads)
+    pairs, streets = low.astype(np.int64) << 32 | high, streets_if_known(graph)
+    assert streets is not None
+    return np.isin(pairs, pairs[edges]) & np.isin(streets, streets[edges])
+
+
+def _spread(sides: NDArray[np.int8], tails: Ids, heads: Ids) -> None:
+    """Give each node that has no side that of the nearest which has one, counting in edges."""
+    ones, others = np.r_[tails, heads], np.r_[heads, tails]
+    while True:
+        unknown = sides[others] == 0
+        ones, others = ones[unknown], others[unknown]
+        if not (reached := sides[ones] > 0).any():
+            return
+        sides[others[reached]] = sides[ones[reached]]

@@ -43,8 +43,16 @@ def yes_or_no(fact: bool) -> str:
     return "yes" if fact else "no"
 
 
+class AskedVertex(int):
+    """A vertex that a place led to. Reports call it by that place's `name`."""
+
+    name: str
+
+
 def vertex_name(graph: Graph, vertex: int) -> str:
     """With its second name, such as its town, if it has one."""
+    if isinstance(vertex, AskedVertex):
+        return vertex.name
     name, aliases = str(graph.vertex_name(vertex)), graph.labels.vertex_aliases
     alias = "" if aliases is None else aliases[vertex]
     return name if alias in ("", name) else f"{alias} [{name}]"

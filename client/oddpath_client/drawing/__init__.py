@@ -9,7 +9,9 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 
 _WRITERS = {
+    ".pdf": "order",
     ".csv": "table",
+    ".xlsx": "workbook",
     ".geojson": "geojson",
     ".png": "picture",
     ".svg": "picture",

@@ -27,6 +27,8 @@ _DECIMALS = 9
 def write(scene: Scene, path: Path) -> None:
     head: Json = {"type": "FeatureCollection", "title": scene.title}
     head["description"] = " ".join(filter(None, [scene.subtitle, scene.geometry.caveat]))
+    if scene.credit:
+        head["attribution"] = scene.credit
     if scene.geometry.crs and not reference_of(scene).on_earth:
         head["crs"] = {"type": "name", "properties": {"name": scene.geometry.crs}}
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode

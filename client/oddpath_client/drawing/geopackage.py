@@ -49,7 +49,8 @@ def _add_layer(path: Path, role: str, groups: list[FeatureGroup], scene: Scene) 
         for name in names
     ]
     kind = _TYPE_NAMES[shapely.get_type_id(shapes[0])] if len(shapes) else "LineString"
-    description = " ".join(filter(None, [f"{scene.title}.", scene.subtitle, scene.geometry.caveat]))
+    about = [f"{scene.title}.", scene.subtitle, scene.geometry.caveat, scene.credit]
+    description = " ".join(filter(None, about))
     pyogrio.raw.write(
         str(path),
         shapely.to_wkb(shapes),

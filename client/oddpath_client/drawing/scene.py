@@ -28,14 +28,33 @@ EdgeRole = Literal[
     "candidate",
     "site",
     "reached",
+    "existing",
+    "filter",
+    "two_way",
+    "sign",
+    "cell",
+    "main_road",
+    "rat_run",
+    "bus_line",
+    "flow",
 ]
 VertexRole = Literal["source", "target", "place", "cut", "branch", "stranded_junction"]
 AreaRole = Literal["source_area", "target_area"]
 
-_POINT_ROLES = ("barrier", "checkpoint", "site")
+_POINT_ROLES = ("barrier", "checkpoint", "site", "existing", "filter", "sign")
 
 # Beyond this, faces are specks, and a drawing without crossings takes minutes.
 _MOST_EDGES_UNTANGLED = 50_000
+
+
+class Stroke(NamedTuple):
+    colour: str
+    width: float
+    """In points."""
+    dashes: tuple[float, ...] = ()
+    """The lengths of dashes and gaps in turn, as multiples of the width. Empty for a solid line."""
+    offset: float = 0.0
+    """How many points to the left of its edges the line runs, as they are travelled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +70,8 @@ class Layer:
     """More about each edge, for tables. Candidates are in order of their `cost` here."""
     positions: Points | None = None
     """For things that stand on their edges: where, in the graph's coordinates, if it is known."""
+    stroke: Stroke | None = None
+    """In place of its role's, as for one cell of many or one class of flows."""
 
     def table(self, graph: Graph) -> dict[str, list[Any]]:
         count = len(self.edges)
@@ -165,8 +186,15 @@ class Scene:
     """For the printed order."""
     refusal: str = ""
     """Why there is no order, if the answer is not one that a crew may put up."""
+    warnings: Sequence[str] = ()
     report: str = ""
     """The whole answer in words, for a page that stands alone."""
+
+    @property
+    def credit(self) -> str:
+        """What the map's licence asks to have shown with it."""
+        credit = getattr(self.graph.labels, "credit", "")
+        return credit and f"Map data {credit}"
 
     def network_table(self, edges: Ids) -> dict[str, list[Any]]:
         table = {"role": ["network"] * len(edges), **wording.edge_columns(self.graph, edges)}

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from oddpath_client.drawing.scene import AreaRole, EdgeRole, Layer, VertexRole
+from oddpath_client.drawing.scene import Stroke as Stroke
 
 INK = "#1f2933"
 FAINT_INK = "#66727f"
@@ -13,19 +14,13 @@ AMBER = "#f5a800"
 AMBER_INK = "#8a5c00"
 MAUVE = "#b5559b"
 BLUE = "#0a6ebd"
+GREEN = "#14532d"
+TEAL = "#00a3a3"
 REPEATED = "#0b2545"
 DUAL = "#c2410c"
 PATHS = (BLUE, "#009e73", "#e69f00", "#8e5bb5", "#56b4e9", "#cc79a7", "#7a6a00", REPEATED)
 FACES = ("#dbe9f6", "#fdebd0", "#dff0e1", "#ece2f4", "#fbe3e4", "#f6f3cf", "#d9f1f0")
 HEAT = ("#d00000", "#ee7505", "#f3b734", "#b9c882", "#6dafb8", "#467aad", "#343f78")
-
-
-class Stroke(NamedTuple):
-    colour: str
-    width: float
-    """In points."""
-    dashes: tuple[float, ...] = ()
-    """The lengths of dashes and gaps in turn, as multiples of the width. Empty for a solid line."""
 
 
 class Symbol(NamedTuple):
@@ -49,6 +44,15 @@ _STROKES: dict[EdgeRole, Stroke] = {
     "cut": Stroke(RED, 3.6),
     "protected": Stroke("#7cc6a4", 6.5),
     "kuratowski": Stroke(RED, 2.4),
+    "existing": Stroke(FAINT_INK, 3.0),
+    "filter": Stroke(GREEN, 2.0),
+    "two_way": Stroke(TEAL, 4.0, (1.0, 0.6)),
+    "sign": Stroke(AMBER, 0.0),
+    "cell": Stroke(BLUE, 2.4),
+    "main_road": Stroke(FAINT_INK, 2.6),
+    "rat_run": Stroke(RED, 2.2),
+    "bus_line": Stroke("#8e5bb5", 1.6, (4.0, 1.5)),
+    "flow": Stroke(BLUE, 2.0),
 }
 
 SYMBOLS: dict[VertexRole, Symbol] = {
@@ -59,7 +63,14 @@ SYMBOLS: dict[VertexRole, Symbol] = {
     "branch": Symbol(INK, "D", 8),
     "stranded_junction": Symbol(MAUVE, "X", 8),
 }
-CHECKPOINT = Symbol(AMBER, "D", 11)
+SPOTS: dict[EdgeRole, Symbol] = {
+    "barrier": Symbol(RED, "o", 13),
+    "existing": Symbol(FAINT_INK, "s", 10),
+    "filter": Symbol(GREEN, "o", 10),
+    "checkpoint": Symbol(AMBER, "D", 11),
+    "sign": Symbol(AMBER, "^", 11),
+}
+"""The things that stand on a street."""
 AREAS: dict[AreaRole, str] = {
     "source_area": SYMBOLS["source"].colour,
     "target_area": SYMBOLS["target"].colour,
@@ -67,7 +78,7 @@ AREAS: dict[AreaRole, str] = {
 
 
 def stroke_of(layer: Layer) -> Stroke:
-    stroke = _STROKES[layer.role]
+    stroke = layer.stroke or _STROKES[layer.role]
     if layer.role == "path":
         return stroke._replace(colour=PATHS[(layer.columns["path"][0] - 1) % len(PATHS)])
     return stroke

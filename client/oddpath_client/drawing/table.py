@@ -1,5 +1,6 @@
 """A scene as CSV: a row for each edge and vertex of the answer, or the scene's own table."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,33 @@ from oddpath_client.drawing.scene import Scene
 from oddpath_client.formats.io.atomic import text_file
 from oddpath_client.formats.tables.safe_csv import write_rows
 
+NO_ORDER = "NOT A WORK ORDER"
+"""Heads the notice that takes an order's place. It is written so that no older order survives."""
+
 
 def write(scene: Scene, path: Path) -> None:
-    if scene.table is not None:
-        with text_file(path) as file:
-            write_rows(file, [list(scene.table), *zip(*scene.table.values(), strict=True)])
+    with text_file(path) as file:
+        write_rows(file, rows(scene))
+
+
+def rows(scene: Scene) -> Iterator[Sequence[Any]]:
+    """The header comes first. The map's credit stands in the first row of a last column."""
+    if scene.refusal:
+        yield [f"{NO_ORDER}: {scene.refusal}"]
         return
+    tables = _tables(scene) if scene.table is None else [scene.table]
+    header = [] if scene.table is not None else ["role", *wording.edge_columns(scene.graph, [])]
+    header = list(dict.fromkeys(header + [column for table in tables for column in table]))
+    credit = [scene.credit] if scene.credit else []
+    yield header + ["credit"] * len(credit)
+    for table in tables:
+        blank = [None] * len(next(iter(table.values())))
+        for row in zip(*(table.get(column, blank) for column in header), strict=True):
+            yield *row, *credit
+            credit = [""] * len(credit)
+
+
+def _tables(scene: Scene) -> list[dict[str, list[Any]]]:
     graph = scene.graph
     tables = [layer.table(graph) for layer in reversed(scene.layers)]
     if not tables and not scene.marks:
@@ -23,10 +45,4 @@ def write(scene: Scene, path: Path) -> None:
     for mark in scene.marks:
         vertices = wording.vertex_names(graph, mark.vertices)
         tables.append({"role": [mark.role] * len(vertices), "vertex": vertices})
-    header = ["role", *wording.edge_columns(graph, [])]
-    header = list(dict.fromkeys(header + [column for table in tables for column in table]))
-    with text_file(path) as file:
-        write_rows(file, [header])
-        for table in tables:
-            blank: list[Any] = [None] * len(table["role"])
-            write_rows(file, zip(*(table.get(column, blank) for column in header), strict=True))
+    return tables

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.drawing.scene import Area, Scene
+from oddpath_client.drawing.scene import Area, Layer, Scene
 from oddpath_client.geo.edge_lines import Ids, Points, fan_out, in_metres, midpoints
 from oddpath_client.graph import Shapes
 
@@ -27,6 +27,17 @@ class Plane(NamedTuple):
     bounds: Points
     origin: Points | None
     """On a map, the longitude and latitude from which `points` count metres."""
+    is_layout: bool
+
+    def placed(self, points: Points) -> Points:
+        """Points in the graph's coordinates."""
+        return points if self.origin is None else in_metres(points, self.origin)
+
+    def spots(self, layer: Layer) -> Points:
+        """Where each of a layer's things stands."""
+        if layer.positions is None or self.is_layout:
+            return midpoints(self.lines.take(layer.edges))[0]
+        return self.placed(layer.positions)
 
     def rings(self, area: Area) -> list[Points]:
         """The outer rings of an area, anticlockwise, and those of its holes, clockwise."""
@@ -34,7 +45,7 @@ class Plane(NamedTuple):
 
         polygons = shapely.get_parts(shapely.orient_polygons(area.outline))
         rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
-        return rings if self.origin is None else [in_metres(ring, self.origin) for ring in rings]
+        return list(map(self.placed, rings))
 
 
 def plane_of(scene: Scene) -> Plane:
@@ -45,7 +56,7 @@ def plane_of(scene: Scene) -> Plane:
         points = in_metres(points, origin)
         lines = Shapes(lines.first_point, in_metres(lines.points, origin))
     lines = fan_out(scene.graph, lines)
-    return Plane(points, lines, _bounds([points, lines.points]), origin)
+    return Plane(points, lines, _bounds([points, lines.points]), origin, scene.geometry.is_layout)
 
 
 def is_extract(scene: Scene) -> bool:
@@ -74,8 +85,9 @@ def answer_bounds(scene: Scene, plane: Plane) -> Points:
 def detail_bounds(scene: Scene, plane: Plane, bounds: Points) -> Points | None:
     """The via edge and the closures near it, if they would crowd each other on the main map."""
     lines = {layer.role: plane.lines.take(layer.edges) for layer in scene.layers}
-    if "checkpoint" in lines and "barrier" in lines:
-        return _plan_detail(lines["checkpoint"], lines["barrier"], plane, bounds)
+    spots = {layer.role: plane.spots(layer) for layer in scene.layers if layer.is_points}
+    if "checkpoint" in spots and "barrier" in spots:
+        return _plan_detail(np.r_[spots["checkpoint"], spots["barrier"]], plane, bounds)
     if "via" not in lines or "closed" not in lines or not len(lines["via"].points):
         return None
     extent, via = _extent(bounds), lines["via"].points
@@ -88,11 +100,9 @@ def detail_bounds(scene: Scene, plane: Plane, bounds: Points) -> Points | None:
     return detail if _extent(detail) < extent / 4 else None
 
 
-def _plan_detail(
-    checkpoints: Shapes, barriers: Shapes, plane: Plane, bounds: Points
-) -> Points | None:
+def _plan_detail(spots: Points, plane: Plane, bounds: Points) -> Points | None:
     """The largest cluster of barriers and checkpoints, if it is crowded on the main map."""
-    spots = np.concatenate([midpoints(checkpoints)[0], midpoints(barriers)[0]])[:_MOST_CLUSTERED]
+    spots = spots[:_MOST_CLUSTERED]
     if not len(spots):
         return None
     extent = _extent(bounds)
@@ -121,6 +131,20 @@ def reaching(lines: Shapes, bounds: Points) -> Ids:
     first = lines.first_point[:-1]
     low, high = np.minimum.reduceat(lines.points, first), np.maximum.reduceat(lines.points, first)
     return np.flatnonzero(((high >= bounds[0]) & (low <= bounds[1])).all(axis=1))
+
+
+def clipped(lines: Shapes, bounds: Points) -> tuple[Shapes, Ids]:
+    """The parts of the lines that lie within the bounds, and the line that each is of."""
+    import shapely
+
+    whole = shapely.linestrings(
+        lines.points, indices=np.repeat(np.arange(len(lines.sizes)), lines.sizes)
+    )
+    parts, owners = shapely.get_parts(
+        shapely.clip_by_rect(whole, *bounds.ravel()), return_index=True
+    )
+    kept = shapely.length(parts) > 0
+    return Shapes.from_lines(list(map(shapely.get_coordinates, parts[kept]))), owners[kept]
 
 
 def within(points: Points, bounds: Points) -> Ids:

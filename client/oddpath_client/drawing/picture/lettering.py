@@ -16,11 +16,9 @@ from oddpath_client.wording import printable
 
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _BADGE_SIZE = 14
-# In SVG a halo would turn the text into outlines, which can't be searched or change font.
-_BACKINGS: dict[str, dict[str, Any]] = {
-    "png": {"path_effects": [withStroke(linewidth=2.5, foreground=style.PAPER)]},
-    "svg": {"bbox": {"boxstyle": "round,pad=0.05", "fc": style.PAPER, "lw": 0, "alpha": 0.75}},
-}
+# In SVG or PDF a halo would turn the text into outlines, which can't be searched or change font.
+_HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2.5, foreground=style.PAPER)]}
+_BACKING = {"bbox": {"boxstyle": "round,pad=0.05", "fc": style.PAPER, "lw": 0, "alpha": 0.75}}
 
 
 def shortened(text: object, length: int) -> str:
@@ -124,7 +122,8 @@ class Lettering:
             if best is None or text is not best[1]:
                 text.remove()
         if best is not None:
-            best[1].set(zorder=20, **_BACKINGS[matplotlib.rcParams["savefig.format"]])
+            is_bitmap = matplotlib.rcParams["savefig.format"] == "png"
+            best[1].set(zorder=20, **(_HALO if is_bitmap else _BACKING))
             self._taken.append(best[2].padded(self._pixels_per_point))
         return best is not None
 

@@ -14,11 +14,18 @@ from oddpath_client.drawing import style
 from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.heat import Heat, heat_of
 from oddpath_client.drawing.picture.canvas import MOST_VECTOR_POINTS, Canvas
-from oddpath_client.drawing.picture.framing import Plane, reaching, within
+from oddpath_client.drawing.picture.framing import Plane, clipped, reaching, within
 from oddpath_client.drawing.picture.lettering import Lettering, shortened
 from oddpath_client.drawing.scene import Area, Faces, Layer, Mark, Scene
-from oddpath_client.geo.edge_lines import Ids, Points, midpoints, shifted_left, split
-from oddpath_client.graph import Access, Graph, Shapes
+from oddpath_client.geo.edge_lines import (
+    Ids,
+    Points,
+    each_shifted_left,
+    midpoints,
+    shifted_left,
+    split,
+)
+from oddpath_client.graph import Access, Graph, RoadForm, Shapes
 
 # Each is the count at which, in a panel of 10 inches, the things began to hide each other.
 _MOST_NAMED_VERTICES = 80
@@ -31,6 +38,8 @@ _RANKS_SHOWN = 5
 # The shares of the width and the height that the scale bar may take, in the lower left corner.
 _SCALE_BAR = (0.2, 0.07)
 _ZORDERS = {"protected": 3, "stranded": 3.5, "via": 4, "cut": 4.5, "route_back": 5.5, "leak": 5.8}
+_BACKDROPS = ("cell", "main_road", "flow", "bus_line")
+_ZORDERS |= dict.fromkeys(_BACKDROPS, 2.2)
 _NO_ENTRY = Path([(-1, -0.24), (1, -0.24), (1, 0.24), (-1, 0.24), (-1, -0.24)], closed=True)
 
 
@@ -45,16 +54,23 @@ class _Name(NamedTuple):
 class Panel:
     """Draws on creation. `legend` then holds an entry for each thing shown.
 
-    What lies within `detail` is drawn small and unnamed, as another panel enlarges it.
+    What lies within `detail` is drawn small and unnamed, as another panel enlarges it. A
+    `close_up` has streets as wide as they look on the spot.
     """
 
     def __init__(
-        self, axes: Axes, scene: Scene, plane: Plane, frame: Points, detail: Points | None = None
+        self,
+        axes: Axes,
+        scene: Scene,
+        plane: Plane,
+        frame: Points,
+        detail: Points | None = None,
+        close_up: bool = False,
     ) -> None:
         self._canvas = Canvas(axes, frame)
         self.legend: dict[str, Any] = {}
         self._axes, self._graph, self._plane, self._frame = axes, scene.graph, plane, frame
-        self._detail = detail
+        self._detail, self._close_up = detail, close_up
         self._lettering = Lettering(axes)
         self._lettering.reserve_corner(*_SCALE_BAR)
         self._names: list[_Name] = []
@@ -65,7 +81,7 @@ class Panel:
         spans = np.hypot(*midpoints(plane.lines.take(visible))[1].T) / np.ptp(frame[:, 0])
         # Lines thin out as they crowd, be it by their number or by their length.
         width = min(9 / (len(visible) + 1) ** 0.3, 40 / (np.minimum(spans, 1).sum() + 1))
-        self._width = float(np.clip(width, 0.25, 2.2))
+        self._width = 5.0 if close_up else float(np.clip(width, 0.25, 2.2))
         self._many_paths = sum(layer.role == "path" for layer in scene.layers) > len(style.PATHS)
         if scene.faces is not None:
             self._draw_faces(scene.faces)
@@ -106,24 +122,36 @@ class Panel:
         passable = access[drawn] == Access.PASSABLE if len(access) else np.zeros(len(drawn), bool)
         legal = drawn[~passable]
         if passable.any():
-            track = style.Stroke(colour, max(0.5 * width, 0.5), (2.5, 1.5))
+            track = style.Stroke(colour, float(np.clip(0.5 * width, 0.5, 1.5)), (2.5, 1.5))
             # Dashes on both arcs of a two-way track would fill each other's gaps.
             tracks = drawn[passable]
-            tracks = tracks[_is_one_way(graph, tracks) | (graph.tails < graph.heads)[tracks]]
+            tracks = tracks[_is_one_way(graph, tracks) | _is_forward(graph, tracks)]
             self.legend["Passable, not legal"] = canvas.stroke(lines.take(tracks), track, 2)
         road = style.Stroke(colour, width)
-        self.legend[self._network_label] = canvas.stroke(lines.take(legal), road, 2)
+        is_tunnel = graph.road_column("road_forms")[legal] & RoadForm.TUNNEL > 0
+        if is_tunnel.any():
+            self.legend["Tunnel"] = self._draw_tunnels(legal[is_tunnel], road)
+        self.legend[self._network_label] = canvas.stroke(lines.take(legal[~is_tunnel]), road, 2)
         shown = self._inside(self._plane.points)
         if len(shown) <= _MOST_NAMED_VERTICES * 3 and not self._is_plan:
             canvas.symbols(self._plane.points[shown], style.Symbol(colour, "o", 4.5), 2.5, mew=0)
         most = _MOST_EDGES_WITH_ARROWS if self._detail is None else _MOST_EDGES_WITH_STREET_NAMES
         if graph.directed and len(visible) <= most:
-            one_way, size = lines.take(legal[_is_one_way(graph, legal)]), 3 + 1.5 * width
+            one_way, size = lines.take(legal[_is_one_way(graph, legal)]), min(3 + 1.5 * width, 7)
             # An arrow that is longer than its edge would only blot the junction.
             lengths = np.hypot(*midpoints(one_way)[1].T) / canvas.point_size
             if len(roomy := np.flatnonzero(lengths > 1.5 * size)):
                 arrows = canvas.arrows(one_way.take(roomy), style.FAINT_INK, size, 1e-3, 2.5)
                 self.legend["One-way"] = arrows
+
+    def _draw_tunnels(self, edges: Ids, road: style.Stroke) -> tuple[Line2D, Line2D]:
+        """As on a road map: hollow, between dashed walls, and under the streets above."""
+        graph = self._graph
+        lines = self._plane.lines.take(edges[_is_one_way(graph, edges) | _is_forward(graph, edges)])
+        wide = 1.4 + 1.2 * road.width
+        walls = style.Stroke(style.FAINT_INK, wide, (3 / wide, 2 / wide))
+        bore = style.Stroke(style.PAPER, wide - 1.0)
+        return self._canvas.stroke(lines, walls, 1.7), self._canvas.stroke(lines, bore, 1.8)
 
     def _draw_area(self, area: Area, rings: list[Points]) -> None:
         colour, is_target = style.AREAS[area.role], area.role == "target_area"
@@ -152,8 +180,10 @@ class Panel:
         )
 
     def _draw_layer(self, layer: Layer) -> None:
-        colour, width, dashes = style.stroke_of(layer)
+        colour, width, dashes, offset = style.stroke_of(layer)
         lines = layer.lines(self._graph, self._plane.lines)
+        if offset:
+            lines = each_shifted_left(lines, offset * self._canvas.point_size)
         if layer.role == "route_back":
             # Beside the way there, with which it shares many streets.
             lines = shifted_left(lines, 5.5 * self._canvas.point_size)
@@ -164,7 +194,8 @@ class Panel:
         stroke = style.Stroke(colour, width * (2 if layer.role == "cut" else 1), dashes)
         handles = [self._canvas.stroke(lines, stroke, _ZORDERS.get(layer.role, 5))]
         # Threefold, as a name had better cover a plain street than the answer.
-        self._lettering.avoid(np.repeat(_samples(lines), 3, axis=0))
+        if layer.role not in _BACKDROPS:
+            self._lettering.avoid(np.repeat(_samples(lines), 3, axis=0))
         if layer.starts is not None:
             self._draw_travel(layer, lines, colour, width)
         middles, _ = midpoints(lines)
@@ -174,7 +205,7 @@ class Panel:
         elif layer.role in ("closed", "cut"):
             self._canvas.symbols(middles[~large], style.Symbol(colour, "o", 5), 8)
             size = 13 if len(middles) <= _MOST_NAMED else 9
-            handles = self._no_entry(middles[large], size)
+            handles = self._no_entry(middles[large], style.Symbol(style.RED, "o", size))
         elif layer.role == "via":
             # A ring, so that an edge too short to see can still be found.
             ring = style.Symbol("none", "o", 17)
@@ -193,41 +224,42 @@ class Panel:
         """Which symbols are drawn in full here, as no other panel enlarges them."""
         return np.ones(len(points), bool) if self._detail is None else ~within(points, self._detail)
 
-    def _no_entry(self, points: Points, size: float) -> list[Line2D]:
-        self._lettering.reserve(points, size)
+    def _no_entry(self, points: Points, symbol: style.Symbol) -> list[Line2D]:
+        self._lettering.reserve(points, symbol.size)
         return [
-            self._canvas.symbols(points, style.Symbol(style.RED, "o", size), 8),
-            self._canvas.symbols(points, style.Symbol("white", _NO_ENTRY, size * 0.5), 9),
+            self._canvas.symbols(points, symbol, 8),
+            self._canvas.symbols(points, style.Symbol("white", _NO_ENTRY, symbol.size * 0.5), 9),
         ]
 
     def _draw_spots(self, layer: Layer) -> None:
-        """Barriers, checkpoints or sites: a symbol half way along each edge, with its street."""
-        lines, stroke = self._plane.lines.take(layer.edges), style.stroke_of(layer)
-        middles, _ = midpoints(lines)
-        large, barriers = self._is_large(middles), layer.role == "barrier"
-        self._canvas.stroke(lines, stroke, 4)
+        """Things that stand on their edges: a symbol for each, with its number and street."""
+        self._canvas.stroke(self._plane.lines.take(layer.edges), style.stroke_of(layer), 4)
         if layer.role == "site":
             return
-        shown = np.intersect1d(self._inside(middles), np.flatnonzero(large))
-        if barriers:
-            self._canvas.symbols(middles[~large], style.Symbol(style.RED, "o", 5), 8)
-            handles = self._no_entry(middles[shown], 13 if len(shown) <= _MOST_NAMED else 9)
+        points, symbol = self._plane.spots(layer), style.SPOTS[layer.role]
+        large = self._is_large(points)
+        shown = np.intersect1d(self._inside(points), np.flatnonzero(large))
+        self._canvas.symbols(points[~large], symbol._replace(size=5), 7)
+        if len(shown) > _MOST_NAMED:
+            symbol = symbol._replace(size=symbol.size * max(0.35, min(0.7, 8 / len(shown) ** 0.5)))
+        if symbol.colour == style.AMBER:
+            handles = [self._canvas.symbols(points[shown], symbol, 7, mec=style.INK, mew=1.0)]
+            self._lettering.reserve(points[shown], 1.3 * symbol.size)
         else:
-            look = {"mec": style.INK, "mew": 1.0}
-            self._canvas.symbols(middles[~large], style.CHECKPOINT._replace(size=5), 7, **look)
-            handles = [self._canvas.symbols(middles[shown], style.CHECKPOINT, 7, **look)]
-            self._lettering.reserve(middles[shown], 1.3 * style.CHECKPOINT.size)
+            handles = self._no_entry(points[shown], symbol)
         self.legend[layer.label] = tuple(handles)
+        numbers = layer.columns.get(layer.role)
+        ink = style.AMBER_INK if symbol.colour == style.AMBER else symbol.colour
         for at in shown[::-1].tolist() if len(shown) <= _MOST_LARGE else ():
             street = wording.street_name(self._graph, layer.edges[at])
-            self._lettered.add(street)
-            if not barriers:
-                if all(street != name.text for name in self._names):
-                    self._names.append(_Name(middles[at], street, style.AMBER_INK))
-            else:
+            if numbers is not None:
                 # The number, as in the work order, stands alone where the street finds no room.
-                text = f"{at + 1}  {street}" if len(shown) <= _MOST_NAMED else str(at + 1)
-                self._names.append(_Name(middles[at], text.strip(), style.RED, str(at + 1)))
+                text = f"{numbers[at]}  {street}" if len(shown) <= _MOST_NAMED else f"{numbers[at]}"
+                self._names.append(_Name(points[at], text.strip(), ink, str(numbers[at])))
+            elif all(street != name.text for name in self._names):
+                self._names.append(_Name(points[at], street, ink))
+            if not self._close_up:
+                self._lettered.add(street)
 
     def _draw_travel(self, layer: Layer, lines: Shapes, colour: str, width: float) -> None:
         edges, place, uses = np.unique(layer.edges, return_inverse=True, return_counts=True)
@@ -249,7 +281,7 @@ class Panel:
 
     def _draw_ranks(self, layer: Layer) -> None:
         count = _MOST_LARGE if layer.is_points else _RANKS_SHOWN
-        best, _ = midpoints(self._plane.lines.take(layer.edges[:count]))
+        best = self._plane.spots(layer)[:count]
         for rank, point in enumerate(best, 1):
             self._lettering.badge(point, str(rank))
         key = Line2D([], [], ls="", marker="o", ms=11, mfc="white", mec=style.INK)
@@ -276,6 +308,9 @@ class Panel:
         if len(visible) > _MOST_EDGES_WITH_STREET_NAMES * (3 if self._is_plan else 1):
             return
         lines = self._plane.lines.take(visible)
+        if self._close_up:
+            lines, kept = clipped(lines, self._frame)
+            visible = visible[kept]
         self._lettering.avoid(_samples(lines))
         middles, directions = midpoints(lines)
         # From end to end, as a name can't follow a winding street.
@@ -300,6 +335,11 @@ def _is_one_way(graph: Graph, edges: Ids) -> Ids:
     """For each of `edges`, whether none of them runs the other way between its ends."""
     tails, heads = graph.tails[edges].astype(np.int64), graph.heads[edges].astype(np.int64)
     return ~np.isin(tails << 32 | heads, heads << 32 | tails) | (not graph.directed)
+
+
+def _is_forward(graph: Graph, edges: Ids) -> Ids:
+    """True for one of any two opposite arcs."""
+    return graph.tails[edges] < graph.heads[edges]
 
 
 def _samples(lines: Shapes) -> Points:

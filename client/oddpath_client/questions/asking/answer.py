@@ -58,7 +58,7 @@ class Answer:
         return {"warnings": list(self.doubts)} | self.report.json() | self._about
 
     def scene(self) -> Scene:
-        return replace(self.report.scene(), report=str(self))
+        return replace(self.report.scene(), warnings=self.warnings, report=str(self))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a picture, a GIS file, a table, an order or a scheme, as the suffix says."""

@@ -14,6 +14,7 @@ from oddpath_client.graph import Graph
 from oddpath_client.places.ends import same_ends
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.lists.closures import Closures
+from oddpath_client.places.measure import POSITION
 from oddpath_client.places.saved import Measure, find_again
 from oddpath_client.places.trips import Trip, resolve_trip
 from oddpath_client.places.words import as_text, each_street, naming_option
@@ -132,7 +133,21 @@ class Inquiry:
 
     def vertex(self, name: str) -> int:
         with self.looking_up(name):
-            return self.places.vertex(as_text(getattr(self.question, name)))
+            text = as_text(getattr(self.question, name))
+            return self._as_asked(self.places.vertex(text), text)
+
+    def _as_asked(self, vertex: int, text: str) -> int:
+        """A street map's junctions have mere numbers, so they go by the place or the streets."""
+        graph = self.graph
+        name = wording.vertex_name(graph, vertex)
+        if not graph.labels.street_map or any(map(str.isalpha, name)):
+            return vertex
+        asked = wording.AskedVertex(vertex)
+        if name != text and not POSITION.fullmatch(text):
+            asked.name = Places(self.as_read).waypoint(text)[1]
+        else:
+            asked.name = " & ".join(self.places.streets.names_at(vertex)[:2]) or name
+        return asked
 
     def ends(self, distinct: bool = False) -> tuple[int, int]:
         """The vertices of `source` and `target`. Call this first, as it may split edges."""
@@ -142,6 +157,10 @@ class Inquiry:
                 with self.looking_up(name):
                     Places(self.graph).waypoint(text)
             (start, end), places = self.split(list(texts.values()))
+            start, end = (
+                self._as_asked(start, texts["source"]),
+                self._as_asked(end, texts["target"]),
+            )
             for note in [*map(places.describe, places.snaps), *places.notes]:
                 self.note(note)
         else:

@@ -84,10 +84,12 @@ class DiversionReport:
         layers.append(parts.edge_layer("via", "Via edge", [diversion.via]))
         layers.append(parts.edge_layer("closed", "Closed", diversion.edges))
         via = wording.street_name(graph, diversion.via) or wording.edge_ends(graph, diversion.via)
-        ends = "" if graph.labels.street_map else f"{parts.ends(graph, self.source, self.target)} "
+        if graph.labels.street_map and not wording.street_name(graph, diversion.via):
+            via = "an unnamed street"
+        ends = parts.ends(graph, self.source, self.target)
         marks = parts.terminals(self.source, self.target)
         subtitle = parts.subtitle(graph, self.summary)
-        return Scene(graph, f"Diversion {ends}via {via}", subtitle, layers, marks)
+        return Scene(graph, f"Diversion {ends} via {via}", subtitle, layers, marks)
 
 
 def diversion_json(graph: Graph, diversion: Diversion) -> dict[str, Any]:

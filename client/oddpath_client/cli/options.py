@@ -46,6 +46,10 @@ FLAGS = {
         f"A street to close: {EDGE}. Or a file: a list of those, or any that plan wrote."
     ),
     "close_edges": flag("A street to close, by an edge's id.", "ID"),
+    "at": flag(
+        "Of a list with dates, close only what is in force then: 2027-05-31 or '2027-05-31 08:30'.",
+        "WHEN",
+    ),
     "snap_to": flag(
         "Whether a position means the nearest junction, or the nearest point of a street.",
         "junction|street",

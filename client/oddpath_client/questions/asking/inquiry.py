@@ -114,7 +114,7 @@ class Inquiry:
         """A `ClosingQuestion`'s `close` and `close_edges`, with its files read against `graph`."""
         given = self.question.close
         texts = [each for each in given if isinstance(each, str | os.PathLike)]
-        listed = Closures.of(texts, self.question.close_edges)
+        listed = Closures.of(texts, self.question.close_edges, self.question.at)
         listed = listed.with_files_read(graph or self.graph.for_planning())
         self.warnings += listed.warnings
         for note in listed.notes:

@@ -120,6 +120,8 @@ class ClosingQuestion(Question):
     close: Closures = ()
     """Streets, or files that list them: a work order, a council's list, points from a GIS."""
     close_edges: Keys = ()
+    at: str | None = None
+    """Takes only those closures of a list with dates that are in force then."""
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,19 @@ if TYPE_CHECKING:
     from oddpath_client.lazy import Groups
     from oddpath_client.places.saved import Measure
     from oddpath_client.places.trips import Trip
-    from oddpath_client.plans import Detours, Impact, Plan, Rule, Violation
+    from oddpath_client.plans import (
+        ClosedStreet,
+        Closures,
+        Detours,
+        Impact,
+        Plan,
+        Ranking,
+        Remedy,
+        Rule,
+        Treatment,
+        TreatmentKind,
+        Violation,
+    )
     from oddpath_client.questions.asking.answer import Answer
     from oddpath_client.questions.asking.inquiry import Listener
     from oddpath_client.questions.asking.question import Question
@@ -76,6 +88,8 @@ __all__ = [
     "BusyError",
     "CheckQuestion",
     "Client",
+    "ClosedStreet",
+    "Closures",
     "CoverQuestion",
     "CoveringWalk",
     "DataLossError",
@@ -112,6 +126,8 @@ __all__ = [
     "Plan",
     "PlanQuestion",
     "Question",
+    "Ranking",
+    "Remedy",
     "RemoteGraph",
     "Result",
     "RoadClass",
@@ -124,6 +140,8 @@ __all__ = [
     "ServerError",
     "Status",
     "Stream",
+    "Treatment",
+    "TreatmentKind",
     "Trip",
     "UnavailableError",
     "UnsupportedError",
@@ -137,7 +155,6 @@ __all__ = [
 
 # Every other name that is not imported above is a result.
 _MODULES = {
-    **dict.fromkeys(("Assignment", "Demand", "Harm", "Links", "Measures"), "assignments"),
     "Access": "graph",
     "Answer": "questions.asking.answer",
     "AsyncClient": "aio",
@@ -145,6 +162,8 @@ _MODULES = {
     "AsyncStream": "aio",
     "CheckQuestion": "questions.check",
     "Client": "client",
+    "ClosedStreet": "plans",
+    "Closures": "plans",
     "CoverQuestion": "questions.graphs.routes",
     "Detours": "plans",
     "DisjointQuestion": "questions.graphs.routes",
@@ -162,6 +181,8 @@ _MODULES = {
     "Plan": "plans",
     "PlanQuestion": "questions.plan",
     "Question": "questions.asking.question",
+    "Ranking": "plans",
+    "Remedy": "plans",
     "RemoteGraph": "remote",
     "RoadClass": "graph",
     "RoadForm": "graph",
@@ -170,6 +191,8 @@ _MODULES = {
     "ScanQuestion": "questions.graphs.scan",
     "Scheme": "questions.schemes.scheme",
     "Stream": "calls.streams",
+    "Treatment": "plans",
+    "TreatmentKind": "plans",
     "Trip": "places.trips",
     "Violation": "plans",
     "WalkQuestion": "questions.graphs.routes",
@@ -177,6 +200,7 @@ _MODULES = {
     "read_scheme": "questions.schemes.parsing",
     "report_of": "reports",
     "write_graph": "formats",
+    **dict.fromkeys(("Assignment", "Demand", "Harm", "Links", "Measures"), "assignments"),
 }
 
 if not TYPE_CHECKING:

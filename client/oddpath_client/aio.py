@@ -109,6 +109,7 @@ class AsyncRemoteGraph:
 
     plan = _awaited(RemoteGraph.plan)
     check = _awaited(RemoteGraph.check)
+    closures = _awaited(RemoteGraph.closures)
     rank_sites = _awaited(RemoteGraph.rank_sites)
     assign = _awaited(RemoteGraph.assign)
     harms = _streamed(RemoteGraph.harms)

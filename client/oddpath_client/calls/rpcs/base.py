@@ -10,7 +10,7 @@ from oddpath_client.calls import arguments, replies
 from oddpath_client.calls.names import Names
 from oddpath_client.calls.transport.attempts import Attempts, Spare
 from oddpath_client.calls.transport.connection import Connection
-from oddpath_client.plans import Plan
+from oddpath_client.plans import Closures, Plan
 from oddpath_wire import columns
 
 Vertex = Hashable
@@ -19,7 +19,7 @@ Place = Vertex | Collection[Vertex]
 """A vertex, or a list, set or array of the vertices of an area."""
 Site = Edge | Collection[Edge]
 """An edge, or a list, set or array of several."""
-Closed = Iterable[Edge] | Plan
+Closed = Iterable[Any] | Plan | Closures
 
 
 class GraphHandle:

@@ -1,36 +1,27 @@
 """A scene as PNG or SVG: the title, the map framed on the answer, and the legend."""
 
 import io
-import warnings
 from pathlib import Path
-from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from oddpath_client import wording
 from oddpath_client.drawing import style
-from oddpath_client.drawing.heat import Heat, heat_of
+from oddpath_client.drawing.heat import heat_of
 from oddpath_client.drawing.picture import charts
 from oddpath_client.drawing.picture.framing import (
     answer_bounds,
     detail_bounds,
-    framed,
     is_extract,
     plane_of,
 )
 from oddpath_client.drawing.picture.lettering import shortened
 from oddpath_client.drawing.picture.sheet import Sheet, drawing_as, height_of, wrapped
-from oddpath_client.drawing.scene import DistanceTable, Scene
+from oddpath_client.drawing.scene import Scene
 from oddpath_client.formats.io.atomic import binary_file
-from oddpath_client.geo.crs import Georeference
 from oddpath_client.geo.edge_lines import Points, in_metres
 
 # Sizes are in inches. What the legend leaves of its room is cut off the picture.

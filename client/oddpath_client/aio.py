@@ -111,6 +111,8 @@ class AsyncRemoteGraph:
     check = _awaited(RemoteGraph.check)
     closures = _awaited(RemoteGraph.closures)
     rank_sites = _awaited(RemoteGraph.rank_sites)
+    filters = _awaited(RemoteGraph.filters)
+    check_filters = _awaited(RemoteGraph.check_filters)
     assign = _awaited(RemoteGraph.assign)
     harms = _streamed(RemoteGraph.harms)
     divert = _awaited(RemoteGraph.divert)

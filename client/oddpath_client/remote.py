@@ -1,13 +1,13 @@
 """A graph on a server, and the questions that can be put to it."""
 
 from oddpath_client.calls.rpcs.diversions import DiversionCalls
-from oddpath_client.calls.rpcs.plans import PlanCalls
+from oddpath_client.calls.rpcs.filters import FilterCalls
 from oddpath_client.calls.rpcs.routes import RouteCalls
 from oddpath_client.calls.rpcs.structure import StructureCalls
 from oddpath_client.calls.rpcs.traffic import TrafficCalls
 
 
-class RemoteGraph(PlanCalls, DiversionCalls, RouteCalls, StructureCalls, TrafficCalls):
+class RemoteGraph(FilterCalls, DiversionCalls, RouteCalls, StructureCalls, TrafficCalls):
     """A graph on a server, from `Client.upload`, `Client.graph` or `Client.inline`.
 
     Vertices and edges go by their ids, or by the caller's own names and keys if the graph came

@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from oddpath.v1 import filters_pb2 as oddpath_dot_v1_dot_filters__pb2
 from oddpath.v1 import planning_pb2 as oddpath_dot_v1_dot_planning__pb2
 from oddpath.v1 import service_pb2 as oddpath_dot_v1_dot_service__pb2
 from oddpath.v1 import traffic_pb2 as oddpath_dot_v1_dot_traffic__pb2
@@ -92,6 +93,16 @@ class SolverServiceStub:
                 '/oddpath.v1.SolverService/RankSites',
                 request_serializer=oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.SerializeToString,
                 response_deserializer=oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.FromString,
+                _registered_method=True)
+        self.FindFilters = channel.unary_stream(
+                '/oddpath.v1.SolverService/FindFilters',
+                request_serializer=oddpath_dot_v1_dot_filters__pb2.FindFiltersRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_filters__pb2.FindFiltersResponse.FromString,
+                _registered_method=True)
+        self.CheckFilters = channel.unary_stream(
+                '/oddpath.v1.SolverService/CheckFilters',
+                request_serializer=oddpath_dot_v1_dot_filters__pb2.CheckFiltersRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_filters__pb2.CheckFiltersResponse.FromString,
                 _registered_method=True)
         self.Assign = channel.unary_stream(
                 '/oddpath.v1.SolverService/Assign',
@@ -227,6 +238,22 @@ class SolverServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FindFilters(self, request, context):
+        """Finds the cheapest modal filters that keep through traffic on the main roads. Each block comes
+        as it is finished, with its own status and bound. Do not merge one block with the next.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CheckFilters(self, request, context):
+        """Checks given filters: the cells, the rat runs that are left, and who is cut off. Blocks come
+        as from FindFilters.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Assign(self, request, context):
         """Assigns trips to routes so that none has a cheaper one, and finds what closures and tolls do
         to them. Scenarios stream as they are solved.
@@ -349,6 +376,16 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.RankSites,
                     request_deserializer=oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.FromString,
                     response_serializer=oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.SerializeToString,
+            ),
+            'FindFilters': grpc.unary_stream_rpc_method_handler(
+                    servicer.FindFilters,
+                    request_deserializer=oddpath_dot_v1_dot_filters__pb2.FindFiltersRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_filters__pb2.FindFiltersResponse.SerializeToString,
+            ),
+            'CheckFilters': grpc.unary_stream_rpc_method_handler(
+                    servicer.CheckFilters,
+                    request_deserializer=oddpath_dot_v1_dot_filters__pb2.CheckFiltersRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_filters__pb2.CheckFiltersResponse.SerializeToString,
             ),
             'Assign': grpc.unary_stream_rpc_method_handler(
                     servicer.Assign,
@@ -639,6 +676,60 @@ class SolverService:
             '/oddpath.v1.SolverService/RankSites',
             oddpath_dot_v1_dot_planning__pb2.RankSitesRequest.SerializeToString,
             oddpath_dot_v1_dot_planning__pb2.RankSitesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindFilters(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/FindFilters',
+            oddpath_dot_v1_dot_filters__pb2.FindFiltersRequest.SerializeToString,
+            oddpath_dot_v1_dot_filters__pb2.FindFiltersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckFilters(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/CheckFilters',
+            oddpath_dot_v1_dot_filters__pb2.CheckFiltersRequest.SerializeToString,
+            oddpath_dot_v1_dot_filters__pb2.CheckFiltersResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -193,7 +193,7 @@ class Scene:
     @property
     def credit(self) -> str:
         """What the map's licence asks to have shown with it."""
-        credit = getattr(self.graph.labels, "credit", "")
+        credit = self.graph.labels.credit
         return credit and f"Map data {credit}"
 
     def network_table(self, edges: Ids) -> dict[str, list[Any]]:

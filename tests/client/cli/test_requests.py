@@ -6,8 +6,9 @@ import grpc
 import pytest
 from google.protobuf import json_format
 
-from oddpath.v1 import graph_pb2, service_pb2, service_pb2_grpc
+from oddpath.v1 import graph_pb2, planning_pb2, service_pb2, service_pb2_grpc
 from oddpath_client.questions.asking import requests
+from tests.support.calls import message_type
 from tests.support.commands import ACROSS, DEMO, TRIP
 from tests.support.servers import COMPILING, shared_server
 
@@ -22,7 +23,7 @@ def stub():
 
 
 def cost(stub, rpc, request):
-    reply = getattr(service_pb2, f"{rpc}Response")()
+    reply = message_type(rpc, "Response")()
     for part in getattr(stub, rpc)(request, timeout=COMPILING):
         reply.MergeFrom(part)
     (result,) = (value for _, value in reply.ListFields() if hasattr(value, "outcome"))
@@ -42,7 +43,7 @@ def cost(stub, rpc, request):
 def test_a_request_gives_the_same_cost(oddpath, stub, line, rpc):
     assert f"SolverService/{rpc}" in oddpath(f"{line} --request request.json").out
     oddpath(f"{line} --request request.pb")
-    kind = getattr(service_pb2, f"{rpc}Request")
+    kind = message_type(rpc, "Request")
     request = json_format.Parse(Path("request.json").read_text(), kind())
     assert request == kind.FromString(Path("request.pb").read_bytes())
     assert cost(stub, rpc, request) == oddpath(f"{line} --json").json["cost"] > 0
@@ -53,7 +54,7 @@ def test_a_large_graph_is_written_beside_its_request(oddpath, stub, monkeypatch)
     assert "first upload request.graph.pb" in oddpath(f"{MILL} --request request.pb").out
     graph = graph_pb2.Graph.FromString(Path("request.graph.pb").read_bytes())
     info = stub.UploadGraph(iter([service_pb2.UploadGraphRequest(graph=graph)])).info
-    request = service_pb2.PlanRequest.FromString(Path("request.pb").read_bytes())
+    request = planning_pb2.PlanRequest.FromString(Path("request.pb").read_bytes())
     assert request.graph.id == info.id and cost(stub, "Plan", request) == 4
 
 

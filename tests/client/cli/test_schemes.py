@@ -52,7 +52,8 @@ def test_a_scheme_holds_the_map_the_question_and_the_measures(scheme):
         f"plan {MILL} --cost class --protect 'Toll Bridge'",
         f"plan {RIVERTON} --from Market --from-radius 120 --to-outside 400 --via 'Bridge Street'",
         f"plan {TRIP} --top 2 --margin 0.3",
-        f"check {MILL} --close 'Toll Bridge' --close 'Iron Bridge' --close-edge 7.1 --close-edge 52.1",
+        f"check {MILL} --close 'Toll Bridge' --close 'Iron Bridge' --close-edge 7.1 "
+        "--close-edge 52.1",
         f"path {TRIP} --weight time --close 'Toll Bridge'",
         f"path {ACROSS} --parity odd",
         f"walk {ACROSS} --parity even",
@@ -72,6 +73,12 @@ def test_asking_a_scheme_again_gives_the_same_answer(oddpath, line):
     assert gist(again) == gist(first)
     assert sorted(again.get("edges", [])) == sorted(first.get("edges", []))
     assert Path("kept/a.toml").read_text() == Path("kept/b.toml").read_text()
+
+
+def test_a_checks_scheme_gives_a_plan_its_checkpoint(oddpath):
+    oddpath(f"check {MILL} --close 'Toll Bridge' -o mine.toml", 1)
+    plan = oddpath("plan mine.toml --json").json
+    assert plan["checkpoints"] == ["4.1"] and set(plan["edges"]) == BARRIERS
 
 
 def test_a_scheme_moves_with_its_map(oddpath, scheme, monkeypatch):

@@ -91,7 +91,7 @@ def test_python_has_the_warnings_of_the_command_line(client, capsys):
 def test_advice_names_keywords_and_no_flags(town, client):
     no_plan = PlanQuestion("Station", "Hospital", via="Iron Bridge").ask(town, client)
     assert not no_plan.found and "--" not in str(no_plan)
-    with pytest.raises(InvalidInputError, match="`source_radius` needs `source`"):
+    with pytest.raises(InvalidInputError, match="one of `source` and `source_area`"):
         PlanQuestion(target="Hospital", source_radius=5).ask(town, client)
     with pytest.raises(InvalidInputError, match="via_edges"):
         PathQuestion("Station", "Hospital", via="South Quay").ask(town, client)

@@ -73,7 +73,7 @@ class Inquiry:
         forms: Forms | None = None,
     ) -> None:
         self.question, self.as_read, self.forms = question, graph, forms
-        self.listener = listener or Listener()
+        self.listener = Listener() if listener is None else listener
         self.graph, self.places = graph, Places(graph)
         """What the question is put to. It may be undirected, or finer than `as_read`."""
         self.notes: list[str] = []

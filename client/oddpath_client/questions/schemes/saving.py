@@ -60,10 +60,14 @@ def write(answer: Any, path: Path) -> None:
     """Comment lines in an earlier file of that name are kept."""
     earlier = path.read_text("utf-8-sig", "replace").splitlines() if path.is_file() else []
     text = scheme_text(answer, path.parent, (line for line in earlier if line.lstrip()[:1] == "#"))
-    if not answer.found and "\n[[" not in text and any(line[:2] == "[[" for line in earlier):
+    if not answer.found and _has_closures(earlier) and not _has_closures(text.splitlines()):
         raise InvalidInputError(f"{path} is left as it was, since there is no answer to save in it")
     with text_file(path) as file:
         file.write(text)
+
+
+def _has_closures(lines: Iterable[str]) -> bool:
+    return any(line.startswith("[[") and "checkpoint" not in line for line in lines)
 
 
 def scheme_text(answer: Any, folder: Path, comments: Iterable[str] = ()) -> str:
@@ -84,10 +88,10 @@ def scheme_text(answer: Any, folder: Path, comments: Iterable[str] = ()) -> str:
 
 
 def _options_and_measures(answer: Any, folder: Path) -> tuple[dict[str, Any], list[Measure]]:
-    """Closures that a question tries out are saved once, as measures, so one edit removes one."""
+    """What a question tries out is saved once, as measures, so that one edit removes one."""
     question, options = answer.question, answer.question.given
     measures = measures_of(answer.report.scene())
-    for kind in {each.kind for each in measures} & question.takes_measures.keys() - {"checkpoint"}:
+    for kind in {each.kind for each in measures} & question.takes_measures.keys():
         field = question.takes_measures[kind]
         for name in (field, f"{field}_edges", "at"):
             options.pop(name, None)

@@ -13,7 +13,7 @@ from oddpath_client.graph import Graph
 from oddpath_client.places.saved import Measure
 from oddpath_client.questions import question_type
 from oddpath_client.questions.asking.fields import field_types
-from oddpath_client.questions.asking.question import Question
+from oddpath_client.questions.asking.question import Question, TripQuestion
 from oddpath_client.questions.schemes.saving import checksum
 
 AnyQuestion = TypeVar("AnyQuestion", bound=Question)
@@ -84,7 +84,10 @@ class Scheme:
         unused = self.unused(kind)
         saved = {k: v for k, v in self.options.items() if k not in overridden and k not in unused}
         values = saved | fields
-        for kind_of_measure, name in kind.takes_measures.items():
+        takes = dict(kind.takes_measures)
+        if self.command == "check" and issubclass(kind, TripQuestion) and "via" not in saved:
+            takes["checkpoint"] = "via"  # a check saves its checkpoints as measures alone
+        for kind_of_measure, name in takes.items():
             measures = [each for each in self.measures if each.kind == kind_of_measure]
             if measures and name == "via" and name not in fields and "via_edges" not in fields:
                 values |= {"via": measures, "via_edges": ()}

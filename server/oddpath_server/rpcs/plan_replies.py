@@ -50,7 +50,10 @@ class Reply:
         attrgetter(path)(self.head).SetInParent()
         self.columns[f"{path}.stranded"] = closures.stranded
         self.columns[f"{path}.stranded_edges"] = closures.stranded_edges
-        self._treatments[path] = closures.treatments
+        return self.add_treatments(path, closures.treatments)
+
+    def add_treatments(self, path: str, treatments: Sequence[Treatment]) -> "Reply":
+        self._treatments[path] = treatments
         return self
 
     def _add_route(self, path: str, route: Route) -> None:

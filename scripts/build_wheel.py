@@ -8,7 +8,6 @@ installs anywhere else too, and compiles there as an install from source does.
 
 import argparse
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -17,6 +16,8 @@ import tomllib
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
+
+from packaging.requirements import Requirement
 
 from oddpath_solver.runtime.kernel_cache import BASELINE, SHIPPED
 
@@ -32,10 +33,19 @@ def copy_sources(tree: Path) -> list[Path]:
             ROOT / package, tree / package, ignore=shutil.ignore_patterns("__pycache__")
         )
     shutil.copy(ROOT / "README.md", tree)
-    # Any other version of the compiler would ignore the kernels.
-    pins = ", ".join(f'"{name}=={version(name)}"' for name in ("numba", "llvmlite"))
-    (tree / "pyproject.toml").write_text(re.sub(r'"numba>[^"]*"', pins, project))
+    (tree / "pyproject.toml").write_text(with_compiler_pinned(project))
     return [(tree / package).parent for package in packages]
+
+
+def with_compiler_pinned(project: str) -> str:
+    """On machines like this one. Any other version of the compiler would ignore the kernels."""
+    for line in tomllib.loads(project)["project"]["dependencies"]:
+        needed = Requirement(line)
+        if needed.name == "numba" and needed.marker.evaluate():
+            condition = line.partition(";")[2]
+            pins = [f'"{name}=={version(name)};{condition}"' for name in ("numba", "llvmlite")]
+            project = project.replace(f'"{line}"', ", ".join(pins))
+    return project
 
 
 def warm(python: str, path: list[Path], cache: Path, **settings: str) -> None:

@@ -16,11 +16,12 @@ with open("pyproject.toml", "rb") as file:
     project = tomllib.load(file)["project"]
 for line in project["dependencies"] + project["optional-dependencies"]["cluster"]:
     name, floor = re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", line).groups()
-    print(f"{name}=={floor}")
+    print(f"{name}=={floor}", *line.split(";")[1:], sep=";")
 PYTHON
 # Not the whole "dev" extra, whose linters need newer versions than oddpath does.
 "$venv/bin/pip" install --quiet --only-binary :all: --constraint "$venv/lowest.txt" \
-    --editable ".[cluster]" geopandas networkx osmnx pandas psutil pytest pytest-xdist
+    --editable ".[cluster]" geopandas grpcio-status networkx osmnx pandas \
+    psutil pytest pytest-timeout pytest-xdist
 touch "$venv/.installed-dev"
 
 make test-quick VENV="$venv"

@@ -5,7 +5,7 @@ PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 # An editable install leaves this out, and Python may be set never to do it.
 BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 
-.PHONY: wheel demo test test-quick test-bounds lint docs protos release-contract bench
+.PHONY: wheel demo test test-quick test-bounds test-windows lint docs protos release-contract bench
 
 demo: $(VENV)/.installed
 	$(BIN)/oddpath plan examples/riverton.osm --from Station --to Hospital --via "Mill Bridge"
@@ -22,6 +22,10 @@ test-quick: $(VENV)/.installed-dev
 # Kernels check no bounds, so a stray index can pass the tests above unnoticed.
 test-bounds: $(VENV)/.installed-dev
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/solver tests/server/test_fuzzing.py
+
+# The tests with Windows' Python, under Wine. The script says what that needs.
+test-windows:
+	scripts/test_on_wine.sh $(ONLY)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """Checks against the limits, made on counts alone so that nothing is allocated first."""
 
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,14 +9,18 @@ from oddpath_server.errors import Reason, Refusal
 from oddpath_server.settings import Limits
 
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-_MEMORY_IF_UNKNOWN = 16 << 30
-"""A common desktop's, for a system that does not say."""
 
 
 def machine_memory() -> int:
     """The bytes of RAM, or a container's share of them."""
-    if not hasattr(os, "sysconf"):
-        return _MEMORY_IF_UNKNOWN
+    if sys.platform == "win32":
+        import ctypes
+
+        # A MEMORYSTATUSEX, which starts with its own size and has the RAM in its second word.
+        status = (ctypes.c_uint64 * 8)(64)
+        if not ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+            raise ctypes.WinError()
+        return status[1]
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     for file in _CGROUP_LIMITS:
         with suppress(OSError, ValueError):  # no such controller, or "max"

@@ -146,13 +146,15 @@ def _logging(as_json: bool) -> Iterator[Log]:
 
 @contextmanager
 def _signals() -> Iterator[tuple[threading.Event, threading.Event]]:
-    """Events for the first SIGTERM or SIGINT, and for a second, which cuts the grace short."""
+    """Events for the first signal to stop, and for a second, which cuts the grace short."""
     stop, hurry = threading.Event(), threading.Event()
 
     def note(*_: object) -> None:
         (hurry if stop.is_set() else stop).set()
 
-    before = {number: signal.signal(number, note) for number in (signal.SIGTERM, signal.SIGINT)}
+    # On Windows, only Ctrl-Break can be sent to one process.
+    numbers = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)
+    before = {number: signal.signal(number, note) for number in numbers}
     try:
         yield stop, hurry
     finally:

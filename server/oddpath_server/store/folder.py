@@ -1,7 +1,6 @@
 """The data folder: files that appear whole or not at all, and that servers can share."""
 
 import errno
-import fcntl
 import os
 import secrets
 from collections.abc import Iterator, Mapping
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from oddpath_server.errors import Reason, Refusal, StartError
-from oddpath_server.store import array_file
+from oddpath_server.store import array_file, file_system
 
 Stamp = tuple[int, int, int]
 """Tells one version of a file from the next."""
@@ -19,10 +18,10 @@ _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Folder:
-    """A file is written in `incoming/` under a lock, synced, and renamed into place.
+    """A file is written in `incoming/` while it is held, synced, and renamed into place.
 
-    The lock dies with its process. So an unlocked file there was left by a server that was killed,
-    and any server may remove it, while a locked one is another's write in progress.
+    A hold dies with its process. So a file there that nobody holds was left by a server that was
+    killed, and any server may remove it, while a held one is another's write in progress.
     """
 
     def __init__(self, path: Path) -> None:
@@ -56,7 +55,7 @@ class Folder:
         """The open file, or None if there is none."""
         with _refusing_on_failure("read"):
             try:
-                file = open(f"{self._path}/{name}", "rb")
+                file = file_system.open_to_read(f"{self._path}/{name}")
             except FileNotFoundError:
                 file = None
             try:
@@ -71,21 +70,18 @@ class Folder:
         """Create or replace a file. On return it would survive a loss of power."""
         with _refusing_on_failure("write to"):
             self._sweep()
-            with self._temporary() as file:
-                array_file.write(file, version, facts, arrays)
-                file.flush()
-                os.fsync(file.fileno())
-                os.replace(file.name, f"{self._path}/{name}")
-                self._sync()
-                return stamp_of(os.fstat(file.fileno()))
+            while True:
+                with self._temporary() as file:
+                    array_file.write(file, version, facts, arrays)
+                    if status := file_system.put_in_place(file, f"{self._path}/{name}"):
+                        return stamp_of(status)
 
     def remove(self, name: str) -> bool:
         with _refusing_on_failure("delete from"):
             try:
-                os.unlink(f"{self._path}/{name}")
+                file_system.remove(f"{self._path}/{name}")
             except FileNotFoundError:
                 return False
-            self._sync()
             return True
 
     @contextmanager
@@ -94,8 +90,8 @@ class Folder:
             path = self._incoming / f"{secrets.token_hex(16)}.part"
             try:
                 with path.open("xb") as file:
-                    fcntl.flock(file, fcntl.LOCK_EX)
-                    if path.exists():  # unless a sweep came between the open and the lock
+                    file_system.hold(file)
+                    if path.exists():  # unless a sweep came between the open and the hold
                         yield file
                         return
             finally:
@@ -103,16 +99,8 @@ class Folder:
 
     def _sweep(self) -> None:
         for path in self._incoming.glob("*.part"):
-            with suppress(OSError), path.open("r+b") as file:  # locked, or finished meanwhile
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                path.unlink()
-
-    def _sync(self) -> None:
-        descriptor = os.open(self._path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+            with suppress(OSError):  # held, or finished meanwhile
+                file_system.remove_unless_held(path)
 
 
 def stamp_of(status: os.stat_result) -> Stamp:

@@ -16,17 +16,20 @@ _this_thread = threading.local()
 
 
 class Clock:
-    """Counts down, except while the thread that runs it holds or awaits Numba's compiler."""
+    """Counts down, except while the thread that runs it holds or awaits Numba's compiler.
+
+    It reads `perf_counter`, since on Windows `monotonic` can make a short step take no time at all.
+    """
 
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
         self._depth = 0
         # One attribute, so that another thread never reads half of a change.
-        self._state: tuple[float, float | None] = (time.monotonic(), None)
+        self._state: tuple[float, float | None] = (time.perf_counter(), None)
 
     def elapsed(self) -> float:
         start, paused_at = self._state
-        return (paused_at or time.monotonic()) - start
+        return (paused_at or time.perf_counter()) - start
 
     def remaining(self) -> float:
         return max(0.0, self.seconds - self.elapsed())
@@ -34,12 +37,12 @@ class Clock:
     def pause(self) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._state = (self._state[0], time.monotonic())
+            self._state = (self._state[0], time.perf_counter())
 
     def resume(self) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self._state = (time.monotonic() - self.elapsed(), None)
+            self._state = (time.perf_counter() - self.elapsed(), None)
 
     @contextmanager
     def running(self) -> Iterator[None]:

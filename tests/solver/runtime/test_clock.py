@@ -13,7 +13,7 @@ from oddpath_solver.runtime.clock import Clock
 def time(monkeypatch):
     """A time that only the test moves."""
     fake = SimpleNamespace(now=100.0)
-    monkeypatch.setattr(clocks, "time", SimpleNamespace(monotonic=lambda: fake.now))
+    monkeypatch.setattr(clocks, "time", SimpleNamespace(perf_counter=lambda: fake.now))
     return fake
 
 

@@ -29,6 +29,10 @@ class LimitError(OddpathError):
     """The request is larger than the server's limits allow."""
 
 
+class MissingExtraError(OddpathError, ModuleNotFoundError):
+    """The light client lacks a library for this. The message has the command that installs it."""
+
+
 class ServerError(OddpathError):
     """The server failed, or could not take the call."""
 

@@ -18,7 +18,9 @@ def main() -> NoReturn:
         os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # On Windows a file or a pipe would get the code page, which lacks most letters.
+            is_utf8 = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_utf8 else None, errors="backslashreplace")
     try:
         from oddpath_client.cli.app import run
 

@@ -15,11 +15,13 @@ from oddpath_client.errors import (
     GraphNotFoundError,
     InvalidInputError,
     LimitError,
+    MissingExtraError,
     OddpathError,
     ServerError,
     UnavailableError,
     UnsupportedError,
 )
+from oddpath_client.extras import explain_missing_libraries as _explain_missing_libraries
 
 if TYPE_CHECKING:
     from oddpath_client.aio import AsyncClient, AsyncRemoteGraph, AsyncStream
@@ -120,6 +122,7 @@ __all__ = [
     "MatrixQuestion",
     "Measure",
     "Measures",
+    "MissingExtraError",
     "OddpathError",
     "Path",
     "PathQuestion",
@@ -212,3 +215,6 @@ if not TYPE_CHECKING:
 
     def __dir__():
         return sorted({*globals(), *__all__})
+
+
+_explain_missing_libraries()

@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
-from oddpath_client.cli.command import SERVER_FAILED, Command, with_option_groups
+from oddpath_client.cli import terminal
+from oddpath_client.cli.command import BAD_INPUT, SERVER_FAILED, Command, with_option_groups
+from oddpath_client.errors import MissingExtraError
 
 # For each module of `commands`: its commands, in the order of the help.
 _MODULES = {
@@ -35,6 +37,9 @@ def run(arguments: Sequence[str]) -> int:
         _app(arguments[0] if arguments else "")(list(arguments), prog_name="oddpath")
     except SystemExit as stop:
         return int(stop.code or 0)
+    except MissingExtraError as error:
+        terminal.error(error)
+        return BAD_INPUT
     except Exception:
         # Python's own exit code for this would say that there is no answer.
         traceback.print_exc()
@@ -72,9 +77,10 @@ def _add_commands(app: typer.Typer, module: str, names: list[str]) -> None:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from importlib.metadata import distributions
 
-        print(f"oddpath {version('oddpath')}")
+        installed = (*distributions(name="oddpath"), *distributions(name="oddpath-client"))
+        print(f"oddpath {installed[0].version}")
         raise typer.Exit
 
 

@@ -1,10 +1,10 @@
 """Keywords in messages as the running command's flags."""
 
-import shlex
 from collections.abc import Iterable
 from typing import Any
 
 from oddpath_client.keywords import option_name, reworded
+from oddpath_client.shell import shell_line
 
 _METHODS = {"json()": "--json", "write()": "--output"}
 _NEGATIONS = {"--directed": "--undirected"}
@@ -33,4 +33,4 @@ def _spelled(name: str, value: Any) -> str | None:
 
 
 def _typed(value: Any) -> str:
-    return shlex.join(map(str, value)) if isinstance(value, list) else shlex.quote(str(value))
+    return shell_line(value if isinstance(value, list) else [value])

@@ -122,6 +122,7 @@ def _fill(rng, request, graph, stored):
         "via": rng.choice(edges),
         "ends": {"sources": [source, *rng.choices(vertices, k=length % 2)], "targets": [target]},
         "checkpoints": rng.choices(edges, k=rng.choice([1, 1, 2, 4])),
+        "main_roads": {"edges": rng.choices(edges, k=4), "sides": rng.choices(range(3), k=4)},
         "demand": {
             "sources": rng.choices(vertices, k=length),
             "targets": rng.choices(vertices, k=length),
@@ -136,6 +137,9 @@ def _fill(rng, request, graph, stored):
         "edges": rng.choices(edges, k=length),
         "protected_edges": rng.choices(edges, k=rng.randint(1, 4)),
         "closed_edges": rng.choices(edges, k=length),
+        "two_way_edges": rng.choices(edges, k=length % 2),
+        "within": rng.choices(edges, k=length),
+        "two_way_cost": rng.choice(_SOUND_REALS),
         "sites": sites,
         "choices": [{"sites": sites[first::2]} for first in range(rng.randint(1, 2))],
         "links": {name: rng.choices(_SOUND_REALS[3:7], k=m) for name in ("capacities", "b")},

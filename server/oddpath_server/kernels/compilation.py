@@ -24,6 +24,8 @@ STAGES_OF_METHOD = {
     "Plan": ("plans",),
     "CheckPlan": ("plans",),
     "RankSites": ("plans",),
+    "FindFilters": ("filters",),
+    "CheckFilters": ("filters",),
     "PrepareRouting": ("routes",),
     "FindDisjointPaths": ("disjoint paths",),
     "FindCoveringWalk": ("covering walks",),

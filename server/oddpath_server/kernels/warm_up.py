@@ -75,6 +75,10 @@ def _plans() -> None:
     _run_own_warm_ups("oddpath_solver.planning")
 
 
+def _filters() -> None:
+    _run_own_warm_ups("oddpath_solver.filters")
+
+
 def _routes() -> None:
     from oddpath_solver.routing import queries
 
@@ -149,6 +153,7 @@ STAGES = {
     "planar diversions": _planar_diversions,
     "diversions": _diversions,
     "plans": _plans,
+    "filters": _filters,
     "routes": _routes,
     "odd paths": _odd_paths,
     "embeddings": _embeddings,

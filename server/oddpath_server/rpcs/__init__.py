@@ -3,7 +3,7 @@
 from functools import partial
 
 from oddpath_server.calls.dispatch import Rpc
-from oddpath_server.rpcs import planning, problems, routing, storage, traffic
+from oddpath_server.rpcs import filters, planning, problems, routing, storage, traffic
 from oddpath_server.rpcs.solving import Resources, solve
 
 
@@ -20,6 +20,8 @@ def all_rpcs(resources: Resources) -> list[Rpc]:
         Rpc("CheckPlan", on_graph(planning.check_plan), "checking the plan"),
         Rpc("RankSites", on_graph(planning.rank_sites), "ranking sites"),
         Rpc("Assign", on_graph(traffic.assign), "assigning trips"),
+        Rpc("FindFilters", on_graph(filters.find_filters), "placing filters", early=True),
+        Rpc("CheckFilters", on_graph(filters.check_filters), "checking the filters"),
         Rpc("Divert", on_graph(problems.divert), "finding the diversion", early=True),
         Rpc("Scan", on_graph(problems.scan), "scanning"),
         Rpc("FindPath", on_graph(routing.find_path), "finding the path"),

@@ -37,6 +37,8 @@ _RATES = {
     "Plan": _Rate(140, 380),
     "CheckPlan": _Rate(240, 90),
     "RankSites": _Rate(200, 260),
+    "FindFilters": _Rate(300, 500),
+    "CheckFilters": _Rate(300, 300),
 }
 _ROUTING = ("FindPath", "Distances", "Matrix", "PrepareRouting")
 _ON_EVERY_CORE = ("Scan", "Distances", "Matrix")

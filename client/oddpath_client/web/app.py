@@ -1,86 +1,61 @@
 """The web application: the page's files, its questions, and its downloads."""
 
-import asyncio
-import contextvars
 import json
-import logging
-import tempfile
-import threading
-from collections.abc import AsyncIterator, Callable
+import weakref
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 from starlette.types import ASGIApp
 
-from oddpath_client import wording
-from oddpath_client.calls.transport.scope import Scope, current_scope
-from oddpath_client.drawing import write_scene
 from oddpath_client.drawing.page import assets
 from oddpath_client.errors import InvalidInputError, OddpathError
-from oddpath_client.web import pins
-from oddpath_client.web.guard import Guard
+from oddpath_client.web import downloads, guard, schemes
+from oddpath_client.web.advice import error_json
 from oddpath_client.web.session import MapSession
+from oddpath_client.web.streaming import EventStream
+from oddpath_client.web.suggestions import suggestions
 
-Json = dict[str, Any]
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"} | downloads.TYPES
 
-_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".csv": "text/csv",
-    ".geojson": "application/geo+json",
-    ".png": "image/png",
-    ".svg": "image/svg+xml",
-}
-
-# A question with an area of thousands of corners is still far smaller than this many bytes.
-_LARGEST_QUESTION = 2**20
-
-_listener: contextvars.ContextVar[Callable[[Json], None] | None] = contextvars.ContextVar(
-    "oddpath_map_listener", default=None
-)
-# Matplotlib keeps its settings in globals, so pictures are drawn one at a time.
-_writing = threading.Lock()
+# A question with an area of thousands of corners, or a whole town's filters, has fewer bytes.
+_LARGEST_BODY = 2**21
 
 
-def tell_progress(stage: str, done: float | None) -> None:
-    """For a client's `on_progress`: tells the page whose question this thread asks."""
-    if (send := _listener.get()) is not None:
-        send({"stage": wording.printable(stage)})
-
-
-def application(session: MapSession, secret: str, port: int) -> ASGIApp:
-    """The application for the address `http://127.0.0.1:PORT/SECRET/`."""
+def application(
+    session: MapSession, secret: str, port: int, streams: weakref.WeakSet[EventStream]
+) -> ASGIApp:
+    """The application for `http://127.0.0.1:PORT/SECRET/`. It adds each question to `streams`."""
     routes = [
         Route("/about", _about),
         Route("/streets", _streets),
         Route("/search", _search),
         Route("/ask", _ask, methods=["POST"]),
+        Route("/open", _open, methods=["POST"]),
         Route("/answers/{number:int}/{name}", _download),
         Route("/{name:path}", _file),
     ]
     app = Starlette(
         routes=[Mount(f"/{secret}", routes=routes)], exception_handlers={OddpathError: _refused}
     )
-    app.state.session = session
+    app.state.session, app.state.streams = session, streams
     # No other file is ever served.
     app.state.files = assets.shared() | assets.files_in(files("oddpath_client.web") / "static")
-    return Guard(app, secret, port)
+    return guard.Guard(app, secret, port)
 
 
-def _error(error: BaseException) -> Json:
-    lines = [f"Error: {error}", *getattr(error, "__notes__", ())]
-    return {"error": "\n".join(map(wording.printable, lines))}
+def _session(request: Request) -> MapSession:
+    return request.app.state.session
 
 
 def _refused(request: Request, error: Exception) -> Response:
-    return JSONResponse(_error(error), 400)
+    return JSONResponse(error_json(error), 400)
 
 
 def _file(request: Request) -> Response:
@@ -91,7 +66,7 @@ def _file(request: Request) -> Response:
 
 
 def _about(request: Request) -> Response:
-    return JSONResponse(request.app.state.session.about())
+    return JSONResponse(_session(request).about() | {"tiles": guard.TILE_SERVER})
 
 
 def _streets(request: Request) -> Response:
@@ -102,76 +77,50 @@ def _streets(request: Request) -> Response:
         view = np.full(5, np.nan)
     if not (np.abs(view) < 1e9).all() or view[4] <= 0:
         raise InvalidInputError("a view is five numbers: left, top, right, bottom and pixel size")
-    return JSONResponse(request.app.state.session.drawing.view(view[:2], view[2:4], view[4]))
+    return JSONResponse(_session(request).canvas.network.view(view[:2], view[2:4], view[4]))
 
 
 def _search(request: Request) -> Response:
     text, for_street = request.query_params.get("text", "")[:200], "street" in request.query_params
-    return JSONResponse(pins.suggestions(request.app.state.session.graph, text, for_street))
+    return JSONResponse(suggestions(_session(request).canvas.graph, text, for_street))
 
 
 def _download(request: Request) -> Response:
     suffix = Path(request.path_params["name"]).suffix
-    if suffix not in _TYPES.keys() - {".css", ".js"}:
-        raise InvalidInputError("an answer downloads as .csv, .geojson, .png, .svg or .html")
-    scene = request.app.state.session.scene(request.path_params["number"])
-    with _writing, tempfile.TemporaryDirectory() as folder:
-        write_scene(scene, path := Path(folder, f"answer{suffix}"))
-        content = path.read_bytes()
+    content = downloads.content(*_session(request).kept(request.path_params["number"]), suffix)
     return Response(content, 200, {"Content-Disposition": "attachment"}, _TYPES[suffix])
 
 
 async def _ask(request: Request) -> Response:
-    """A line of JSON for each event. The call is cancelled if the page stops listening."""
-    question = await _question(request)
-    loop, events = asyncio.get_running_loop(), asyncio.Queue[str | None]()
-    scope = Scope(lambda callback, *arguments: callback(*arguments))
-
-    def put(line: str | None) -> None:
-        if not scope.cancelled.is_set():
-            loop.call_soon_threadsafe(events.put_nowait, line)
-
-    def send(event: Json) -> None:
-        put(json.dumps(event, separators=(",", ":")) + "\n")
-
-    def work() -> None:
-        current_scope.set(scope)
-        _listener.set(send)
-        try:
-            request.app.state.session.ask(question, send)
-        except OddpathError as error:
-            send(_error(error))
-        except Exception as error:
-            logging.getLogger(__name__).exception("A question failed")
-            send(_error(RuntimeError(f"oddpath failed ({error!r}); the terminal has the details")))
-        finally:
-            put(None)
-
-    async def cancel_when_left() -> None:
-        while (await request.receive())["type"] != "http.disconnect":
-            pass
-        events.put_nowait(None)
-
-    async def lines() -> AsyncIterator[str]:
-        watcher = asyncio.create_task(cancel_when_left())
-        threading.Thread(target=work, name="oddpath-question", daemon=True).start()
-        try:
-            while (line := await events.get()) is not None:
-                yield line
-        finally:
-            scope.cancel()
-            watcher.cancel()
-
-    return StreamingResponse(lines(), media_type="application/x-ndjson")
+    session, question = _session(request), await _json(request)
+    stream = EventStream(session, lambda send: session.ask(question, send))
+    request.app.state.streams.add(stream)
+    return StreamingResponse(stream.lines(request), media_type="application/x-ndjson")
 
 
-async def _question(request: Request) -> Any:
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > _LARGEST_QUESTION:
-            raise InvalidInputError(f"a question takes at most {_LARGEST_QUESTION:,} bytes")
+async def _open(request: Request) -> Response:
+    """The body is a scheme's text, and `name` its file's name."""
+    name = Path(request.query_params.get("name", "")[:200]).name or "the scheme"
+    try:
+        text = (await _body(request)).decode()
+    except UnicodeDecodeError:
+        raise InvalidInputError(f"{name} is no scheme: it is not UTF-8 text") from None
+    graph = _session(request).file.graph
+    return JSONResponse(await run_in_threadpool(schemes.opened, text, name, graph))
+
+
+async def _json(request: Request) -> Any:
+    body = await _body(request)
     try:
         return json.loads(body)
     except (ValueError, RecursionError):
         raise InvalidInputError("the question is not JSON") from None
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > _LARGEST_BODY:
+            raise InvalidInputError(f"a question or a scheme takes at most {_LARGEST_BODY:,} bytes")
+    return bytes(body)

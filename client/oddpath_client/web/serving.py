@@ -4,16 +4,21 @@ import os
 import secrets
 import socket
 import threading
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import uvicorn
 
-from oddpath_client.errors import InvalidInputError
+from oddpath_client.errors import InvalidInputError, UnavailableError
 from oddpath_client.web.app import application
 from oddpath_client.web.session import MapSession
+from oddpath_client.web.streaming import EventStream
 
 _HOST = "127.0.0.1"
+
+# At the end, a download that is being drawn gets this many seconds to finish.
+_GRACE = 3
 
 
 def listen(port: int) -> socket.socket:
@@ -29,8 +34,9 @@ def listen(port: int) -> socket.socket:
 def serving(session: MapSession, listener: socket.socket) -> Iterator[str]:
     """Serve on a thread until the block ends, and give the page's address."""
     port, secret = listener.getsockname()[1], secrets.token_urlsafe(18)
+    streams = weakref.WeakSet[EventStream]()
     settings = uvicorn.Config(
-        application(session, secret, port),
+        application(session, secret, port, streams),
         log_config=None,
         log_level="error",
         access_log=False,
@@ -45,5 +51,8 @@ def serving(session: MapSession, listener: socket.socket) -> Iterator[str]:
     try:
         yield f"http://{_HOST}:{port}/{secret}/"
     finally:
-        server.should_exit = server.force_exit = True
-        thread.join()
+        server.should_exit = True
+        for stream in list(streams):
+            stream.fail(UnavailableError("the map was stopped. Run `oddpath map` again to go on."))
+        # Cancelling a request would print a traceback, so one that lasts is left to its daemon.
+        thread.join(_GRACE)

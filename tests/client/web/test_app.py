@@ -1,7 +1,6 @@
 """The web application, without a browser."""
 
 import base64
-import http.client
 import json
 import shlex
 import signal
@@ -20,33 +19,14 @@ from oddpath_client.cli.app import run
 from oddpath_client.drawing.page import network
 from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Scene
-from oddpath_client.web.question import KINDS
+from oddpath_client.web import streaming, uploads
+from oddpath_client.web.kinds import KINDS
 from oddpath_client.web.session import MapSession
 from tests.support.commands import EXAMPLES
-from tests.support.pages import served
+from tests.support.pages import ask, fetch, sent, served
 from tests.support.servers import command, environment, shared_server
 
 TRIP = {"source": "-3.2170,52.4463", "target": "Hospital", "via": ["-3.2099,52.4502"]}
-
-
-def sent(address, path="", body=None, **headers):
-    parts = urlsplit(address)
-    connection = http.client.HTTPConnection(parts.netloc)
-    headers = {name.replace("_", "-"): value for name, value in headers.items()}
-    connection.request("POST" if body else "GET", parts.path + path, body, headers)
-    return connection
-
-
-def fetch(*arguments, **headers):
-    with closing(sent(*arguments, **headers)) as connection:
-        response = connection.getresponse()
-        return response.status, response.read()
-
-
-def ask(address, **question):
-    """The last event of each kind."""
-    lines = fetch(address, "ask", json.dumps(question))[1].splitlines()
-    return {name: value for line in lines for name, value in json.loads(line).items()}
 
 
 def assert_the_command_agrees(events, capsys):
@@ -59,8 +39,7 @@ def assert_the_command_agrees(events, capsys):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_question_s_command_line_prints_the_page_s_answer(address, kind, capsys, monkeypatch):
-    for module in ("question", "solving"):
-        monkeypatch.setattr(f"oddpath_client.web.{module}.HEAT_SITES", 3)
+    monkeypatch.setitem(KINDS["sites"].fixed, "top", 3)
     marked = {"close": ["Mill Bridge"], "protect": ["Castle Street"], "time_limit": 60}
     assert_the_command_agrees(ask(address, kind=kind, **TRIP | marked), capsys)
 
@@ -89,11 +68,11 @@ def _numbers(text):
     [
         (
             {"source": "Staton"},
-            "--from: there is no vertex or place 'Staton'; did you mean Station",
+            "“Origin”: there is no vertex or place 'Staton'; did you mean Station",
         ),
         ({"kind": "fly"}, "the question must be one of plan"),
-        (TRIP | {"via": "Toll Bridge"}, "--via is 'Toll Bridge', but must be"),
-        (TRIP | {"time_limit": -1}, "--time-limit is -1"),
+        (TRIP | {"via": "Toll Bridge"}, "“Checkpoint” is 'Toll Bridge', but must be"),
+        (TRIP | {"time_limit": -1}, "“Seconds to search” is -1"),
         (
             {"source_area": str(EXAMPLES / "town.geojson"), "target": "Hospital"},
             "must be a polygon",
@@ -179,3 +158,27 @@ def test_a_port_that_is_taken_is_refused(capsys):
         port = str(taken.getsockname()[1])
         assert run(["map", str(EXAMPLES / "riverton.osm"), "--port", port, "--no-browser"]) == 2
     assert f"--port {port}: address already in use" in capsys.readouterr().err
+
+
+def test_a_server_that_falls_silent_ends_the_question(monkeypatch):
+    monkeypatch.setattr(streaming, "_WATCH_INTERVAL", 0.05)
+    monkeypatch.setattr(uploads, "_PATIENCE", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        with Client(f"127.0.0.1:{silent.getsockname()[1]}") as client:
+            with served(EXAMPLES / "riverton.osm", client) as address:
+                assert "has not answered for 0.2 seconds" in ask(address, **TRIP)["error"]
+
+
+def test_stopping_the_map_ends_a_question_quietly(embedded, monkeypatch, caplog):
+    def ask_for_ever(self, question, send):
+        send({"stage": "searching"})
+        current_scope.get().cancelled.wait(30)
+        raise ValueError("the channel is closed")
+
+    monkeypatch.setattr(MapSession, "ask", ask_for_ever)
+    with served(EXAMPLES / "riverton.osm", embedded) as address:
+        response = (connection := sent(address, "ask", "{}")).getresponse()
+        response.readline()
+    with closing(connection):
+        assert "the map was stopped" in json.loads(response.read())["error"]
+    assert not caplog.records

@@ -1,64 +1,54 @@
 """The page as a planner uses it, in a real browser."""
 
 import csv
+import io
 import json
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pytest
+import shapely
+from PIL import Image
 
-from oddpath_client import Graph, generate, read_graph, write_graph
+from oddpath_client import Graph, generate, write_graph
 from oddpath_client.cli.app import run
 from oddpath_client.drawing.page import network
+from oddpath_client.web import guard
 from tests.support.calls import hard_diversion
 from tests.support.commands import EXAMPLES
-from tests.support.pages import PATIENCE, served
+from tests.support.pages import DEMO, PATIENCE, ask, on, served
 
-RIVERTON = read_graph(EXAMPLES / "riverton.osm")
-DEMO = "#from=Station&to=Hospital&via=Toll+Bridge"
+MARKET = [(-3.2125, 52.4535), (-3.2075, 52.4535), (-3.2075, 52.4518), (-3.2125, 52.4518)]
 HOSTILE = "</script><img src=x onerror=alert(1)>{{title}}"
-
-
-def on(street):
-    return RIVERTON.nearest_point(street).point
-
-
-def barriers(tab):
-    return tab.page.locator("#answer .rows button > span:last-child").evaluate_all(
-        "(rows) => rows.map((row) => row.firstChild.textContent).sort()"
-    )
-
-
-def downloaded(tab, button, folder):
-    with tab.page.expect_download() as download:
-        tab.press(button)
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
 
 
 def test_from_three_clicks_to_a_plan_and_its_work_order(tab, address, tmp_path):
     tab.open(address).page.mouse.move(*tab.pixel(*on("Iron Bridge")))
-    assert tab.text(".street-name") == "Iron Bridge · one-way"
+    assert tab.text(".street-name .what") == "Iron Bridge · one-way"
     tab.click(on("Station")).click(on("Hospital"))
     assert tab.count(".line-candidate") > 1 and tab.count(".marker-site") == 5
     tab.click(on("Toll Bridge"))
     assert tab.text("h2") == "Put up 4 barriers: proven optimal."
     planned = ["Dock Bridge", "Iron Bridge", "Mill Bridge", "Old Ford"]
-    assert barriers(tab) == planned and tab.count(".marker-barrier") == 4
+    assert tab.rows == planned and tab.count(".marker-barrier") == 4
     assert tab.count(".line-route") == tab.count(".line-route_back") == 1
     assert "Cost 4 · lower bound 4" in tab.text(".bound")
-    with downloaded(tab, "Work order", tmp_path).open(encoding="utf-8-sig") as file:
+    with tab.download("Work order", tmp_path).open(encoding="utf-8-sig") as file:
         assert sorted(row["street"] for row in csv.DictReader(file)) == planned
-    features = json.loads(downloaded(tab, "GeoJSON", tmp_path).read_text())["features"]
+    features = json.loads(tab.download("GeoJSON", tmp_path).read_text())["features"]
     assert sum(each["properties"]["role"] == "barrier" for each in features) == 4
-    assert downloaded(tab, "Picture", tmp_path).read_bytes().startswith(b"\x89PNG")
+    assert tab.download("Picture", tmp_path).read_bytes().startswith(b"\x89PNG")
 
     tab.drag(".marker-checkpoint", on("Mill Bridge"))
-    moved = barriers(tab)
+    moved = tab.rows
     assert "Mill Bridge" not in moved and moved
     tab.page.reload()
-    assert barriers(tab.settled()) == moved
+    assert tab.settled().rows == moved
     tab.press("Protect").click(on("Toll Bridge"))
-    assert "Toll Bridge" not in barriers(tab) and "--protect" in tab.text("#command")
-    assert barriers(tab.press("Undo")) == moved
+    assert "Toll Bridge" not in tab.rows and "--protect" in tab.text("#command")
+    assert tab.press("Undo").rows == moved
     assert "--protect" in tab.press("Redo").text("#command")
 
 
@@ -92,27 +82,107 @@ def test_barriers_are_edited_by_hand_and_a_leak_is_shown(tab, address):
     assert tab.choose("disjoint").count(".line-path") > 1
 
 
-def test_search_an_error_an_area_and_the_base_map(tab, address):
-    tab.open(address).type("Destination", "Hopsital")
-    assert tab.text(".error").startswith("Error: --to: there is no vertex or place 'Hopsital'")
-    tab.page.get_by_role("combobox", name="Destination").fill("hosp")
-    tab.page.get_by_role("option", name="Hospital").click()
-    tab.settled().type("Checkpoint", "toll bridge").press("Origin area")
-    corners = [(-3.2195, 52.4485), (-3.2115, 52.4485), (-3.2115, 52.4455), (-3.2195, 52.4455)]
-    for corner in [*corners, corners[0]]:
-        tab.click(corner)
-    assert tab.count(".marker-corner") == 4 and "--from-area 'POLYGON" in tab.text("#command")
-    assert tab.text("h2") == "Put up 4 barriers: proven optimal." and not tab.count(".error")
+def test_the_base_map_comes_from_the_tile_server_once_it_is_switched_on(tab, embedded, monkeypatch):
+    with tile_server() as (tiles, requests):
+        monkeypatch.setattr(guard, "TILE_SERVER", tiles)
+        with served(EXAMPLES / "riverton.osm", embedded) as address:
+            tab.open(address + DEMO)
+            assert not requests
+            tab.page.get_by_label("Base map").check()
+            tab.page.wait_for_selector(".leaflet-tile-loaded")
+            assert "OpenStreetMap contributors" in tab.text(".leaflet-control-attribution")
+            tab.page.wait_for_selector(".leaflet-tile:not(.leaflet-tile-loaded)", state="detached")
+            tab.page.get_by_label("Base map").uncheck()
+            assert not tab.count(".leaflet-tile")
+    zoom = int(requests[0][0].split("/")[1])
+    lon, lat = np.radians(on("Toll Bridge"))
+    x, y = 2**zoom * (0.5 + np.array([lon, -np.arcsinh(np.tan(lat))]) / (2 * np.pi))
+    assert f"/{zoom}/{int(x)}/{int(y)}.png" in dict(requests)
+    assert all(address.split("/")[3] not in headers for _, headers in requests)
 
-    assert not tab.outside
-    tab.page.get_by_label("Base map").check()
-    tab.page.wait_for_selector(".leaflet-tile-loaded")
-    assert "OpenStreetMap contributors" in tab.text(".leaflet-control-attribution")
-    tab.page.get_by_label("Base map").uncheck()
-    secret = address.split("/")[3]
-    assert tab.outside and all(secret not in str(each.headers) for each in tab.outside)
-    tab.page.unroute_all(behavior="ignoreErrors")
-    tab.outside.clear()
+
+@contextmanager
+def tile_server():
+    """Its address, and the path and headers of each request."""
+    requests, tile = [], io.BytesIO()
+    Image.new("RGB", (256, 256), "green").save(tile, "png")
+
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append((self.path, str(self.headers)))
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(tile.getvalue())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", requests
+        finally:
+            server.shutdown()
+
+
+def test_a_cordon_leads_through_its_steps(tab, address):
+    tab.open(address + "#to=Hospital").job("Cordon")
+    assert "corners of the area" in tab.text(".steps") and not tab.box("Destination").count()
+    for corner in [*MARKET, MARKET[0]]:
+        tab.click(corner)
+    assert tab.count(".marker-corner") == 4 and "--to-outside 250" in tab.text("#command")
+    assert "gate" in tab.text("#hint") and tab.count(".marker-site")
+    tab.page.get_by_label("Room for the barriers").fill("150")
+    tab.key("Enter").page.locator("#answer .rows button").first.click()
+    assert tab.settled().text("h2").startswith("Put up") and tab.box("Gate").input_value()
+    assert "--to-outside 150" in tab.text("#command")
+    assert tab.job("Checkpoint").box("Destination").input_value() == "Hospital"
+
+
+def test_a_scheme_is_saved_and_opened(tab, address, tmp_path):
+    tab.open(address + DEMO).press("Close").click(on("Larch Close"))
+    headline, rows, scheme = tab.text("h2"), tab.rows, tab.download("Save", tmp_path)
+    assert len(rows) == 5 and "beside riverton.osm" in tab.text("#notice")
+    tab.press("Clear").page.set_input_files("#scheme-file", scheme)
+    tab.page.wait_for_selector("h2")
+    assert (tab.settled().text("h2"), tab.rows, tab.text("#notice")) == (headline, rows, "")
+    scheme.write_text(scheme.read_text().replace("ask =", "asks ="))
+    tab.page.set_input_files("#scheme-file", scheme)
+    assert "check.toml" in tab.text("#notice span") and tab.text("h2") == headline
+    assert "400" in tab.problems.pop()
+
+
+def test_downloads_show_what_the_page_shows(tab, address, tmp_path):
+    tab.open(address + "#from=Station&to=Hospital")
+    shades, heat = tab.count(".line-candidate"), tab.download("Page", tmp_path)
+    picture = tab.page.request.get(f"{address}answers/{latest_answer(address)}/sites.svg").text()
+    assert "Barriers needed" in picture
+    plan = tab.click(on("Toll Bridge")).download("Page", tmp_path)
+    closures = tab.choose("divert").count(".marker-barrier")
+    diversion = tab.download("Page", tmp_path)
+    assert tab.open(heat.as_uri()).count(".line-candidate") == shades > 1
+    assert "1.83 km" in tab.open(plan.as_uri()).text("#details")
+    assert tab.open(diversion.as_uri()).count("#details .rows li") == closures > 1
+
+
+def latest_answer(address):
+    return ask(address, source="Station", target="Hospital")["answer"]["number"]
+
+
+@pytest.mark.parametrize("size", [(1366, 650), (1280, 720), (390, 780)])
+def test_nothing_covers_the_answer(tab, address, size):
+    tab.page.set_viewport_size({"width": size[0], "height": size[1]})
+    tab.open(address + DEMO + "&via=Mill+Bridge")
+
+    def boxes(selector):
+        found = tab.page.locator(selector).all()
+        corners = [each.bounding_box().values() for each in found if each.is_visible()]
+        return [shapely.box(x, y, x + width, y + height) for x, y, width, height in corners]
+
+    assert len({each.bounds[1] for each in boxes("#tools button")}) == 1
+    assert boxes("#tools button")[-1].bounds[2] <= size[0]
+    drawn = shapely.union_all(boxes(".line-route, .marker"))
+    assert boxes("#map")[0].contains(drawn)
+    assert not drawn.intersects(shapely.union_all(boxes(".legend, .toolbar")))
+    if size[0] > 760:
+        assert boxes("footer")[0].bounds[1] - boxes("#answer")[0].bounds[1] > 280
 
 
 def test_a_large_plane_is_fetched_by_view(tab, embedded, tmp_path, monkeypatch):
@@ -137,7 +207,7 @@ def test_names_stay_text_on_the_page_and_in_a_saved_one(tab, embedded, tmp_path)
     via = "{},{}".format(*on("Toll Bridge"))
     with served(file, embedded) as address:
         tab.open(f"{address}#from=Station&to=Hospital&via={via}")
-        assert f"Mill Bridge {HOSTILE}" in barriers(tab)
+        assert f"Mill Bridge {HOSTILE}" in tab.rows
         tab.page.get_by_role("combobox", name="Origin").fill("mill bri")
         assert HOSTILE in tab.text("[role=option]")
         tab.page.keyboard.press("Escape")

@@ -35,9 +35,9 @@ def map(
 
     The page is served to this machine alone, and needs no internet. Ctrl-C ends it.
     """
-    from oddpath_client.web.app import tell_progress
     from oddpath_client.web.serving import listen, serving
     from oddpath_client.web.session import MapFile, MapSession
+    from oddpath_client.web.streaming import tell_progress
 
     with ExitStack() as stack:
         listener = stack.enter_context(listen(port))

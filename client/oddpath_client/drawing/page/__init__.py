@@ -82,6 +82,7 @@ def _data(scene: Scene) -> dict[str, Any]:
     return {
         "title": wording.printable(scene.title),
         "subtitle": wording.printable(scene.subtitle),
+        "report": "\n".join(map(wording.printable, scene.report.splitlines())),
         "network": network | {"lines": lines},
         "overlay": overlay_of(scene, frame),
         "table": _distance_table(scene),

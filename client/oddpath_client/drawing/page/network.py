@@ -93,7 +93,9 @@ class NetworkDrawing:
         while len((merged := _merged(points, cell))[0]) > _MOST_LINES_IN_VIEW:
             cell *= 1.1 * (len(merged[0]) / _MOST_LINES_IN_VIEW) ** 0.5
         kept, points = merged
-        return self._batch(chosen[kept], Shapes(2 * np.arange(len(kept) + 1), points))
+        return self._batch(chosen[kept], Shapes(2 * np.arange(len(kept) + 1), points)) | {
+            "merged": True
+        }
 
     def _batch(self, chosen: Ids, lines: Shapes) -> dict[str, Any]:
         """Points are 32-bit offsets from `origin`, which is exact to a centimetre over 100 km."""

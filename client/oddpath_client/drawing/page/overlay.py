@@ -36,7 +36,7 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
     for layer in scene.layers:
         if len(layer.edges):
             lines += [] if has_heat and layer.role == "site" else _lines(scene, layer, frame)
-            markers += _layer_markers(scene, layer, frame) if layer.is_points else []
+            markers += _layer_markers(scene, layer, frame) if _has_markers(layer) else []
     for mark in scene.marks:
         vertices = list(mark.vertices[:_MOST_MARKERS])
         names = mark.names or [wording.vertex_name(scene.graph, vertex) for vertex in vertices]
@@ -46,6 +46,11 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
             for position, name in zip(positions, names, strict=False)
         ]
     return {"lines": lines, "markers": markers, "areas": [_area(a, frame) for a in scene.areas]}
+
+
+def _has_markers(layer: Layer) -> bool:
+    """A closed edge may be too short to be seen, so it is marked as a barrier is."""
+    return layer.is_points or layer.role == "closed"
 
 
 def _lines(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
@@ -92,14 +97,22 @@ def _joined(parts: list[Any]) -> list[Any]:
 
 def _layer_markers(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
     columns = layer.columns
-    numbers = columns.get("barrier") or columns.get("rank")
+    role, numbers = layer.role, columns.get("barrier") or columns.get("rank")
+    if role == "closed":
+        role, numbers = "barrier", list(range(1, len(layer.edges) + 1))
     positions = frame.positions(layer.points(scene.geometry.lines))
     for at, edge in enumerate(layer.edges[:_MOST_MARKERS].tolist()):
-        street = wording.street_name(scene.graph, edge) or f"street {scene.graph.edge_key(edge)}"
+        street = wording.street_name(scene.graph, edge) or _unnamed(scene, edge)
         street += " " + located(cells[at] for name, cells in columns.items() if "cross" in name)
         number = "" if numbers is None else str(numbers[at])
         title = f"{layer.role.capitalize()} {number}".strip()
-        yield _marker(layer.role, layer.label, positions[at], number, f"{title}: {street}".strip())
+        yield _marker(role, layer.label, positions[at], number, f"{title}: {street}".strip())
+
+
+def _unnamed(scene: Scene, edge: int) -> str:
+    if scene.graph.labels.edge_names is None:
+        return f"edge {wording.edge_ends(scene.graph, edge)}"
+    return "an unnamed street"
 
 
 def _marker(role: str, label: str, position: Any, text: str, title: str) -> Json:

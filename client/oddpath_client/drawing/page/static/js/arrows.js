@@ -33,7 +33,7 @@ export function routeArrows(context, points, { colour, width }, phase, size) {
 }
 
 /** The spots at `first` pixels along a line and at every `gap` after, with the angle there. */
-function* along(points, first, gap) {
+export function* along(points, first, gap) {
   let ahead = first;
   for (let at = 1; at < points.length; at++) {
     const start = points[at - 1];

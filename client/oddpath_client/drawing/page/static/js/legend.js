@@ -3,9 +3,14 @@
 import { element, fill, svgElement } from "./dom.js";
 import { symbol } from "./markers.js";
 
+// On a map narrower than this many pixels, the key starts folded, or it would hide the answer.
+const ROOMY = 700;
+
 export class Legend {
   constructor(map) {
-    this.box = element("div", { className: "legend", hidden: true, "aria-label": "Legend" });
+    this.rows = element("section");
+    const properties = { className: "legend", hidden: true, open: map.getSize().x >= ROOMY };
+    this.box = element("details", properties, element("summary", {}, "Key"), this.rows);
     L.DomEvent.disableClickPropagation(this.box).disableScrollPropagation(this.box);
     const control = L.control({ position: "bottomright" });
     control.onAdd = () => this.box;
@@ -22,7 +27,7 @@ export class Legend {
       add(line.label, lineSwatch(line));
     }
     for (const area of areas) add(area.label, lineSwatch({ ...area, width: 2, dashes: [6, 4] }));
-    fill(this.box, [...rows.values()]);
+    fill(this.rows, [...rows.values()]);
     this.box.hidden = !rows.size;
   }
 }

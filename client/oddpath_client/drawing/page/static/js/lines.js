@@ -14,6 +14,7 @@ export class Lines {
     this.styles = new Uint8Array(bytes(packed.styles));
     this.named = new Uint32Array(bytes(packed.named));
     this.names = packed.names;
+    this.areMerged = packed.merged;
     this.boxes = boxesOf(this.points, this.starts);
   }
 
@@ -52,11 +53,11 @@ export class Lines {
     return found;
   }
 
-  /** The nearest line within `reach` of a point, or null. */
-  nearest(point, reach) {
+  /** The nearest line within `reach` of a point, of those that it `accepts`, or null. */
+  nearest(point, reach, accepts) {
     const box = L.bounds(point.subtract([reach, reach]), point.add([reach, reach]));
     let best = null;
-    for (const line of this.within(box)) {
+    for (const line of this.within(box).filter(accepts)) {
       const points = this.pixels(line, 1);
       for (let at = 1; at < points.length; at++) {
         const away = L.LineUtil.pointToSegmentDistance(point, points[at - 1], points[at]);

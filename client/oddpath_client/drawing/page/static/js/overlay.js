@@ -2,6 +2,7 @@
 
 import { Legend } from "./legend.js";
 import { marker } from "./markers.js";
+import { spread } from "./spread.js";
 
 export const NOTHING = { lines: [], markers: [], areas: [] };
 
@@ -9,9 +10,10 @@ export const NOTHING = { lines: [], markers: [], areas: [] };
 const MOST_SVG_PARTS = 1500;
 
 export class Overlay {
-  /** `onMarkerClick` gets the position of a marker that is clicked. */
-  constructor(view, onMarkerClick = () => {}) {
-    Object.assign(this, { view, onMarkerClick, shown: NOTHING });
+  /** `prepare(data)` makes each marker. The live page makes some that can be dragged. */
+  constructor(view, prepare = marker) {
+    Object.assign(this, { view, prepare, shown: NOTHING, numbered: [] });
+    view.map.on("zoomend", () => this.spread());
     this.group = L.layerGroup().addTo(view.map);
     this.legend = new Legend(view.map);
     view.map.createPane("many-lines").style.zIndex = 390;
@@ -19,17 +21,18 @@ export class Overlay {
     this.canvas = L.canvas({ padding: 0.3, pane: "many-lines" });
   }
 
-  /** Markers whose roles are in `pinned` are left to the page's own pins, but still in the key. */
-  show(overlay, pinned = []) {
+  /** A marker that `isPinned` is left to the page's own pins, but is still in the key. */
+  show(overlay, isPinned = () => false) {
     this.shown = overlay;
     this.group.clearLayers();
     for (const area of overlay.areas) this.addArea(area);
     for (const line of overlay.lines) this.addLine(line);
-    for (const { role, position, text, title } of overlay.markers) {
-      if (pinned.includes(role)) continue;
-      const made = marker(role, position, { text, title }).addTo(this.group);
-      made.on("click", () => this.onMarkerClick(L.latLng(position)));
+    this.numbered = [];
+    for (const data of overlay.markers.filter((each) => !isPinned(each))) {
+      const made = this.prepare(data).addTo(this.group);
+      if (data.text) this.numbered.push(made);
     }
+    this.spread();
     this.legend.show(overlay);
     const routes = overlay.lines.filter(
       (line) => line.arrows && line.parts.length < MOST_SVG_PARTS,
@@ -38,6 +41,11 @@ export class Overlay {
       routes,
       overlay.markers.map((each) => each.position),
     );
+  }
+
+  spread() {
+    const fixed = this.shown.markers.filter(({ text }) => !text);
+    spread(this.view.map, this.numbered, fixed);
   }
 
   /** All the positions of what is shown. */

@@ -3,6 +3,7 @@
 import { byId, element, fill, table } from "./dom.js";
 import { symbol } from "./markers.js";
 import { Overlay } from "./overlay.js";
+import { wrapped } from "./report.js";
 import { View } from "./view.js";
 
 const data = JSON.parse(byId("data").textContent);
@@ -16,23 +17,15 @@ fill(
 );
 
 function listItem({ role, text, title, position }) {
-  const onclick = () => view.show([position]);
-  return element(
-    "li",
-    {},
-    element(
-      "button",
-      { className: "row", onclick },
-      symbol(role, text),
-      title.replace(/.*?: /, ""),
-    ),
-  );
+  const properties = { className: "row", onclick: () => view.show([position]) };
+  const button = element("button", properties, symbol(role, text), title.replace(/.*?: /, ""));
+  return element("li", {}, button);
 }
 
 fill(
   byId("details"),
   numbered.length && element("ol", { className: "rows" }, numbered.map(listItem)),
-  data.table.length && table(data.table),
+  data.table.length ? table(data.table) : wrapped(data.report),
 );
 
 const view = new View(byId("map"), data.network);

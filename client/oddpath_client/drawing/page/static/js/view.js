@@ -1,13 +1,19 @@
 // The map itself, with the network on it: on the Earth, or on a plain plane.
 
+import { along, lengthOf } from "./arrows.js";
 import { Hover } from "./hover.js";
 import { Labels } from "./labels.js";
+import { PASSABLE } from "./lines.js";
 import { Streets } from "./streets.js";
 
 // Zooming stops when a typical street is this many pixels long.
 const LONGEST_STREET = 6000;
 // An answer is framed no closer than this, so that its surroundings show.
 const LONGEST_FRAMED_STREET = 170;
+// As shares of a typical street: how far a picked point keeps from a junction, so that it can mean
+// only one street, and how near to a line a point must be to lie on it.
+const CLEARANCE = 0.05;
+const ON_THE_LINE = 0.004;
 
 export class View {
   /** `fetchLines(box, pixel, signal)` gives the lines of one view, if the network has none. */
@@ -28,19 +34,20 @@ export class View {
     this.map.attributionControl.setPrefix("Leaflet");
     L.control.zoom({ position: "bottomleft" }).addTo(this.map);
     if (frame.onEarth) L.control.scale({ imperial: false, position: "bottomleft" }).addTo(this.map);
-    this.map.fitBounds(this.bounds, { padding: [40, 60] });
+    this.map.fitBounds(this.bounds, { padding: [20, 30] });
     this.streets = new Streets(this.map, network, fetchLines);
     this.labels = new Labels(this.map, network, this.streets);
-    this.hover = new Hover(this.map, this.streets);
+    this.hover = new Hover(this);
   }
 
   /** Frames some positions. */
   show(positions, animate = true) {
     if (!positions.length) return;
     const maxZoom = Math.max(this.closestFraming, this.map.getBoundsZoom(this.bounds));
-    // The margins keep the toolbar and the key off the answer, as far as the window has room.
-    const right = Math.min(230, this.map.getSize().x / 4);
-    const margins = { paddingTopLeft: [50, 125], paddingBottomRight: [right, 40] };
+    // The margins keep the hint and an open key off the answer.
+    const key = this.map.getContainer().querySelector(".legend[open]");
+    const right = key?.offsetWidth ? key.offsetWidth + 25 : 30;
+    const margins = { paddingTopLeft: [50, 60], paddingBottomRight: [right, 35] };
     this.map.fitBounds(L.latLngBounds(positions), { ...margins, maxZoom, animate });
   }
 
@@ -65,18 +72,55 @@ export class View {
     return anywhere || this.bounds.pad(1).contains(position) ? position : null;
   }
 
-  /** How many pixels a position is from the nearest of some lines. */
-  pixelsFrom(position, parts) {
-    const point = this.map.project(position);
-    let least = Infinity;
-    for (const part of parts) {
-      const line = part.map((each) => this.map.project(each));
-      for (let at = 1; at < line.length; at++) {
-        least = Math.min(least, L.LineUtil.pointToSegmentDistance(point, line[at - 1], line[at]));
-      }
-    }
-    return least;
+  /**
+   * The nearest street within `reach` pixels, or null. It has a `title`, a `remark`, its line as
+   * `parts`, the `nearest` point on that, and a `position` there that is clear of its junctions.
+   */
+  streetAt(position, reach, isLegalOnly = false) {
+    const { map } = this;
+    const { lines, spacing } = this.streets;
+    const point = map.project(position, 0);
+    const accepts = (line) => !isLegalOnly || lines.kind(line) !== PASSABLE;
+    const line = lines?.nearest(point, reach / 2 ** map.getZoom(), accepts) ?? null;
+    if (line === null) return null;
+    const points = lines.pixels(line, 1);
+    const [gone, length] = [distanceAlong(points, point), lengthOf(points)];
+    const at = (margin) => {
+      const [spot] = along(points, Math.min(Math.max(gone, margin), length - margin), Infinity);
+      return map.unproject(spot ? L.point(spot.x, spot.y) : points.at(-1), 0);
+    };
+    const isPassable = lines.kind(line) === PASSABLE;
+    return {
+      title: lines.name(line) || (isPassable ? "Unnamed way" : "Unnamed street"),
+      remark: isPassable ? "passable, but no legal route" : lines.isOneWay(line) && "one-way",
+      parts: [points.map((each) => map.unproject(each, 0))],
+      nearest: at(0),
+      position: at(Math.min(CLEARANCE * spacing, length / 2)),
+    };
   }
+
+  /** Whether a position lies on one of some lines, whatever the zoom. */
+  isOn(position, parts) {
+    const point = this.map.project(position, 0);
+    const near = ON_THE_LINE * this.streets.spacing;
+    return parts.some((part) => {
+      const line = part.map((each) => this.map.project(each, 0));
+      const away = (end, at) => L.LineUtil.pointToSegmentDistance(point, line[at], end);
+      return line.slice(1).some((end, at) => away(end, at) <= near);
+    });
+  }
+}
+
+/** How far along a line its nearest point to another lies. */
+function distanceAlong(points, point) {
+  let [least, found, gone] = [Infinity, 0, 0];
+  for (let at = 1; at < points.length; at++) {
+    const foot = L.LineUtil.closestPointOnSegment(point, points[at - 1], points[at]);
+    const away = foot.distanceTo(point);
+    if (away < least) [least, found] = [away, gone + foot.distanceTo(points[at - 1])];
+    gone += points[at].distanceTo(points[at - 1]);
+  }
+  return found;
 }
 
 /** The plane's top left corner is pixel 0, 0, and its longer side is 256 pixels at zoom 0. */

@@ -32,6 +32,12 @@ export async function download(number, name) {
   return (await call(`answers/${number}/${name}`)).blob();
 }
 
+/** The `question` in a scheme file, and `warnings` about it. */
+export async function open(file) {
+  const query = new URLSearchParams({ name: file.name });
+  return (await call(`open?${query}`, { method: "POST", body: file })).json();
+}
+
 /** Yields each event about a question. Aborting `signal` cancels it on the server. */
 export async function* ask(question, signal) {
   const headers = { "Content-Type": "application/json" };

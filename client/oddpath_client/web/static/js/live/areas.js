@@ -47,12 +47,12 @@ export class Areas {
   show() {
     this.group.clearLayers();
     for (const field of Object.keys(COLOURS)) {
-      const corners = this.store.kind.takes.includes(field) ? this.cornersOf(field) : [];
+      const corners = this.store.takes(field) ? this.cornersOf(field) : [];
       if (corners.length < 3) continue;
       const look = { color: COLOURS[field], weight: 2, dashArray: "6 4", fillOpacity: 0.05 };
       const outline = L.polygon(corners, { ...look, interactive: false }).addTo(this.group);
       corners.forEach((corner, at) => {
-        const handle = marker("corner", corner, { draggable: true }).addTo(this.group);
+        const handle = marker({ role: "corner", position: corner }, true).addTo(this.group);
         handle.on("drag", () => outline.setLatLngs(corners.with(at, handle.getLatLng())));
         handle.on("dragend", () => {
           this.store.change({ [field]: this.written(corners.with(at, handle.getLatLng())) });
@@ -62,7 +62,7 @@ export class Areas {
   }
 
   cornersOf(field) {
-    const pairs = (this.store.question[field] ?? "").replace(/[A-Z ]*\(+|\)/g, "").split(",");
+    const pairs = (this.store.asked[field] ?? "").replace(/[A-Z ]*\(+|\)/g, "").split(",");
     const corners = pairs.map((pair) => this.view.position(pair.trim().replace(" ", ","), true));
     return corners.slice(0, -1).filter(Boolean);
   }

@@ -2,18 +2,17 @@
 
 import { byId } from "../dom.js";
 
-const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const CREDIT =
   '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">' +
   "OpenStreetMap</a> contributors";
 
-export function offerBaseMap({ map, onEarth }) {
+export function offerBaseMap({ map, onEarth }, server) {
   const toggle = byId("base-map");
   const remark = byId("base-map-remark");
   toggle.closest("label").hidden = !onEarth;
   // Some browsers restore a ticked box on reload.
   toggle.checked = false;
-  const tiles = L.tileLayer(TILES, {
+  const tiles = L.tileLayer(`${server}/{z}/{x}/{y}.png`, {
     attribution: CREDIT,
     maxNativeZoom: 19,
     maxZoom: 30,

@@ -2,44 +2,51 @@
 
 import { byId, element, fill } from "../dom.js";
 import { download } from "./api.js";
+import { tell } from "./notice.js";
+
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
 
 export class Downloads {
-  constructor(onError) {
-    this.buttons = [...document.querySelectorAll("[data-suffix]")];
-    for (const button of this.buttons) {
-      button.onclick = () => this.save(button).catch((error) => onError(error.message));
-    }
+  constructor(askAgain) {
+    this.askAgain = askAgain;
     byId("copy").onclick = () => this.copy();
   }
 
-  /** `number` is that of the final answer, or null while there is none. */
-  offer(number, kind) {
-    Object.assign(this, { number, kind });
-    for (const button of this.buttons) button.disabled = !number;
-    this.buttons[0].textContent = kind === "plan" || kind === "check" ? "Work order" : "Table";
+  /** The buttons work once an answer is final, which is when it has a `number`. */
+  offer(answer) {
+    if (answer) fill(byId("downloads"), answer.files.map((file) => this.button(answer, file)));
+    for (const button of byId("downloads").children) button.disabled = !answer?.number;
+  }
+
+  button({ number }, { label, name }) {
+    const button = element("button", { title: `Download ${name}` }, label);
+    button.onclick = async () => {
+      button.ariaBusy = true;
+      await this.fetch(number, name);
+      button.ariaBusy = false;
+    };
+    return button;
+  }
+
+  /** Says whether it worked. If not, the answer stays, and can be asked for again. */
+  async fetch(number, name) {
+    try {
+      save(await download(number, name), name);
+      return true;
+    } catch (error) {
+      tell(error.message, { label: "Ask again", onclick: this.askAgain });
+      return false;
+    }
   }
 
   showCommand(command) {
-    // Each word is a box of its own, or a line could break after the dashes of an option.
-    fill(
-      byId("command"),
-      command.split(/( )/).map((word) => (word === " " ? word : element("span", {}, word))),
-    );
-    byId("command").title = command;
+    byId("command").textContent = byId("command").title = command;
     byId("copy").textContent = "Copy";
     byId("takeaway").hidden = !command;
-  }
-
-  async save(button) {
-    const name = `${this.kind}.${button.dataset.suffix}`;
-    button.ariaBusy = true;
-    try {
-      const href = URL.createObjectURL(await download(this.number, name));
-      element("a", { href, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    } finally {
-      button.ariaBusy = false;
-    }
   }
 
   async copy() {

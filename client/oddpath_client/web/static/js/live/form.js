@@ -1,137 +1,178 @@
-// The question in the side panel: its kind, its places and its options.
+// The question in the side panel: its job, its kind, its places and its options.
 
 import { byId, element, fill } from "../dom.js";
 import { symbol } from "../markers.js";
+import { jobOf, showJobs } from "./jobs.js";
 import { SearchBox } from "./search.js";
-import { EMPTY } from "./store.js";
+import { TOOLS, titleOf } from "./tools.js";
 
-const ROWS = {
-  source: { label: "Origin", role: "source", placeholder: "Origin: search, or click the map" },
-  target: { label: "Destination", role: "target", placeholder: "Destination" },
-  via: { label: "Checkpoint", role: "checkpoint", placeholder: "Checkpoint: a street or a bridge" },
-};
 const MARKED = {
-  protect: { role: "protected", noun: "protected street", fields: ["protect"] },
-  close: { role: "barrier", noun: "closed street", fields: ["close", "close_edges"] },
+  blocks: "block",
+  protect: "protected street",
+  works: "street under works",
+  close: "closed street",
+  two_way: "street made two-way",
 };
 
 export class Form {
-  constructor({ store, pins, tools }) {
-    Object.assign(this, { store, pins, rows: new Map() });
+  /** `current()` gives the answer to the present question, if it has come. */
+  constructor({ store, pins, tools, current }) {
+    Object.assign(this, { store, pins, tools, rows: new Map() });
     const menu = byId("kind");
     fill(
       menu,
       Object.entries(store.kinds).map(([value, { title }]) => element("option", { value }, title)),
     );
     menu.onchange = () => {
-      const adopts = menu.value === "check" && tools.currentPlan().length;
-      store.change(adopts ? tools.adoptedPlan() : { kind: menu.value });
+      // Barriers that were placed by hand are not given up for the answer's.
+      const adopts = menu.value === store.kind.edited && !store.entries("close").length;
+      store.change({ kind: menu.value, ...(adopts && current()?.adoption) });
     };
-    this.options = [...byId("options").querySelectorAll("input")];
-    for (const input of this.options) {
-      const value = () => (input.type === "checkbox" ? input.checked : numberIn(input));
-      input.onchange = () => store.change({ [input.name]: value() });
-    }
+    this.options = Object.entries(store.fields)
+      .filter(([, { holds }]) => holds === "flag" || holds === "number")
+      .map(([name, field]) => this.newOption(name, field));
     byId("undo").onclick = () => store.undo();
     byId("redo").onclick = () => store.redo();
-    byId("clear").onclick = () => store.change({ ...EMPTY, kind: store.question.kind });
-    document.addEventListener("keydown", (event) => {
-      if (!(event.ctrlKey || event.metaKey) || event.target.closest("input")) return;
-      const key = event.key.toLowerCase();
-      if (key === "y" || (key === "z" && event.shiftKey)) store.redo();
-      else if (key === "z") store.undo();
-    });
+    byId("clear").onclick = () => this.clear();
+    document.addEventListener("keydown", (event) => this.press(event));
+  }
+
+  clear() {
+    const { store } = this;
+    const { kinds = [store.question.kind], start } = jobOf(store);
+    store.change({ ...store.empty, kind: kinds[0], ...start });
+    this.tools.restart();
+  }
+
+  /** A box in which someone is typing keeps the browser's own undo. */
+  press(event) {
+    const key = event.key?.toLowerCase();
+    if (!(event.ctrlKey || event.metaKey) || (key !== "y" && key !== "z")) return;
+    if (event.target.matches("[data-typed]")) return;
+    event.preventDefault();
+    if (key === "y" || event.shiftKey) this.store.redo();
+    else this.store.undo();
   }
 
   show() {
-    const { question, kind, past, future } = this.store;
-    byId("kind").value = question.kind;
-    byId("undo").disabled = !past.length;
-    byId("redo").disabled = !future.length;
-    const rows = [this.row("source", 0), this.row("target", 0)];
-    if (kind.takes.includes("via")) {
+    const { store } = this;
+    byId("kind").value = store.question.kind;
+    byId("undo").disabled = !store.past.length;
+    byId("redo").disabled = !store.future.length;
+    showJobs(store);
+    const { tools, options: open = [] } = jobOf(store);
+    const has = (tool) => tools.includes(tool) && store.takes(tool);
+    const rows = ["source", "target"].filter(has).map((field) => this.row(field, 0));
+    if (has("via")) {
       // An empty row takes the first checkpoint, or a further one where there may be several.
-      const spare = !question.via.length || kind.takes.includes("allow_stranding");
-      for (let at = 0; at < question.via.length + spare; at++) rows.push(this.row("via", at));
+      const count = store.entries("via").length;
+      const spare = !count || store.kind.several;
+      for (let at = 0; at < count + spare; at++) rows.push(this.row("via", at));
     }
-    // Rows that are in place stay there, so that a box keeps the cursor while answers arrive.
-    const places = byId("places");
-    for (const old of [...places.children]) if (!rows.includes(old)) old.remove();
-    places.append(...rows.filter((row) => !row.isConnected));
+    keepOnly(byId("places"), rows);
     fill(
       byId("marked"),
       Object.keys(MARKED).map((field) => this.marked(field)),
     );
-    for (const input of this.options) {
-      input.closest("label").hidden = !kind.takes.includes(input.name);
-      if (input.type === "checkbox") input.checked = question[input.name];
-      else if (document.activeElement !== input) input.value = question[input.name] ?? "";
+    this.showOptions(open);
+  }
+
+  showOptions(open) {
+    const { store } = this;
+    const isUsed = ({ control: { name } }) =>
+      store.takes(name) &&
+      (!name.endsWith("_radius") || store.asked[name.replace("_radius", "")] !== null) &&
+      (name !== "target_outside" || open.includes(name));
+    const used = this.options.filter(isUsed);
+    for (const { control: input } of used) {
+      if (input.type === "checkbox") input.checked = store.question[input.name];
+      else if (!input.matches("[data-typed]")) input.value = store.question[input.name] ?? "";
     }
-    byId("options").hidden = this.options.every((input) => input.closest("label").hidden);
+    const folded = used.filter(({ control }) => !open.includes(control.name));
+    keepOnly(
+      byId("open-options"),
+      used.filter((label) => !folded.includes(label)),
+    );
+    keepOnly(byId("folded-options"), folded);
+    const set = folded.filter(({ control }) => store.has(control.name)).length;
+    byId("options").firstElementChild.textContent = set ? `Options (${set} set)` : "Options";
+    byId("options").hidden = !folded.length;
+  }
+
+  newOption(name, { label, holds, unit, unset }) {
+    const kind = holds === "flag" ? { type: "checkbox" } : { type: "number", min: 0, step: "any" };
+    const input = element("input", { name, placeholder: unset, ...kind });
+    input.oninput = () => (input.dataset.typed = "");
+    input.onblur = () => delete input.dataset.typed;
+    input.onchange = () => {
+      delete input.dataset.typed;
+      const unsaid = jobOf(this.store).start?.[name] ?? null;
+      const number = input.value === "" ? unsaid : input.valueAsNumber;
+      this.store.change({ [name]: holds === "flag" ? input.checked : number });
+    };
+    return element("label", {}, unit ? `${label}, in ${unit}` : label, input);
   }
 
   row(field, index) {
     const key = `${field} ${index}`;
     if (!this.rows.has(key)) this.rows.set(key, this.newRow(field, index));
     const { row, box, remove } = this.rows.get(key);
+    const title = titleOf(this.store, field);
+    box.input.ariaLabel = index ? `${title} ${index + 1}` : title;
+    box.input.placeholder = index ? `Another ${title.toLowerCase()}` : `${title}: search, or click`;
     box.show(this.words(field, index));
     remove.hidden = !box.shown;
+    remove.title = remove.ariaLabel = `Remove the ${title.toLowerCase()}`;
     row.classList.toggle("spare", !box.shown && index > 0);
     return row;
   }
 
   newRow(field, index) {
     const { store } = this;
-    const { label, role, placeholder } = ROWS[field];
-    const clear = () => {
-      if (field === "via") return store.changeEntry(field, index, null);
-      const ways = Object.keys(EMPTY).filter((name) => name.startsWith(field));
-      store.change(Object.fromEntries(ways.map((name) => [name, null])));
+    const put = (text) => {
+      const entry = store.entries(field)[index] ?? { field, index };
+      const others = text || field === "via" ? {} : { [`${field}_area`]: null };
+      store.change({ ...store.replacing(entry, text), ...others }, { reveal: Boolean(text) });
     };
-    const box = new SearchBox({
-      label: index ? `${label} ${index + 1}` : label,
-      placeholder: index ? "Another checkpoint" : placeholder,
-      forStreet: field === "via",
-      onChoose: (text) =>
-        text ? store.changeEntry(field, index, text, { reveal: true }) : clear(),
-    });
-    const remove = removeButton(`Remove the ${label.toLowerCase()}`, clear);
-    return {
-      row: element("div", { className: "place" }, symbol(role), box.element, remove),
-      box,
-      remove,
-    };
+    const box = new SearchBox({ forStreet: field === "via", onChoose: put });
+    const remove = removeButton("", () => put(null));
+    const icon = symbol(TOOLS[field].role);
+    return { row: element("div", { className: "place" }, icon, box.element, remove), box, remove };
   }
 
   words(field, index) {
-    const { question, kind } = this.store;
-    const given = (way) =>
-      kind.takes.includes(field + way) && (question[field + way] ?? null) !== null;
-    if (given("_area")) return "The area drawn on the map";
-    if (given("_outside")) return `Everywhere beyond ${question.target_outside} m`;
-    return this.pins.find(field, index)?.label ?? [question[field] ?? []].flat()[index] ?? "";
+    const { store } = this;
+    if (store.takes(`${field}_area`) && store.asked[`${field}_area`])
+      return "The area drawn on the map";
+    const entry = store.entries(field)[index];
+    return entry ? (this.pins.find(entry.field, entry.index)?.label ?? entry.text) : "";
   }
 
   marked(field) {
-    const { role, noun, fields } = MARKED[field];
-    const count = fields.reduce((sum, each) => sum + this.store.question[each].length, 0);
-    if (!count || !this.store.kind.takes.includes(field)) return null;
-    const clear = () => this.store.change(Object.fromEntries(fields.map((each) => [each, []])));
-    const words = `${count} ${noun}${count === 1 ? "" : "s"}`;
+    const { store } = this;
+    const count = store.entries(field).length;
+    if (!count || !store.takes(field)) return null;
+    const plural = MARKED[field].replace(/street|block/, "$&s");
+    const fields = [field, `${field}_edges`].filter((each) => each in store.empty);
+    const clear = () => store.change(Object.fromEntries(fields.map((each) => [each, []])));
     return element(
       "span",
       { className: "chip" },
-      symbol(role),
-      words,
-      removeButton(`Clear the ${noun}s`, clear),
+      symbol(TOOLS[field].role),
+      `${count} ${count === 1 ? MARKED[field] : plural}`,
+      removeButton(`Clear the ${plural}`, clear),
     );
   }
 }
 
-function removeButton(title, onclick) {
-  return element("button", { className: "remove", title, "aria-label": title, onclick }, "×");
+/** Children that are in place stay there, so that a box keeps the cursor while answers arrive. */
+function keepOnly(parent, children) {
+  for (const old of [...parent.children]) if (!children.includes(old)) old.remove();
+  children.forEach((child, at) => {
+    if (child.parentNode !== parent) parent.insertBefore(child, parent.children[at] ?? null);
+  });
 }
 
-function numberIn(input) {
-  return input.value === "" ? null : input.valueAsNumber;
+function removeButton(title, onclick) {
+  return element("button", { className: "remove", title, "aria-label": title, onclick }, "×");
 }

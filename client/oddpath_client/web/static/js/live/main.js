@@ -1,15 +1,20 @@
 // The live page: each change to the question cancels the last call, and asks again.
 
 import { byId } from "../dom.js";
+import { marker } from "../markers.js";
 import { NOTHING, Overlay } from "../overlay.js";
 import { View } from "../view.js";
 import * as api from "./api.js";
 import { Areas } from "./areas.js";
 import { offerBaseMap } from "./basemap.js";
 import { Downloads } from "./downloads.js";
+import { Edits } from "./edits.js";
 import { Form } from "./form.js";
+import { tell } from "./notice.js";
 import { Panel } from "./panel.js";
 import { Pins } from "./pins.js";
+import { Pointer } from "./pointer.js";
+import { Schemes } from "./schemes.js";
 import { Store } from "./store.js";
 import { Tools } from "./tools.js";
 
@@ -17,88 +22,110 @@ class Page {
   constructor(about) {
     document.title = `${about.name} · oddpath`;
     byId("file").textContent = byId("file").title = about.name;
-    this.remarks = [about.network.caveat, ...about.warnings].filter(Boolean);
+    this.about = about;
     const view = (this.view = new View(byId("map"), about.network, api.linesInView));
-    const store = (this.store = new Store(about.kinds));
-    const pins = (this.pins = new Pins(view, store));
+    const store = (this.store = new Store(about));
+    const current = () => (this.answer?.question === store.question ? this.answer : null);
+    const pins = (this.pins = new Pins(view, store, (made, pin) =>
+      pointer.drag(made, (street) => edits.moving(pin, street)),
+    ));
     const areas = (this.areas = new Areas(view, store));
-    const tools = (this.tools = new Tools({
-      view,
-      store,
-      pins,
-      areas,
-      currentPlan: () => this.barriers,
-    }));
-    this.overlay = new Overlay(view, (position) => tools.click(position));
-    this.form = new Form({ store, pins, tools });
-    this.panel = new Panel({
-      showBarrier: (at) => view.show(this.barriers[at].parts.flat()),
-      chooseSite: (text) => tools.addCheckpoint(text),
-      allowStranding: () => store.change({ allow_stranding: true }),
+    const tools = (this.tools = new Tools({ view, store, areas }));
+    const edits = new Edits({ view, store, pins, current });
+    const pointer = new Pointer({ view, store, tools, areas, pins, edits });
+    this.overlay = new Overlay(view, (data) => {
+      if (data.role !== "barrier" || !tools.offered.includes("close")) return marker(data);
+      return pointer.drag(marker(data, true), (street) => edits.movingBarrier(data, street), false);
     });
-    this.downloads = new Downloads((message) => this.panel.showError(message));
-    view.streets.on("failed", ({ error }) => this.panel.showError(error.message));
-    offerBaseMap(view);
+    this.form = new Form({ store, pins, tools, current });
+    const askAgain = () => this.ask();
+    this.panel = new Panel({
+      frame: (parts) => view.show(parts.flat()),
+      change: (changes) => current() && store.change(changes),
+      askAgain,
+    });
+    this.downloads = new Downloads(askAgain);
+    this.schemes = new Schemes({ store, downloads: this.downloads, mapName: about.name });
+    byId("stop").onclick = () => this.fail("The question was stopped.");
+    view.streets.on("failed", ({ error }) => tell(error.message));
+    view.map.on("dropped", () => this.draw());
+    offerBaseMap(view, about.tiles);
     store.on("change", ({ reveal }) => this.ask(reveal));
     this.ask(true);
-  }
-
-  /** Those of the answer on show, each with its edge's `key` and its line's `parts`. */
-  get barriers() {
-    const line = this.overlay.shown.lines.find(({ role }) => role === "barrier");
-    const listed = (line && this.answer?.panel.barriers) ?? [];
-    return listed.map(({ key }, at) => ({ key, parts: [line.parts[at]] }));
   }
 
   async ask(reveal) {
     this.asking?.abort();
     const { signal } = (this.asking = new AbortController());
-    const { question, kind } = this.store;
+    const { store, about } = this;
+    const { isComplete } = store;
+    tell();
     this.pins.guess();
     this.areas.show();
     this.tools.advance();
     this.form.show();
-    this.downloads.offer(null, question.kind);
-    const isComplete = kind.needs.every((field) => this.store.has(field));
+    this.downloads.offer(null);
+    this.schemes.offer(null);
     if (!isComplete) {
       this.clearAnswer();
-      this.panel.showWelcome(kind, this.remarks);
+      const remarks = [about.network.caveat, ...about.warnings].filter(Boolean);
+      this.panel.showSteps(store, about.example, remarks);
     }
     setState("asking", isComplete ? "Working" : "");
     try {
-      for await (const event of api.ask(question, signal)) {
+      for await (const event of api.ask(store.asked, signal)) {
         if (signal.aborted) return;
         this.hear(event);
         if (reveal && (isComplete ? event.answer?.number : event.pins)) this.reveal();
       }
       if (!signal.aborted) setState("done");
     } catch (error) {
-      if (signal.aborted) return;
-      this.clearAnswer();
-      this.panel.showError(error.message);
-      setState("failed");
+      if (!signal.aborted) this.fail(error.message);
     }
   }
 
   hear({ pins, command, stage, answer, error }) {
     if (error) throw new Error(error);
     if (command) this.downloads.showCommand(command);
-    if (stage) byId("stage").textContent = stage[0].toUpperCase() + stage.slice(1);
+    if (stage) showStage(stage[0].toUpperCase() + stage.slice(1));
     if (pins) this.pins.show(pins);
     if (answer) {
-      this.answer = answer;
+      this.answer = { ...answer, question: this.store.question };
       this.pins.show(answer.pins, answer.overlay.markers);
-      this.overlay.show(answer.overlay, this.pins.roles);
+      this.drawAnswer();
       this.panel.show(answer);
-      this.downloads.offer(answer.number, answer.panel.sites ? "sites" : this.store.question.kind);
+      this.downloads.offer(answer);
+      this.schemes.offer(answer);
       setState("improving", "Looking for better");
     }
     if (pins || answer) this.form.show();
   }
 
+  /** What the search had found so far stays on show. */
+  fail(message) {
+    this.asking.abort();
+    if (document.body.dataset.state === "improving") {
+      tell(message, { label: "Ask again", onclick: () => this.ask() });
+    } else {
+      this.clearAnswer();
+      this.panel.showError(message);
+    }
+    setState("failed");
+  }
+
+  draw() {
+    this.pins.draw();
+    this.drawAnswer();
+  }
+
+  drawAnswer() {
+    if (this.view.isDragging) return;
+    this.overlay.show(this.answer?.overlay ?? NOTHING, (data) => this.pins.standsFor(data));
+  }
+
   clearAnswer() {
     this.answer = null;
-    this.overlay.show(NOTHING);
+    this.drawAnswer();
     this.downloads.showCommand("");
   }
 
@@ -120,10 +147,15 @@ let dimming;
 
 function setState(state, stage = "") {
   document.body.dataset.state = state;
-  byId("stage").textContent = stage;
+  showStage(stage);
   clearTimeout(dimming);
   if (state !== "asking") document.body.classList.remove("stale");
   else dimming = setTimeout(() => document.body.classList.add("stale"), PATIENCE);
+}
+
+function showStage(stage) {
+  byId("stage").textContent = stage;
+  byId("progress").hidden = !stage;
 }
 
 api.about().then(

@@ -1,36 +1,48 @@
 // The question's own places on the map: markers that can be dragged, and marked streets.
 
 import { marker } from "../markers.js";
+import { TOOLS, titleOf } from "./tools.js";
 
-const ROLES = { source: "source", target: "target", via: "checkpoint" };
-const TITLES = { source: "Origin", target: "Destination", via: "Checkpoint" };
+const MARKERS = ["source", "target", "via"];
 const LINES = {
+  blocks: { color: "#0a6ebd", weight: 12, opacity: 0.12 },
   protect: { color: "#7cc6a4", weight: 9 },
+  two_way: { color: "#0a6ebd", weight: 4 },
+  works: { color: "#5b6773", weight: 5, dashArray: "3 4", lineCap: "butt" },
   close: { color: "#d62828", weight: 4 },
-  close_edges: { color: "#d62828", weight: 4 },
 };
-// A click this many pixels from a marked street is on it.
-const REACH = 9;
+
+const toolOf = ({ field }) => field.replace("_edges", "");
 
 export class Pins {
-  constructor(view, store) {
-    Object.assign(this, { view, store, pins: [], known: new Map() });
+  /** `prepare(marker, pin)` makes a marker answer to dragging. */
+  constructor(view, store, prepare) {
+    Object.assign(this, { view, store, prepare, pins: [], known: new Map() });
     view.map.createPane("marked-streets").style.zIndex = 380;
     this.group = L.layerGroup().addTo(view.map);
   }
 
+  /** Remembers the street that was clicked, so that it is marked before the server answers. */
+  expect(changes, label, parts) {
+    for (const [field, value] of Object.entries(changes)) {
+      const old = [this.store.question[field]].flat();
+      for (const text of [value].flat().filter((text) => !old.includes(text))) {
+        const position = typeof text === "string" && this.view.position(text);
+        if (position) this.known.set(`${field} ${text}`, { position, label, parts });
+      }
+    }
+  }
+
   /** Shows the question at once: places where they were last found, and positions as clicked. */
   guess() {
-    const { question, kind } = this.store;
-    const fields = kind.takes.filter(
-      (field) => field in question && (field in ROLES || field in LINES),
-    );
-    const pins = fields.flatMap((field) =>
-      [question[field] ?? []].flat().map((text, index) => {
-        const clicked = { position: this.view.position(text), label: text, text, parts: [] };
+    const { store } = this;
+    const tools = [...MARKERS, ...Object.keys(LINES)].filter((tool) => store.takes(tool));
+    const pins = tools
+      .flatMap((tool) => store.entries(tool))
+      .map(({ field, index, text }) => {
+        const clicked = { position: this.view.position(text), label: text, parts: [] };
         return { ...(this.known.get(`${field} ${text}`) ?? clicked), field, index };
-      }),
-    );
+      });
     this.draw(pins.filter((pin) => pin.position));
   }
 
@@ -41,61 +53,43 @@ export class Pins {
       const exact = isEnd && markers.find(({ role }) => role === pin.field);
       return exact ? { ...pin, position: exact.position } : pin;
     });
-    const given = ({ field, index }) => [this.store.question[field]].flat()[index];
-    this.known = new Map(placed.map((pin) => [`${pin.field} ${given(pin)}`, pin]));
+    for (const pin of placed) {
+      this.known.set(`${pin.field} ${[this.store.question[pin.field]].flat()[pin.index]}`, pin);
+    }
     this.draw(placed);
   }
 
-  draw(pins) {
+  draw(pins = this.pins) {
     this.pins = pins;
     // Redrawing would drop the marker that is being dragged. Its drop redraws them all.
-    if (this.isDragging) return;
+    if (this.view.isDragging) return;
     this.group.clearLayers();
     for (const pin of pins) {
-      if (pin.field in ROLES) this.addMarker(pin);
-      const look = { ...LINES[pin.field], pane: "marked-streets", interactive: false };
-      if (pin.field in LINES) L.polyline(pin.parts, look).addTo(this.group);
+      const look = { ...LINES[toolOf(pin)], pane: "marked-streets", interactive: false };
+      if (MARKERS.includes(toolOf(pin))) this.addMarker(pin);
+      else L.polyline(pin.parts, { ...look, className: `pin-${toolOf(pin)}` }).addTo(this.group);
     }
   }
 
-  addMarker({ field, index, position, label }) {
-    const title = `${TITLES[field]}: ${label}`;
-    const made = marker(ROLES[field], position, { title, draggable: true }).addTo(this.group);
-    made.on("dragstart", () => {
-      this.isDragging = true;
-      made.unbindTooltip();
-    });
-    made.on("dragend", () => {
-      this.isDragging = false;
-      this.store.changeEntry(field, index, this.view.written(made.getLatLng()));
-    });
-    made.on("contextmenu", () => this.store.changeEntry(field, index, null));
+  addMarker(pin) {
+    const title = `${titleOf(this.store, toolOf(pin))}: ${pin.label}`;
+    const made = marker({ ...pin, title, role: TOOLS[toolOf(pin)].role }, true);
+    made.on("contextmenu", () => this.store.change(this.store.replacing(pin, null)));
+    this.prepare(made, pin).addTo(this.group);
   }
 
-  /** The roles of the markers that are shown. */
-  get roles() {
-    return this.pins.map((pin) => ROLES[pin.field]).filter(Boolean);
+  /** Whether one of these stands for a marker of the answer. */
+  standsFor({ role, position }) {
+    if (role === "checkpoint") return Boolean(this.on(position, "via"));
+    return MARKERS.includes(role) && Boolean(this.find(role));
   }
 
   find(field, index = 0) {
     return this.pins.find((pin) => pin.field === field && pin.index === index);
   }
 
-  /** The pin of one of `fields` whose street a position is on, if there is one. */
-  at(position, fields) {
-    const ours = this.pins.filter((pin) => fields.includes(pin.field));
-    return ours[
-      this.nearest(
-        position,
-        ours.map((pin) => pin.parts),
-      )
-    ];
-  }
-
-  /** Which of some streets a position is on, or -1. Each street is a list of lines. */
-  nearest(position, streets) {
-    const away = streets.map((parts) => this.view.pixelsFrom(position, parts));
-    const least = Math.min(...away);
-    return least <= REACH ? away.indexOf(least) : -1;
+  /** The pin of a tool whose street a position is on, if there is one. */
+  on(position, tool) {
+    return this.pins.find((pin) => toolOf(pin) === tool && this.view.isOn(position, pin.parts));
   }
 }

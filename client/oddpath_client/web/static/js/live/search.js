@@ -10,18 +10,17 @@ let count = 0;
 
 export class SearchBox {
   /** `onChoose` gets the text of a suggestion, or what was typed, or null for an empty box. */
-  constructor({ label, placeholder, forStreet, onChoose }) {
-    Object.assign(this, { forStreet, onChoose, found: [], active: -1, shown: "" });
+  constructor({ forStreet, onChoose }) {
+    Object.assign(this, { forStreet, onChoose, found: [], active: 0, shown: "" });
     this.list = element("ul", { id: `suggestions-${count++}`, role: "listbox", hidden: true });
     this.input = element("input", {
-      placeholder,
       role: "combobox",
       autocomplete: "off",
       spellcheck: false,
-      "aria-label": label,
       "aria-controls": this.list.id,
       onfocus: () => this.input.select(),
-      onblur: () => this.reset(),
+      // Going to another window leaves the cursor here, and the typing unfinished.
+      onblur: () => document.activeElement === this.input || this.accept(),
       oninput: () => this.suggestSoon(),
       onkeydown: (event) => this.press(event),
     });
@@ -31,37 +30,45 @@ export class SearchBox {
   /** Sets what the box says while nobody types in it. */
   show(text) {
     this.shown = this.input.title = text;
-    if (document.activeElement !== this.input) this.input.value = text;
+    if (!this.isTypedIn && !this.isLookingUp && this.input.value !== text) this.input.value = text;
   }
 
-  reset() {
-    this.stopSuggesting();
-    this.offer([]);
-    this.input.value = this.shown;
+  get isTypedIn() {
+    return "typed" in this.input.dataset;
   }
 
-  stopSuggesting() {
+  /** Ends the typing, and its suggestions. */
+  stop() {
+    delete this.input.dataset.typed;
     clearTimeout(this.timer);
     this.fetching?.abort();
+    this.offer([]);
   }
 
   suggestSoon() {
-    this.stopSuggesting();
-    this.active = -1;
+    this.stop();
+    this.input.dataset.typed = "";
     const text = this.input.value.trim();
-    if (!text) return this.offer([]);
+    if (!text) return;
     const { signal } = (this.fetching = new AbortController());
     this.timer = setTimeout(async () => {
-      // Without suggestions the box still works, and the question shows what is wrong.
-      const found = await search(text, this.forStreet, signal).catch(() => []);
+      const found = await this.lookUp(text, signal);
       if (!signal.aborted) this.offer(found);
     }, PAUSE);
   }
 
-  offer(found, active = -1) {
+  /** Without suggestions the box still works, and the question shows what is wrong. */
+  lookUp(text, signal) {
+    return search(text, this.forStreet, signal).catch(() => []);
+  }
+
+  offer(found, active = 0) {
     Object.assign(this, { found, active });
-    const option = ({ text, name, detail }, at) => {
-      const onmousedown = () => this.choose(text);
+    const option = ({ name, detail }, at) => {
+      const onmousedown = () => {
+        this.active = at;
+        this.input.blur();
+      };
       const properties = { role: "option", "aria-selected": at === active, onmousedown };
       return element("li", properties, name, element("small", {}, detail));
     };
@@ -75,18 +82,26 @@ export class SearchBox {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step && found.length) {
       event.preventDefault();
-      this.offer(found, (Math.max(active, step < 0 ? 0 : -1) + step + found.length) % found.length);
-    } else if (event.key === "Enter") {
-      const typed = this.input.value.trim();
-      if (active < 0 && typed === this.shown) this.input.blur();
-      else this.choose(found[active]?.text ?? (typed || null));
-    } else if (event.key === "Escape") {
-      this.input.blur();
+      this.offer(found, (active + step + found.length) % found.length);
     }
+    if (event.key === "Escape") {
+      this.stop();
+      this.input.value = this.shown;
+    }
+    if (event.key === "Enter" || event.key === "Escape") this.input.blur();
   }
 
-  choose(text) {
-    this.input.blur();
-    this.onChoose(text);
+  /** Leaving the box, in any way but Escape, takes the suggestion that is lit. */
+  async accept() {
+    if (!this.isTypedIn) return;
+    const typed = this.input.value.trim();
+    let lit = this.found[this.active];
+    this.stop();
+    if (typed && !lit) {
+      this.isLookingUp = this.input.ariaBusy = true;
+      [lit] = await this.lookUp(typed);
+      this.isLookingUp = this.input.ariaBusy = false;
+    }
+    this.onChoose(lit?.text ?? (typed || null));
   }
 }

@@ -1,52 +1,69 @@
 // The question, with its undo history. It is kept in the address, in the command line's words.
 
-export const EMPTY = Object.freeze({
-  kind: "plan",
-  source: null,
-  target: null,
-  source_area: null,
-  target_area: null,
-  source_radius: null,
-  target_radius: null,
-  target_outside: null,
-  via: [],
-  protect: [],
-  close: [],
-  close_edges: [],
-  allow_stranding: false,
-  time_limit: null,
-});
-
-const NUMBERS = ["source_radius", "target_radius", "target_outside", "time_limit"];
-
 // Giving an end in one way takes back the other ways.
 const RIVALS = {
   source: ["source_area"],
   source_area: ["source", "source_radius"],
   target: ["target_area", "target_outside"],
   target_area: ["target", "target_radius", "target_outside"],
-  target_outside: ["target", "target_area", "target_radius"],
 };
+// A cordon has no use for these. They are kept for when the job changes back.
+const DESTINATION = { target: null, target_area: null, target_radius: null };
+
+const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
 export class Store extends L.Evented {
-  constructor(kinds) {
+  /** web/fields.py and web/kinds.py say what the `fields` and `kinds` are. */
+  constructor({ kinds, fields }) {
     super();
-    Object.assign(this, { kinds, past: [], future: [] });
+    Object.assign(this, { kinds, fields, past: [], future: [], empty: { kind: "plan" } });
+    for (const [name, { empty }] of Object.entries(fields)) this.empty[name] = empty;
     this.question = this.fromAddress();
-    window.addEventListener("hashchange", () => this.change(this.fromAddress(), { reveal: true }));
+    window.addEventListener("hashchange", () => this.followAddress());
   }
 
   get kind() {
     return this.kinds[this.question.kind];
   }
 
-  /** Whether an end or a kind of street is given, in any of the ways that this question takes. */
+  /** The question as it is sent. */
+  get asked() {
+    const isCordon = this.takes("target_outside") && this.question.target_outside !== null;
+    return isCordon ? { ...this.question, ...DESTINATION } : this.question;
+  }
+
+  get isComplete() {
+    return this.kind.needs.every((field) => this.has(field));
+  }
+
+  takes(field) {
+    return this.kind.takes.includes(field);
+  }
+
+  /** Whether a field is given, in any of the ways that this question takes. */
   has(field) {
     const ways = ["", "_area", "_outside", "_edges"].map((way) => field + way);
-    const given = ways
-      .filter((way) => this.kind.takes.includes(way))
-      .map((way) => this.question[way]);
-    return given.some((value) => (Array.isArray(value) ? value.length : (value ?? null) !== null));
+    return ways.some((way) => this.takes(way) && !same(this.asked[way], this.empty[way]));
+  }
+
+  /** The `field`, `index` and `text` of each place in a field, those given by edge keys last. */
+  entries(name) {
+    return [name, `${name}_edges`].flatMap((field) =>
+      [this.asked[field] ?? []].flat().map((text, index) => ({ field, index, text })),
+    );
+  }
+
+  /** The changes that replace an entry with some text, or with null remove it. */
+  replacing({ field, index }, text) {
+    const old = this.question[field];
+    if (!Array.isArray(old)) return { [field]: text };
+    const plain = field.replace("_edges", "");
+    if (text && field === plain) return { [field]: old.toSpliced(index, 1, text) };
+    return { [field]: old.toSpliced(index, 1), ...(text && this.adding(plain, text)) };
+  }
+
+  adding(field, text, question = this.question) {
+    return { [field]: [...question[field], text] };
   }
 
   /** With `reveal`, the map moves to show the answer. */
@@ -54,60 +71,77 @@ export class Store extends L.Evented {
     const given = Object.keys(changes).filter((field) => changes[field] !== null);
     const rivals = given.flatMap((field) => RIVALS[field] ?? []).map((field) => [field, null]);
     const changed = { ...this.question, ...Object.fromEntries(rivals), ...changes };
-    if (JSON.stringify(changed) !== JSON.stringify(this.question)) {
-      this.past.push(this.question);
+    if (!same(changed, this.question)) {
+      this.past = [...this.past, this.question];
       this.future = [];
     }
     this.become(changed, reveal);
   }
 
-  /** Replaces one entry of a list, or with null removes it. A field that is no list is set. */
-  changeEntry(field, index, text, options) {
-    const old = this.question[field];
-    const value = Array.isArray(old) ? old.toSpliced(index, 1, ...(text ? [text] : [])) : text;
-    this.change({ [field]: value }, options);
-  }
-
   undo() {
     if (!this.past.length) return;
-    this.future.push(this.question);
-    this.become(this.past.pop(), false);
+    const [question] = this.past.slice(-1);
+    Object.assign(this, { past: this.past.slice(0, -1), future: [...this.future, this.question] });
+    this.become(question);
   }
 
   redo() {
     if (!this.future.length) return;
-    this.past.push(this.question);
-    this.become(this.future.pop(), false);
+    const [question] = this.future.slice(-1);
+    Object.assign(this, { past: [...this.past, this.question], future: this.future.slice(0, -1) });
+    this.become(question);
   }
 
-  become(question, reveal) {
+  /** A function that takes back all changes from now on, and leaves none of them to redo. */
+  savepoint() {
+    const { past, future, question } = this;
+    return () => {
+      if (question === this.question) return;
+      Object.assign(this, { past, future });
+      history.replaceState(null, "", this.addressOf(question));
+      this.become(question);
+    };
+  }
+
+  /** Each question is an entry of the browser's history, so Back gives the one before. */
+  become(question, reveal = false) {
     this.question = question;
+    if (!same(question, this.fromAddress())) history.pushState(null, "", this.addressOf(question));
+    this.fire("change", { reveal });
+  }
+
+  followAddress() {
+    const question = this.fromAddress();
+    if (same(question, this.past.at(-1))) this.undo();
+    else if (same(question, this.future.at(-1))) this.redo();
+    else this.change(question, { reveal: true });
+  }
+
+  addressOf(question) {
     const words = new URLSearchParams();
     for (const [field, value] of Object.entries(question)) {
-      if (value === EMPTY[field]) continue;
-      for (const each of [value].flat()) words.append(wordFor(field), each);
+      if (value === this.empty[field]) continue;
+      for (const each of [value].flat()) words.append(this.wordFor(field), each);
     }
     const address = words.toString().replaceAll("%2C", ",");
-    history.replaceState(null, "", address ? `#${address}` : location.pathname);
-    this.fire("change", { reveal });
+    return address ? `#${address}` : location.pathname;
   }
 
   fromAddress() {
     const words = new URLSearchParams(location.hash.slice(1));
-    const question = { ...EMPTY };
-    for (const [field, empty] of Object.entries(EMPTY)) {
-      const given = words.getAll(wordFor(field)).filter(Boolean);
+    const question = { ...this.empty };
+    for (const [field, empty] of Object.entries(this.empty)) {
+      const given = words.getAll(this.wordFor(field)).filter(Boolean);
       if (!given.length) continue;
+      const isNumber = this.fields[field]?.holds === "number" && Number.isFinite(+given[0]);
       if (Array.isArray(empty)) question[field] = given;
       else if (empty === false) question[field] = given[0] === "true";
-      else if (NUMBERS.includes(field) && Number.isFinite(+given[0])) question[field] = +given[0];
-      else question[field] = given[0];
+      else question[field] = isNumber ? +given[0] : given[0];
     }
-    return Object.hasOwn(this.kinds, question.kind) ? question : { ...question, kind: EMPTY.kind };
+    return Object.hasOwn(this.kinds, question.kind) ? question : { ...question, kind: "plan" };
   }
-}
 
-function wordFor(field) {
-  const word = field.replace("source", "from").replace("target", "to").replace("edges", "edge");
-  return word.replace("kind", "question").replaceAll("_", "-");
+  wordFor(field) {
+    return this.fields[field]?.word ?? "question";
+  }
 }

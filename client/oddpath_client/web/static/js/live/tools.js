@@ -1,134 +1,121 @@
-// The toolbar, and what a click on the map does with each tool.
+// The toolbar, which says what a click on the map does.
 
 import { byId, element, fill } from "../dom.js";
 import { symbol } from "../markers.js";
+import { jobOf, stepsOf } from "./jobs.js";
 
 const DRAW = "Click each corner of the area. Click the first again, or press Enter, to finish.";
-const TOOLS = {
+
+// A tool has the name of the field that it fills. One that `stays` is in use until another is chosen.
+export const TOOLS = {
   source: { title: "Origin", role: "source", hint: "Click where the trip starts." },
   target: { title: "Destination", role: "target", hint: "Click where the trip ends." },
-  via: { title: "Checkpoint", role: "checkpoint", hint: "Click the street for the checkpoint." },
+  via: { title: "Checkpoint", role: "checkpoint", hint: "Click a street. Drag a marker to move it." },
   protect: {
     title: "Protect",
     role: "protected",
     hint: "Click a street to keep it open. Click it again to release it.",
+    stays: true,
+  },
+  works: {
+    title: "Works",
+    role: "existing",
+    hint: "Click a street that is shut already. Click it again to open it.",
+    stays: true,
   },
   close: {
     title: "Close",
     role: "barrier",
-    hint: "Click a street to close it, or a barrier to take it away.",
+    hint: "Click a street to close it, or a barrier to take it away. Drag a barrier to move it.",
+    stays: true,
+  },
+  blocks: {
+    title: "Block",
+    role: "block",
+    hint: "Click a side street to filter its block. Click the block again to leave it out.",
+    stays: true,
+  },
+  two_way: {
+    title: "Two-way",
+    role: "two_way",
+    hint: "Click a one-way street to make it two-way. Click it again to undo that.",
+    stays: true,
   },
   source_area: { title: "Origin area", role: "source_area", hint: DRAW },
   target_area: { title: "Destination area", role: "target_area", hint: DRAW },
 };
-// A plan's barriers can be edited by hand, and a site on the heat map can be chosen.
-const ALSO = { plan: ["close"], sites: ["via"] };
-const SEVERAL_CHECKPOINTS = ["plan", "check"];
+
+export function titleOf(store, tool) {
+  return jobOf(store).titles?.[tool] ?? TOOLS[tool].title;
+}
 
 export class Tools {
-  /** `currentPlan()` gives the barriers of the plan on show, each with its `key` and `parts`. */
-  constructor({ view, store, pins, areas, currentPlan }) {
-    Object.assign(this, { view, store, pins, areas, currentPlan, tool: null });
-    view.map.on("click", ({ latlng, originalEvent }) => {
-      // The second click of a double click only ends an area.
-      if (originalEvent.detail < 2 || this.tool?.endsWith("_area")) this.click(latlng);
-    });
+  constructor({ view, store, areas }) {
+    Object.assign(this, { view, store, areas, tool: null });
     document.addEventListener("keydown", ({ key, target }) => {
-      if (key === "Escape") this.choose(this.firstMissing);
-      if (key === "Enter" && !target.closest("input")) areas.finish();
+      if (target.closest("input")) return;
+      if (key === "Escape") this.restart();
+      if (key === "Enter") areas.finish();
     });
   }
 
+  /** An answer's barriers can be edited by hand, and a site on the heat map can be chosen. */
   get offered() {
-    const fields = [...this.store.kind.takes, ...(ALSO[this.store.question.kind] ?? [])];
-    return Object.keys(TOOLS).filter((tool) => fields.includes(tool));
+    const { store } = this;
+    const also = store.kinds[store.kind.edited]?.takes ?? [];
+    const fields = [...store.kind.takes, ...also, ...stepsOf(store).map(({ tool }) => tool)];
+    return jobOf(store).tools.filter((tool) => fields.includes(tool));
   }
 
-  get firstMissing() {
-    const wanted = ["source", "target", "via"].filter((tool) => this.offered.includes(tool));
-    return wanted.find((tool) => !this.store.has(tool)) ?? null;
+  get nextStep() {
+    return stepsOf(this.store).find(({ isDone }) => !isDone);
   }
 
-  /** After a change: moves on to what is missing, unless a street tool is in use. */
+  /** Takes the tool for the next step, or else the last step's if that can be used again. */
+  restart() {
+    const last = stepsOf(this.store).at(-1)?.tool;
+    const isRepeated = Array.isArray(this.store.empty[last]);
+    this.choose(this.nextStep?.tool ?? (isRepeated ? last : null));
+  }
+
+  /** After a change. A street tool stays in use, unless the job is new or can't be asked. */
   advance() {
-    const stays = ["protect", "close"].includes(this.tool) && this.offered.includes(this.tool);
-    const last = this.offered.includes("via") ? "via" : null;
-    this.choose(stays ? this.tool : (this.firstMissing ?? last));
+    const { store, tool, job } = this;
+    this.job = jobOf(store);
+    const stays = job === this.job && TOOLS[tool]?.stays && this.offered.includes(tool);
+    if (stays && (store.isComplete || store.has(tool))) this.choose(tool);
+    else this.restart();
   }
 
   choose(tool) {
     this.tool = tool;
     this.areas.cancel();
-    this.view.hover.isOn = !tool?.endsWith("_area");
-    this.view.map.getContainer().classList.toggle("picking", Boolean(tool));
+    const container = this.view.map.getContainer();
+    container.classList.toggle("picking", Boolean(tool));
+    container.classList.toggle("drawing", Boolean(tool?.endsWith("_area")));
     const hadFocus = byId("tools").contains(document.activeElement);
     fill(
       byId("tools"),
       this.offered.map((each) => this.button(each)),
     );
-    if (hadFocus) this.view.map.getContainer().focus({ preventScroll: true });
+    if (hadFocus) container.focus({ preventScroll: true });
     byId("hint").textContent = this.hint;
   }
 
   get hint() {
-    const { store, tool } = this;
+    const { tool, nextStep } = this;
     if (!tool) return "Drag a marker to move it.";
-    if (tool === "via" && store.has("via")) {
-      const adds = SEVERAL_CHECKPOINTS.includes(store.question.kind);
-      return `Drag a marker to move it. Click a street to ${adds ? "add a" : "move the"} checkpoint.`;
-    }
-    return TOOLS[tool].hint;
+    return nextStep?.tool === tool && !tool.endsWith("_area") ? nextStep.text : TOOLS[tool].hint;
   }
 
   button(tool) {
-    const { title, role } = TOOLS[tool];
-    const properties = { "aria-pressed": tool === this.tool, "aria-label": title };
-    const onclick = () => this.choose(tool);
+    const title = titleOf(this.store, tool);
+    const properties = { "aria-pressed": tool === this.tool, "aria-label": title, title };
     return element(
       "button",
-      { ...properties, title, onclick },
-      symbol(role),
+      { ...properties, onclick: () => this.choose(tool) },
+      symbol(TOOLS[tool].role),
       element("span", {}, title),
     );
-  }
-
-  click(position) {
-    const { store, tool } = this;
-    const text = this.view.written(position);
-    if (tool === "source" || tool === "target") store.change({ [tool]: text });
-    else if (tool === "via") this.addCheckpoint(text);
-    else if (tool === "close" && store.question.kind === "plan") this.editPlan(position, text);
-    else if (tool === "close") this.toggle(position, text, ["close", "close_edges"]);
-    else if (tool === "protect") this.toggle(position, text, ["protect"]);
-    else if (tool) this.areas.addCorner(tool, position);
-  }
-
-  addCheckpoint(text) {
-    const { kind, via } = this.store.question;
-    const kept = SEVERAL_CHECKPOINTS.includes(kind) ? via : [];
-    this.store.change({ kind: kind === "sites" ? "plan" : kind, via: [...kept, text] });
-  }
-
-  toggle(position, text, fields) {
-    const pin = this.pins.at(position, fields);
-    if (pin) this.store.changeEntry(pin.field, pin.index, null);
-    else this.store.change({ [fields[0]]: [...this.store.question[fields[0]], text] });
-  }
-
-  /** The plan's barriers become the user's own, with one more or one fewer. */
-  editPlan(position, text) {
-    const hit = this.pins.nearest(
-      position,
-      this.currentPlan().map((barrier) => barrier.parts),
-    );
-    const adopted = this.adoptedPlan();
-    if (hit < 0) this.store.change({ ...adopted, close: [text] });
-    else this.store.change({ ...adopted, close_edges: adopted.close_edges.toSpliced(hit, 1) });
-  }
-
-  /** The changes that turn the plan on show into a check of the same barriers and checkpoints. */
-  adoptedPlan() {
-    const via = this.store.question.via.map((text, at) => this.pins.find("via", at)?.text ?? text);
-    return { kind: "check", via, close: [], close_edges: this.currentPlan().map(({ key }) => key) };
   }
 }

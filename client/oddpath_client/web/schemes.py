@@ -1,0 +1,122 @@
+"""Saving the page's question as a scheme, and opening one."""
+
+import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from oddpath_client import wording
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.graph import Graph
+from oddpath_client.keywords import option_name
+from oddpath_client.places.finding import Places
+from oddpath_client.places.saved import find_again
+from oddpath_client.places.words import as_text
+from oddpath_client.questions.asking.answer import Answer
+from oddpath_client.questions.schemes import saving
+from oddpath_client.questions.schemes.parsing import parse_scheme
+from oddpath_client.questions.schemes.scheme import Scheme
+from oddpath_client.web.advice import in_labels
+from oddpath_client.web.fields import FIELDS, checked
+from oddpath_client.web.form import Form
+from oddpath_client.web.kinds import KINDS, Kind
+
+# The field that each kind of measure goes to.
+_MEASURES = {"barrier": "close_edges", "filter": "close_edges", "checkpoint": "via_edges"}
+
+# The page sets these for itself, and they change no answer that it shows.
+_OWN_CHOICES = ("top", "snap_to")
+
+
+def text_of(form: Form, answer: Answer) -> str:
+    """A download's folder is unknown, so the scheme names its map as a file beside it."""
+    graph = copy.copy(answer.graph)
+    if form.kind.whole_streets and graph.directed:
+        reading = {**graph.labels.read_with, "directed": False}
+        graph.labels = replace(graph.labels, read_with=reading)
+    return saving.scheme_text(replace(answer, graph=graph), folder_of(graph))
+
+
+def folder_of(graph: Graph) -> Path:
+    return Path(graph.labels.read_with.get("path", "")).parent
+
+
+def opened(text: str, name: str, graph: Graph) -> dict[str, Any]:
+    """The page's `question` for a scheme, and `warnings` of all that it could not take over."""
+    scheme = parse_scheme(text, Path(name))
+    kind_name, kind = _kind_of(scheme)
+    question: dict[str, Any] = {"kind": kind_name}
+    warnings = _differences(scheme, kind, graph)
+    own_names = {keyword: field for field, keyword in kind.keywords.items() if field != "protect"}
+    for keyword, value in scheme.options.items():
+        stem = keyword.removesuffix("_edges")
+        field = own_names.get(stem, stem) + keyword.removeprefix(stem)
+        if field in kind.takes:
+            question[field] = _for_the_page(scheme, field, keyword, value)
+        elif keyword not in (*kind.fixed, *_OWN_CHOICES):
+            warnings.append(f"The map has no use for the scheme's {option_name(keyword)}.")
+    places = Places(graph.for_planning())
+    for measure in scheme.measures:
+        is_asked = measure.kind == "checkpoint" and kind_name != "check"
+        if not is_asked and (edge := find_again(places, measure)) is not None:
+            key = str(places.index.graph.edge_key(edge))
+            question.setdefault(_MEASURES[measure.kind], []).append(key)
+    if kind_name == "check" and any(each.kind == "checkpoint" for each in scheme.measures):
+        question["via"] = []
+    warnings += [f"{each[0].upper()}{each[1:]}." for each in places.warnings]
+    return {"question": question, "warnings": [wording.printable(in_labels(w)) for w in warnings]}
+
+
+def _kind_of(scheme: Scheme) -> tuple[str, Kind]:
+    """Of the kinds that put the scheme's question, the one that has a use for most of it."""
+
+    def fits(kind: Kind) -> bool:
+        fixed = {name: value for name, value in kind.fixed.items() if name not in _OWN_CHOICES}
+        return kind.command == scheme.command and fixed.items() <= scheme.options.items()
+
+    def share(entry: tuple[str, Kind]) -> int:
+        return len({*entry[1].takes, *entry[1].fixed} - {*_OWN_CHOICES} & scheme.options.keys())
+
+    if not (fitting := [entry for entry in KINDS.items() if fits(entry[1])]):
+        raise InvalidInputError(
+            f"{scheme.path} asks for `oddpath {scheme.command}`, which the map does not offer"
+        )
+    return max(fitting, key=share)
+
+
+def _differences(scheme: Scheme, kind: Kind, graph: Graph) -> list[str]:
+    found, reading = [], dict(graph.labels.read_with)
+    if scheme.sha256 and scheme.sha256 != saving.checksum(graph):
+        found.append(f"The scheme was saved with another map, or another {scheme.map.name}.")
+    ignored = {"path", *saving.READING_FILES, *(["directed"] if kind.whole_streets else [])}
+    differing = [
+        option_name(name)
+        for name in {**scheme.reading, **reading}
+        if name not in ignored and _plain(scheme.reading.get(name)) != _plain(reading.get(name))
+    ]
+    if differing:
+        found.append(f"The scheme's map was read with another {wording.listed(differing)}.")
+    return found
+
+
+def _plain(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple | list) else value
+
+
+def _for_the_page(scheme: Scheme, field: str, keyword: str, value: Any) -> Any:
+    holds = FIELDS[field].holds
+    try:
+        if holds == "list":
+            value = [
+                _text(each) for each in (value if isinstance(value, list | tuple) else [value])
+            ]
+        return checked(field, _text(value) if holds == "place" else value)
+    except InvalidInputError:
+        cause = f"the map can't take this {option_name(keyword)}: it opens no other file, "
+        cause += "and takes streets by name or position, and areas as plain polygons"
+        raise scheme.locate(cause, "question", keyword) from None
+
+
+def _text(place: Any) -> str:
+    is_one_word = isinstance(place, list | tuple) and len(place) == 1
+    return as_text(place[0] if is_one_word else place)

@@ -1,0 +1,143 @@
+"""What the page is told about its answers, without a browser."""
+
+import json
+import re
+import shutil
+from urllib.parse import quote
+
+import pytest
+
+from oddpath_client.cli.app import run
+from oddpath_client.web.kinds import KINDS
+from tests.support.commands import EXAMPLES
+from tests.support.pages import ask, fetch, on, served
+
+TRIP = {"source": "Station", "target": "Hospital"}
+DEMO = TRIP | {"via": ["Toll Bridge"]}
+
+
+def position(street):
+    return "{},{}".format(*on(street))
+
+
+def answer_to(address, **question):
+    events = ask(address, **question)
+    assert "error" not in events
+    return events["answer"]
+
+
+def assert_each_site_gives_its_cost(address, trip):
+    sites = answer_to(address, **trip, time_limit=60)["sites"]
+    for site in sites:
+        needs = site["detail"].split(" · ")[0]
+        plan = answer_to(address, **trip | site["changes"], time_limit=60)
+        assert plan["panel"]["summary"] == f"Put up {needs}: proven optimal".replace(
+            "Put up 0 barriers: proven optimal", "Nothing needs closing"
+        )
+    return sites
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "target"),
+    [
+        ("andorra.osm.pbf", "Andorra la Vella", "Encamp"),
+        ("monaco.osm.gz", "Stade Louis II", "Casino de Monte Carlo"),
+    ],
+)
+def test_every_site_on_a_real_map_gives_its_listed_cost(data, embedded, name, source, target):
+    with served(data / "osm" / name, embedded) as address:
+        sites = assert_each_site_gives_its_cost(address, {"source": source, "target": target})
+        town = json.loads(fetch(address, f"search?text={quote(source.split()[0])}")[1])
+    pairs = [site for site in sites if len(site["changes"]["via_edges"]) == 2]
+    assert pairs and all(", with " in site["title"] for site in pairs)
+    assert name != "andorra.osm.pbf" or town[0]["name"] == source
+
+
+def test_a_graph_without_coordinates_has_a_heat_map(embedded, tmp_path):
+    (file := tmp_path / "ring.txt").write_text("a b\nb c\nc d\nd e\ne f\nf a\n")
+    with served(file, embedded) as address:
+        sites = assert_each_site_gives_its_cost(address, {"source": "a", "target": "d"})
+    assert sites and all(site["parts"] for site in sites)
+
+
+def test_a_path_takes_a_plan_s_barriers_and_a_click_on_a_way_that_it_never_uses(address):
+    adopted = answer_to(address, **DEMO)["adoption"]
+    panel = answer_to(address, **TRIP | adopted, kind="path")["panel"]
+    assert panel["found"] and "Toll Bridge" in panel["text"]
+    path = answer_to(address, **TRIP, kind="path", close=[position("Old Ford")])
+    assert "barrier" not in [marker["role"] for marker in path["overlay"]["markers"]]
+    assert any("Old Ford" in note for note in path["notes"])
+
+
+def test_a_route_against_a_one_way_street_says_so(address):
+    warned = [
+        answer_to(address, kind="through", source=source, target=target, via=["Iron Bridge"])
+        for source, target in (("Station", "Hospital"), ("Hospital", "Station"))
+    ]
+    assert sorted("Iron Bridge" in "".join(each["warnings"]) for each in warned) == [False, True]
+    assert "wrong way up" in answer_to(address, kind="cover", time_limit=0.1)["warnings"][0]
+
+
+@pytest.mark.parametrize("left_open", ["Mill Bridge", "Iron Bridge", "Old Ford"])
+def test_a_leak_is_called_legal_only_if_the_route_that_is_drawn_is(address, left_open):
+    close = sorted({"Dock Bridge", "Iron Bridge", "Mill Bridge", "Old Ford"} - {left_open})
+    panel = answer_to(address, kind="check", close=close, **DEMO)["panel"]
+    leak = panel["sections"][0]
+    assert left_open in leak["sentences"][0] and "two sides" not in json.dumps(panel["sections"])
+    assert ("legal route" in panel["remarks"][0]) == (not leak["alarms"])
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        TRIP,
+        TRIP | {"time_limit": 0},
+        TRIP | {"via": ["Larch Close"]},
+        TRIP | {"kind": "through", "via": ["North Quay"]},
+        DEMO | {"kind": "check", "close": ["Larch Close"]},
+        DEMO | {"kind": "odd"},
+        {"source_area": "POLYGON((0 0,0 1,1 1,0 0))", "source_radius": 50, "target": "Hospital"},
+    ],
+)
+def test_advice_names_only_what_the_page_has(address, question):
+    events = ask(address, **question)
+    answer = events.get("answer", {})
+    words = json.dumps([events.get("error"), *map(answer.get, ("panel", "notes", "warnings"))])
+    assert len(words) > 50 and not re.search(r"`|--[a-z]|via.edge", words)
+
+
+@pytest.mark.parametrize("kind", ["path", "through", "odd", "disjoint", "sites"])
+def test_a_headline_has_the_names_that_were_asked(address, kind):
+    summary = answer_to(address, kind=kind, **DEMO)["panel"]["summary"]
+    assert "Station" in summary and "Hospital" in summary and not re.search(r"\d{3}|\d,", summary)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_saved_scheme_opens_as_the_same_question(address, kind, tmp_path, monkeypatch):
+    monkeypatch.setitem(KINDS["sites"].fixed, "top", 3)
+    marked = {"close": ["Mill Bridge"], "protect": ["Castle Street"], "time_limit": 60}
+    saved = answer_to(address, kind=kind, **DEMO | marked)
+    text = fetch(address, f"answers/{saved['number']}/scheme.toml")[1]
+    opened = json.loads(fetch(address, "open?name=scheme.toml", text)[1])
+    assert opened["warnings"] == []
+    assert answer_to(address, **opened["question"])["panel"]["summary"] == saved["panel"]["summary"]
+    shutil.copy(EXAMPLES / "riverton.osm", tmp_path)
+    (scheme := tmp_path / "scheme.toml").write_bytes(text)
+    assert run([KINDS[kind].command, str(scheme)]) == (not saved["panel"]["found"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('sha256 = "', 'sha256 = "0', "saved with another map"),
+        ("[question]", '[reading]\nprofile = "truck"\n[question]', "read with another profile"),
+        ("[question]", "[question]\nseed = 3", "no use for the scheme's seed"),
+        ('from = "Station"', 'from-area = "town.geojson"', "opens no other file"),
+        ("version = 1", "version = [", "scheme.toml"),
+    ],
+)
+def test_what_a_scheme_loses_on_the_page_is_said(address, old, new, message):
+    number = answer_to(address, **DEMO)["number"]
+    text = fetch(address, f"answers/{number}/scheme.toml")[1].decode()
+    assert old in text
+    assert message in fetch(address, "open?name=scheme.toml", text.replace(old, new))[1].decode()

@@ -16,6 +16,7 @@ from starlette.types import ASGIApp
 
 from oddpath_client.drawing.page import assets
 from oddpath_client.errors import InvalidInputError, OddpathError
+from oddpath_client.questions.schemes.parsing import parse_scheme
 from oddpath_client.web import downloads, guard, schemes
 from oddpath_client.web.advice import error_json
 from oddpath_client.web.session import MapSession
@@ -105,8 +106,8 @@ async def _open(request: Request) -> Response:
         text = (await _body(request)).decode()
     except UnicodeDecodeError:
         raise InvalidInputError(f"{name} is no scheme: it is not UTF-8 text") from None
-    graph = _session(request).file.graph
-    return JSONResponse(await run_in_threadpool(schemes.opened, text, name, graph))
+    scheme, graph = parse_scheme(text, Path(name)), _session(request).file.graph
+    return JSONResponse(await run_in_threadpool(schemes.for_the_page, scheme, graph))
 
 
 async def _json(request: Request) -> Any:

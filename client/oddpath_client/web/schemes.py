@@ -14,7 +14,6 @@ from oddpath_client.places.saved import find_again
 from oddpath_client.places.words import as_text
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.schemes import saving
-from oddpath_client.questions.schemes.parsing import parse_scheme
 from oddpath_client.questions.schemes.scheme import Scheme
 from oddpath_client.web.advice import in_labels
 from oddpath_client.web.fields import FIELDS, checked
@@ -41,9 +40,8 @@ def folder_of(graph: Graph) -> Path:
     return Path(graph.labels.read_with.get("path", "")).parent
 
 
-def opened(text: str, name: str, graph: Graph) -> dict[str, Any]:
+def for_the_page(scheme: Scheme, graph: Graph) -> dict[str, Any]:
     """The page's `question` for a scheme, and `warnings` of all that it could not take over."""
-    scheme = parse_scheme(text, Path(name))
     kind_name, kind = _kind_of(scheme)
     question: dict[str, Any] = {"kind": kind_name}
     warnings = _differences(scheme, kind, graph)
@@ -52,7 +50,7 @@ def opened(text: str, name: str, graph: Graph) -> dict[str, Any]:
         stem = keyword.removesuffix("_edges")
         field = own_names.get(stem, stem) + keyword.removeprefix(stem)
         if field in kind.takes:
-            question[field] = _for_the_page(scheme, field, keyword, value)
+            question[field] = _value(scheme, field, keyword, value)
         elif keyword not in (*kind.fixed, *_OWN_CHOICES):
             warnings.append(f"The map has no use for the scheme's {option_name(keyword)}.")
     places = Places(graph.for_planning())
@@ -103,7 +101,7 @@ def _plain(value: Any) -> Any:
     return list(value) if isinstance(value, tuple | list) else value
 
 
-def _for_the_page(scheme: Scheme, field: str, keyword: str, value: Any) -> Any:
+def _value(scheme: Scheme, field: str, keyword: str, value: Any) -> Any:
     holds = FIELDS[field].holds
     try:
         if holds == "list":

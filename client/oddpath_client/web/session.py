@@ -17,7 +17,8 @@ from oddpath_client.places.finding import Places, format_position
 from oddpath_client.places.trips import with_streets
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.inquiry import Inquiry, Listener
-from oddpath_client.web import pins, suggestions, uploads
+from oddpath_client.questions.schemes.scheme import Scheme
+from oddpath_client.web import pins, schemes, suggestions, uploads
 from oddpath_client.web.advice import in_labels
 from oddpath_client.web.canvas import Canvas
 from oddpath_client.web.fields import fields_json
@@ -47,6 +48,8 @@ class MapFile(NamedTuple):
     """The file and its reading options."""
     costs: Sequence[str] = ()
     """The options that price barriers."""
+    scheme: Scheme | None = None
+    """What the page opens with."""
 
 
 class MapSession:
@@ -55,6 +58,7 @@ class MapSession:
     def __init__(self, file: MapFile, client: "Client") -> None:
         self.file, self.client = file, client
         self.canvas = Canvas(with_streets(file.graph.for_planning()))
+        self._first_scheme = file.scheme and schemes.for_the_page(file.scheme, file.graph)
         self._uploads = uploads.Uploads(client)
         self._lock, self._numbers = threading.Lock(), itertools.count(1)
         self._answers: OrderedDict[int, tuple[Form, Answer]] = OrderedDict()
@@ -67,6 +71,7 @@ class MapSession:
             "example": suggestions.example(self.canvas.graph),
             "warnings": [wording.printable(in_labels(each)) for each in graph.labels.warnings],
             "network": network.json() | {"lines": None if network.is_large else network.whole()},
+            "scheme": self._first_scheme,
             "fields": fields_json(),
             "kinds": {
                 name: {

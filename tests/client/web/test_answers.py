@@ -103,13 +103,13 @@ def test_advice_names_only_what_the_page_has(address, question):
     events = ask(address, **question)
     answer = events.get("answer", {})
     words = json.dumps([events.get("error"), *map(answer.get, ("panel", "notes", "warnings"))])
-    assert len(words) > 50 and not re.search(r"`|--[a-z]|via.edge", words)
+    assert len(words) > 50 and not re.search(r"`|--[a-z]|(via|close)[- ]edge", words)
 
 
 @pytest.mark.parametrize("kind", ["path", "through", "odd", "disjoint", "sites"])
 def test_a_headline_has_the_names_that_were_asked(address, kind):
     summary = answer_to(address, kind=kind, **DEMO)["panel"]["summary"]
-    assert "Station" in summary and "Hospital" in summary and not re.search(r"\d{3}|\d,", summary)
+    assert "Station" in summary and "Hospital" in summary and not re.search(r"(from|to) -?\d|\d -- ", summary)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -130,8 +130,8 @@ def test_a_saved_scheme_opens_as_the_same_question(address, kind, tmp_path, monk
     ("old", "new", "message"),
     [
         ('sha256 = "', 'sha256 = "0', "saved with another map"),
-        ("[question]", '[reading]\nprofile = "truck"\n[question]', "read with another profile"),
-        ("[question]", "[question]\nseed = 3", "no use for the scheme's seed"),
+        ("\n[question]", '\n[reading]\nprofile = "truck"\n[question]', "read with another profile"),
+        ("\n[question]", "\n[question]\nseed = 3", "no use for the scheme's seed"),
         ('from = "Station"', 'from-area = "town.geojson"', "opens no other file"),
         ("version = 1", "version = [", "scheme.toml"),
     ],

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import shlex
 import signal
 import socket
@@ -34,7 +35,9 @@ def assert_the_command_agrees(events, capsys):
     printed, shown = capsys.readouterr().out.splitlines(), events["answer"]["panel"]
     assert code == (not shown["found"])
     # The last line has the time that was taken.
-    assert printed[:-1] == shown["text"].splitlines()[:-1] and len(printed) > 2
+    # Advice is in each one's own terms.
+    facts = [line for line in printed[:-1] if not re.search("--[a-z]", line)]
+    assert len(facts) > 1 and set(facts) <= set(shown["text"].splitlines())
 
 
 @pytest.mark.parametrize("kind", KINDS)

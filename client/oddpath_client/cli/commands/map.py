@@ -6,7 +6,8 @@ import threading
 import webbrowser
 from contextlib import ExitStack, suppress
 from dataclasses import fields
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -16,6 +17,10 @@ from oddpath_client.cli.input_options import ClosureCosts, Input
 from oddpath_client.cli.progress import Progress
 from oddpath_client.cli.session import read
 from oddpath_client.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from oddpath_client.graph import Graph
+    from oddpath_client.web.session import MapFile
 
 
 def map(
@@ -36,7 +41,7 @@ def map(
     The page is served to this machine alone, and needs no internet. Ctrl-C ends it.
     """
     from oddpath_client.web.serving import listen, serving
-    from oddpath_client.web.session import MapFile, MapSession
+    from oddpath_client.web.session import MapSession
     from oddpath_client.web.streaming import tell_progress
 
     with ExitStack() as stack:
@@ -52,8 +57,7 @@ def map(
             # A wrong address or token is better heard of here than after the first click.
             client.upload(graph.for_planning())
         progress.stage("Drawing the network")
-        file = MapFile(graph, input.file.name, [str(input.file), *_words(input)], _words(costs))
-        session = MapSession(file, client)
+        session = MapSession(_map_file(input, costs, graph), client)
         stack.callback(session.forget_graphs)
         address = stack.enter_context(serving(session, listener))
         progress.pause()
@@ -65,6 +69,18 @@ def map(
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         threading.Thread(target=session.warm_up, daemon=True).start()
         _wait_for_the_end()
+
+
+def _map_file(input: Input, costs: ClosureCosts, graph: "Graph") -> "MapFile":
+    """A scheme's question is not part of the page's command lines, so they name its map instead."""
+    from oddpath_client.web.session import MapFile
+
+    if (scheme := input.scheme) is None:
+        return MapFile(graph, input.file.name, [str(input.file), *_words(input)], _words(costs))
+    reading = dict(graph.labels.read_with)
+    path = Path(reading.pop("path"))
+    prices = {each.name: reading.pop(each.name, None) for each in fields(costs)}
+    return MapFile(graph, path.name, [str(path), *_flags(reading)], _flags(prices), scheme)
 
 
 def _wait_for_the_end() -> None:
@@ -81,14 +97,17 @@ def _wait_for_the_end() -> None:
 
 def _words(group: Input | ClosureCosts) -> list[str]:
     """The options of a group that were given, as on a command line."""
+    values = {each: getattr(group, each.name) for each in fields(group) if each.name != "file"}
+    return _flags({each.name: value for each, value in values.items() if value is not each.default})
+
+
+def _flags(options: dict[str, Any]) -> list[str]:
     words = []
-    for each in fields(group):
-        value, option = getattr(group, each.name), "--" + each.name.replace("_", "-")
-        if each.name == "file" or value is each.default:
-            continue
+    for name, value in options.items():
+        option = "--" + name.replace("_", "-")
         if isinstance(value, bool):
             words.append(option if value else "--undirected")
-        else:
-            for one in value if isinstance(value, list) else [value]:
+        elif value is not None:
+            for one in value if isinstance(value, list | tuple) else [value]:
                 words += [option, str(one)]
     return words

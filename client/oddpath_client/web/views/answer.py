@@ -31,7 +31,7 @@ def shown(form: Form, answer: Answer, canvas: Canvas) -> dict[str, Any]:
     panel |= {name: view.pop(name) for name in ("sections", "actions") if name in view}
     checkpoints = [e for layer in scene.layers if layer.role == "checkpoint" for e in layer.edges]
     pinned = places if form.kind.is_about_streets else Places(canvas.graph)
-    warnings = [*answer.doubts, *routes.wrong_way_warnings(answer.graph, scene)]
+    warnings = [*answer.warnings, *routes.wrong_way_warnings(answer.graph, scene)]
     return view | {
         "panel": _printable(panel) | {"text": panel["text"]},
         "overlay": canvas.overlay(scene),

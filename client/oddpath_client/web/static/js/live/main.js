@@ -51,7 +51,8 @@ class Page {
     view.map.on("dropped", () => this.draw());
     offerBaseMap(view, about.tiles);
     store.on("change", ({ reveal }) => this.ask(reveal));
-    this.ask(true);
+    if (about.scheme && !location.hash) this.schemes.open(about.scheme);
+    else this.ask(true);
   }
 
   async ask(reveal) {

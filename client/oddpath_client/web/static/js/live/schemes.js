@@ -10,7 +10,10 @@ export class Schemes {
     const chooser = byId("scheme-file");
     byId("open").onclick = () => chooser.click();
     chooser.onchange = async () => {
-      await this.open(chooser.files[0]).catch((error) => tell(error.message));
+      await api.open(chooser.files[0]).then(
+        (scheme) => this.open(scheme),
+        (error) => tell(error.message),
+      );
       // Or else choosing the same file again would be no change.
       chooser.value = "";
     };
@@ -26,8 +29,7 @@ export class Schemes {
     };
   }
 
-  async open(file) {
-    const { question, warnings } = await api.open(file);
+  open({ question, warnings }) {
     this.store.change({ ...this.store.empty, ...question }, { reveal: true });
     tell(warnings.join(" "));
   }

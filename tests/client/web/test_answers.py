@@ -75,7 +75,7 @@ def test_a_route_against_a_one_way_street_says_so(address):
         for source, target in (("Station", "Hospital"), ("Hospital", "Station"))
     ]
     assert sorted("Iron Bridge" in "".join(each["warnings"]) for each in warned) == [False, True]
-    assert "wrong way up" in answer_to(address, kind="cover", time_limit=0.1)["warnings"][0]
+    assert "wrong way up" in answer_to(address, kind="cover", time_limit=0.1)["warnings"][-1]
 
 
 @pytest.mark.parametrize("left_open", ["Mill Bridge", "Iron Bridge", "Old Ford"])
@@ -109,7 +109,8 @@ def test_advice_names_only_what_the_page_has(address, question):
 @pytest.mark.parametrize("kind", ["path", "through", "odd", "disjoint", "sites"])
 def test_a_headline_has_the_names_that_were_asked(address, kind):
     summary = answer_to(address, kind=kind, **DEMO)["panel"]["summary"]
-    assert "Station" in summary and "Hospital" in summary and not re.search(r"(from|to) -?\d|\d -- ", summary)
+    assert "Station" in summary and "Hospital" in summary
+    assert not re.search(r"(from|to) -?\d|\d -- ", summary)
 
 
 @pytest.mark.parametrize("kind", KINDS)

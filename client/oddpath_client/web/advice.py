@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import shlex
 from functools import cache
 from typing import Any
 
@@ -11,6 +10,7 @@ from oddpath_client.formats import read_graph
 from oddpath_client.keywords import option_name, reworded
 from oddpath_client.questions import QUESTIONS, question_type
 from oddpath_client.questions.asking.fields import field_types
+from oddpath_client.shell import shell_line
 from oddpath_client.web.fields import FIELDS
 
 # Stands for an option that the page lacks, until the advice to use it has been cut out.
@@ -49,7 +49,7 @@ def _label(name: str, value: Any) -> str | None:
     if name in inspect.signature(read_graph).parameters:
         flag = "--undirected" if (name, value) == ("directed", False) else f"--{option_name(name)}"
         words = [] if value is None or isinstance(value, bool) else [str(value)]
-        return f"“oddpath map {shlex.join([flag, *words])}”"
+        return f"“oddpath map {shell_line([flag, *words])}”"
     # Any other word in backticks may be the user's own.
     return _LACKING if name.endswith("()") or name in _keywords() else None
 

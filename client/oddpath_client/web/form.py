@@ -1,6 +1,5 @@
 """What the page asks, the question that this comes to, and the command line that asks the same."""
 
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ from oddpath_client.keywords import option_name
 from oddpath_client.questions import question_type
 from oddpath_client.questions.asking.fields import field_types
 from oddpath_client.questions.asking.question import Question
+from oddpath_client.shell import shell_line
 from oddpath_client.web.fields import FIELDS, checked
 from oddpath_client.web.kinds import KINDS, Kind
 
@@ -89,4 +89,4 @@ def command_line(question: Question, reading: Sequence[str]) -> str:
                 words.append(option)
             else:
                 words += [f"{option}={text}"] if text.startswith("--") else [option, text]
-    return shlex.join(words)
+    return shell_line(words)

@@ -212,11 +212,25 @@ class Inquiry:
             for words in each_street(closures["close"]):
                 if isinstance(words, Measure):
                     found += self._saved(words)
-                else:
+                elif not self._is_on_passable_way(" ".join(words)):
                     found += self.places.barriers(*words)
         with self.looking_up("close_edges"):
             found += map(self._keyed, closures["close_edges"])
         return list(dict.fromkeys(int(edge) for edge in found if edge is not None))
+
+    def _is_on_passable_way(self, text: str) -> bool:
+        """Closing a way that this graph lacks must not close the nearest street that it has."""
+        planning = Places(self.as_read.for_planning())
+        if planning.index.graph is self.as_read or len(self.places.index.names.street(text)):
+            return False
+        if not (POSITION.fullmatch(text) or planning.index.names.is_street(text)):
+            return False
+        edges = planning.edges(text)
+        if planning.streets.is_legal[edges].any():
+            return False
+        way = planning.streets.title(int(edges[0]))
+        self.places.notes.append(f"{text} changes nothing, since no legal route uses {way}")
+        return True
 
     def _saved(self, saved: Measure) -> list[int]:
         """Only the graph for planning has all the ways that a barrier may stand on."""

@@ -47,12 +47,12 @@ def with_u_turn_bans(
         return graph
     legal = graph.road_column("access") < Access.PASSABLE
     goes_on = np.bincount(tails[legal], minlength=graph.num_vertices)[heads] > 1
-    is_fast = _is_fast(classes, forms)
+    is_fast = is_fast_road(classes, forms)
     barred = is_fast | (goes_on & vehicle.is_large & (classes != RoadClass.UNKNOWN))
-    if no_turning is not None:
-        barred |= no_turning[heads] & (opposite >= 0)
     if turning_places is not None:
         barred &= ~turning_places[heads]
+    if no_turning is not None:
+        barred |= no_turning[heads] & (opposite >= 0)
 
     one_way = legal & (opposite < 0) & (forms & RoadForm.ROUNDABOUT == 0)
     onto = one_way & (is_fast | vehicle.is_large)
@@ -72,12 +72,15 @@ def with_u_turn_bans(
 
 
 def u_turns_in(graph: Graph, edges: Any) -> list[int]:
-    """The positions in a route of the edges on which it has just turned round."""
+    """The positions in a route of the edges on which it has just turned round.
+
+    Only on a directed graph is a route driven. On another, a walk just goes back over an edge.
+    """
+    if not graph.directed:
+        return []
     edges = np.asarray(edges, np.int64)
     turns = np.c_[edges[:-1], edges[1:]]
-    if not graph.directed:
-        return (1 + np.flatnonzero(turns[:, 0] == turns[:, 1])).tolist()
-    is_fast = _is_fast(graph.road_column("road_classes"), graph.road_column("road_forms"))
+    is_fast = is_fast_road(graph.road_column("road_classes"), graph.road_column("road_forms"))
     returns = graph.tails[turns[:, 0]] == graph.heads[turns[:, 1]]
     sharp = _changes_carriageway(graph, turns, is_fast)
     found = []
@@ -93,7 +96,8 @@ def u_turns_in(graph: Graph, edges: Any) -> list[int]:
     return found
 
 
-def _is_fast(classes: Ids, forms: Ids) -> Flags:
+def is_fast_road(classes: Ids, forms: Ids) -> Flags:
+    """Which are motorways, trunk roads or slip roads."""
     is_through = (classes == RoadClass.MOTORWAY) | (classes == RoadClass.TRUNK)
     return np.asarray(is_through | (forms & RoadForm.SLIP_ROAD > 0))
 

@@ -65,8 +65,8 @@ def legal_edges(road_map: RoadMap) -> tuple[Edges, list[str]]:
 
 def _legal_cuts(road_map: RoadMap) -> Flags:
     lines, legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
-    at_barrier = road_map.barriers[lines.spot] >= PASSABLE
-    return legal & (_junctions(lines, legal) | _numbered_cuts(road_map) | at_barrier)
+    marked = ((road_map.barriers >= PASSABLE) | road_map.turning_cuts)[lines.spot]
+    return legal & (_junctions(lines, legal) | _numbered_cuts(road_map) | marked)
 
 
 class PlanningEdges(NamedTuple):

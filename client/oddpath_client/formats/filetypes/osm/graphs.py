@@ -187,7 +187,8 @@ class Graphs:
         )
         if directed:
             # Only a plan has a vertex where a track or a car park joins, so no route turns there.
-            no_turning = road_map.exits[spots] | (np.arange(len(ports)) >= len(self._layout.ports))
+            no_turning = np.arange(len(ports)) >= len(self._layout.ports)
+            no_turning |= road_map.exits[spots] & road_map.vehicle.is_large
             places = road_map.turning_places[spots], no_turning
             graph = with_u_turn_bans(graph, road_map.vehicle, _opposites(layout), *places)
         return graph, bans

@@ -31,6 +31,9 @@ _RIM = 0.05
 """Where no border is known: the share of the map's width within which a main road's end is on its
 rim. Further in, such an end is more likely unfinished."""
 
+_FEWEST_WAYS = 100
+"""A smaller map is nearly all rim, and was more likely drawn than cut out."""
+
 _HELD = 0.9
 """The share of the roads that a border must touch for the extract to have been cut along it."""
 
@@ -68,7 +71,7 @@ def exits_of(
         margins = np.where(is_main[is_loose], _MAIN_MARGIN, _MARGIN)
         around = inside(_circles(points[is_loose], margins).reshape(-1, 2))
         exits[spots[is_loose][~around.reshape(-1, len(_AROUND)).all(axis=1)]] = True
-    if border is None and (chosen := is_loose & is_main).any():
+    if border is None and len(ends) >= _FEWEST_WAYS and (chosen := is_loose & is_main).any():
         exits[spots[chosen][_on_rim(points[chosen], points[is_legal])]] = True
     exits[np.intersect1d(cut_short, spots)] = True
     return exits

@@ -28,6 +28,7 @@ from oddpath_client.roads.classes import road_class, road_form
 from oddpath_client.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
 from oddpath_client.roads.profiles import Vehicle, class_of
 from oddpath_client.roads.rules import RoadRules, is_rule_key, rules_of_tags
+from oddpath_client.roads.u_turns import is_fast_road
 
 Flags = NDArray[np.bool_]
 
@@ -61,6 +62,8 @@ class RoadMap:
     """For each spot, whether a road runs off the map there."""
     turning_places: Flags
     """For each spot."""
+    turning_cuts: Flags
+    """The turning places in mid-street, where the vehicle may not turn round otherwise."""
     lift_gates: Flags
     """For each spot, whether `is_untagged_lift_gate` holds."""
     numbering_access: NDArray[np.int8]
@@ -69,9 +72,11 @@ class RoadMap:
     def as_numbered(self) -> "RoadMap":
         """The map by the rules that number the pieces of edges. Itself if they agree."""
         access, barriers = self.numbering_access, self.numbering_barriers
-        if np.array_equal(access, self.rules.access) and np.array_equal(barriers, self.barriers):
+        same = np.array_equal(access, self.rules.access) and np.array_equal(barriers, self.barriers)
+        if same and not self.turning_cuts.any():
             return self
-        return replace(self, rules=self.rules._replace(access=access), barriers=barriers)
+        rules, no_cuts = self.rules._replace(access=access), np.zeros_like(self.turning_cuts)
+        return replace(self, rules=rules, barriers=barriers, turning_cuts=no_cuts)
 
     def on_ways(self, chosen: Flags) -> Flags:
         """For each entry of the lines, whether its way is one of the chosen."""
@@ -115,6 +120,9 @@ def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
     columns = _columns(extract, tag_sets)
     levels = rules.access.min(axis=1)[way_of_line]
     classes = columns["road_classes"][way_of_line]
+    no_u_turns = is_fast_road(classes, columns["road_forms"][way_of_line]) | vehicle.is_large
+    midway = no_u_turns[lines.line] & ~np.logical_or(*lines.ends())
+    turning_cuts = turning_places & (lines.uses(midway) > 0) & vehicle.has_motor
     return RoadMap(
         lines,
         way_of_line,
@@ -132,6 +140,7 @@ def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
         footways[tag_sets],
         exits_of(extract, lines, levels, classes, moved_to[cut_short]),
         turning_places,
+        turning_cuts,
         lift_gates,
         first_access[tag_sets],
         first_barriers,

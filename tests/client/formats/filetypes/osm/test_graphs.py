@@ -152,12 +152,11 @@ def random_town(rng):
     return town, legal, passable, bollards, gates
 
 
-def check_distances(client, graph, town, steps, restrictions, stops, sources):
+def check_distances(client, graph, town, steps, restrictions, stops, sources, legal=None):
+    """On a refinement, routes turn round only at the vertices of the `legal` graph."""
     names = graph.labels.vertex_names
-    turning_places, plain = (
-        set((names % FAR_SIDE).tolist()),
-        ~np.isin(names % FAR_SIDE, list(stops)),
-    )
+    plain = ~np.isin(names % FAR_SIDE, list(stops))
+    turning_places = set(((legal or graph).labels.vertex_names % FAR_SIDE).tolist())
     rows = client.inline(graph).matrix([graph.vertex(node) for node in sources], range(len(names)))
     for source, row in zip(sources, np.asarray(rows), strict=True):
         right = legal_distances(town, steps, restrictions, stops, turning_places, source)
@@ -180,7 +179,7 @@ def test_random_towns_against_a_search_over_their_nodes(read, client):
         planning = graph.for_planning()
         ends = [node for node in graph.labels.vertex_names.tolist() if node % FAR_SIDE not in stops]
         for each in (graph, planning):
-            check_distances(client, each, town, steps, restrictions, stops, ends)
+            check_distances(client, each, town, steps, restrictions, stops, ends, graph)
         check_refinement(graph, planning)
         check_ways_round(town, legal, passable, bollards, planning, ends, rng)
 

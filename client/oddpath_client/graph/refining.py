@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 def for_planning(graph: "Graph") -> "Graph":
     if graph.labels.planning_graph is not None:
-        graph = graph.labels.planning_graph()
+        read_with, graph = graph.labels.read_with, graph.labels.planning_graph()
+        if read_with and not graph.labels.read_with:
+            graph.labels = replace(graph.labels, read_with=read_with)
     return graph.cached(_with_labelled_columns) if _labelled_columns(graph) else graph
 
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from oddpath_client import wording
 from oddpath_client.drawing.page.frame import Frame
-from oddpath_client.drawing.scene import Geometry
+from oddpath_client.drawing.scene import Geometry, Scene
 from oddpath_client.geo.edge_lines import Ids, Points
-from oddpath_client.graph import Access, Graph, Shapes
+from oddpath_client.graph import Access, Graph, RoadForm, Shapes
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.places.gazetteer import names_in
 
@@ -35,7 +35,7 @@ _TYPICAL = 0.66
 _LEAST_SPACING = 5e-4
 
 # The low bits of a line's style say how it is drawn. static/js/lines.js has the same numbers.
-_MINOR, _MIDDLING, _MAJOR, _PASSABLE, _ONE_WAY = 0, 1, 2, 3, 4
+_MINOR, _MIDDLING, _MAJOR, _PASSABLE, _ONE_WAY, _TUNNEL = 0, 1, 2, 3, 4, 8
 _CLASSES = dict.fromkeys(("motorway", "trunk", "primary"), _MAJOR)
 _CLASSES |= dict.fromkeys(("secondary", "tertiary"), _MIDDLING)
 
@@ -69,6 +69,7 @@ class NetworkDrawing:
             "spacing": max(spacing, _LEAST_SPACING) if self._frame.on_earth else spacing,
             "labels": self._labels(),
             "caveat": self._geometry.caveat,
+            "credit": wording.printable(Scene(self._graph, "", "").credit),
         }
 
     def whole(self) -> dict[str, Any]:
@@ -141,6 +142,7 @@ def _drawn_edges(graph: Graph) -> tuple[Ids, NDArray[np.uint8]]:
     if classes is not None:
         styles[:] = [_CLASSES.get(each, _MINOR) for each in classes]
     styles[passable] = _PASSABLE
+    styles[graph.road_column("road_forms") & RoadForm.TUNNEL > 0] |= _TUNNEL
     if not graph.directed:
         return ids, styles
     opposite = opposite_arcs(graph.tails, graph.heads, graph.weights, graph.labels.shapes)

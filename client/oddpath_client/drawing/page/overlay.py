@@ -25,7 +25,7 @@ _HEAT = ("#6b2a05", "#96400a", "#bd5a0c", "#dd7a16", "#ee9b30", "#f3b955", "#f0c
 _WIDEST_HEAT, _NARROWEST_HEAT = 9.0, 3.5
 
 # Each marker is an element of the page. With more than this many of a kind, panning stutters.
-_MOST_MARKERS = 500
+_MOST_MARKERS = 300
 
 
 def overlay_of(scene: Scene, frame: Frame) -> Json:
@@ -36,7 +36,10 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
     for layer in scene.layers:
         if len(layer.edges):
             lines += [] if has_heat and layer.role == "site" else _lines(scene, layer, frame)
-            markers += _layer_markers(scene, layer, frame) if _has_markers(layer) else []
+            if _has_markers(layer) and len(layer.edges) > _MOST_MARKERS:
+                lines.append(_dots(scene, layer, frame))
+            elif _has_markers(layer):
+                markers += _layer_markers(scene, layer, frame)
     for mark in scene.marks:
         vertices = list(mark.vertices[:_MOST_MARKERS])
         names = mark.names or [wording.vertex_name(scene.graph, vertex) for vertex in vertices]
@@ -64,12 +67,17 @@ def _lines(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
             label = heat.labels[at].replace("\n", " ")
             yield _line(layer.role, label, stroke, parts) | {"scale": layer.label}
         return
-    parts = frame.lines(lines)
-    is_route = layer.starts is not None
-    line = _line(
-        layer.role, layer.label, style.stroke_of(layer), _joined(parts) if is_route else parts
-    )
-    yield line | {"arrows": is_route}
+    parts, stroke, is_route = frame.lines(lines), style.stroke_of(layer), layer.starts is not None
+    if stroke.width:
+        line = _line(layer.role, layer.label, stroke, _joined(parts) if is_route else parts)
+        yield line | {"arrows": is_route}
+
+
+def _dots(scene: Scene, layer: Layer, frame: Frame) -> Json:
+    """In place of markers that are too many."""
+    parts = [[each] for each in frame.positions(layer.points(scene.geometry.lines))]
+    stroke = style.stroke_of(layer)._replace(width=6)
+    return _line(layer.role, layer.label, stroke, parts) | {"dots": True}
 
 
 def _line(role: str, label: str, stroke: style.Stroke, parts: list[Any]) -> Json:
@@ -80,6 +88,7 @@ def _line(role: str, label: str, stroke: style.Stroke, parts: list[Any]) -> Json
         "colour": stroke.colour,
         "width": round(width, 1),
         "dashes": [round(dash * width, 1) for dash in stroke.dashes],
+        "offset": round(stroke.offset * _PIXELS_PER_POINT, 1),
         "parts": parts,
     }
 
@@ -97,15 +106,15 @@ def _joined(parts: list[Any]) -> list[Any]:
 
 def _layer_markers(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
     columns = layer.columns
-    role, numbers = layer.role, columns.get("barrier") or columns.get("rank")
+    role, numbers = layer.role, columns.get(layer.role) or columns.get("rank")
     if role == "closed":
         role, numbers = "barrier", list(range(1, len(layer.edges) + 1))
     positions = frame.positions(layer.points(scene.geometry.lines))
-    for at, edge in enumerate(layer.edges[:_MOST_MARKERS].tolist()):
+    for at, edge in enumerate(layer.edges.tolist()):
         street = wording.street_name(scene.graph, edge) or _unnamed(scene, edge)
         street += " " + located(cells[at] for name, cells in columns.items() if "cross" in name)
         number = "" if numbers is None else str(numbers[at])
-        title = f"{layer.role.capitalize()} {number}".strip()
+        title = f"{layer.role.capitalize()} {number}" if number else layer.label
         yield _marker(role, layer.label, positions[at], number, f"{title}: {street}".strip())
 
 

@@ -20,7 +20,7 @@ export class Legend {
   show({ lines, markers, areas }) {
     const rows = new Map();
     const add = (label, swatch) =>
-      rows.has(label) || rows.set(label, element("div", {}, swatch, label));
+      !label || rows.has(label) || rows.set(label, element("div", {}, swatch, label));
     for (const { label, role, text } of markers.toReversed()) add(label, symbol(role, text && "1"));
     for (const line of lines.toReversed()) {
       if (line.scale) add(line.scale, null);

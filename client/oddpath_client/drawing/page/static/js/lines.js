@@ -4,7 +4,8 @@ export const MINOR = 0;
 export const MIDDLING = 1;
 export const MAJOR = 2;
 export const PASSABLE = 3;
-export const ONE_WAY = 4;
+const ONE_WAY = 4;
+const TUNNEL = 8;
 
 export class Lines {
   constructor(packed) {
@@ -28,7 +29,11 @@ export class Lines {
   }
 
   isOneWay(line) {
-    return this.styles[line] >= ONE_WAY;
+    return Boolean(this.styles[line] & ONE_WAY);
+  }
+
+  isTunnel(line) {
+    return Boolean(this.styles[line] & TUNNEL);
   }
 
   /** The lines whose boxes meet a box, which is an `L.Bounds`. */

@@ -9,6 +9,19 @@ export const NOTHING = { lines: [], markers: [], areas: [] };
 // An SVG path with more parts than this slows every pan, so it is painted on a canvas instead.
 const MOST_SVG_PARTS = 1500;
 
+/** A line that runs `offset` pixels to the left of its points, as one direction of a road does. */
+const Beside = L.Polyline.extend({
+  _project() {
+    L.Polyline.prototype._project.call(this);
+    this._rings = this._rings.map((ring) =>
+      ring.map((point, at) => {
+        const { x, y } = (ring[at + 1] ?? point).subtract(ring[at - 1] ?? point);
+        return point.add(L.point(y, -x).multiplyBy(this.options.offset / (Math.hypot(x, y) || 1)));
+      }),
+    );
+  },
+});
+
 export class Overlay {
   /** `prepare(data)` makes each marker. The live page makes some that can be dragged. */
   constructor(view, prepare = marker) {
@@ -19,6 +32,8 @@ export class Overlay {
     view.map.createPane("many-lines").style.zIndex = 390;
     this.svg = L.svg({ padding: 0.25 });
     this.canvas = L.canvas({ padding: 0.3, pane: "many-lines" });
+    view.map.createPane("dots").style.zIndex = 410;
+    this.dots = L.canvas({ padding: 0.3, pane: "dots" });
   }
 
   /** A marker that `isPinned` is left to the page's own pins, but is still in the key. */
@@ -26,7 +41,7 @@ export class Overlay {
     this.shown = overlay;
     this.group.clearLayers();
     for (const area of overlay.areas) this.addArea(area);
-    for (const line of overlay.lines) this.addLine(line);
+    for (const line of overlay.lines) line.dots ? this.addDots(line) : this.addLine(line);
     this.numbered = [];
     for (const data of overlay.markers.filter((each) => !isPinned(each))) {
       const made = this.prepare(data).addTo(this.group);
@@ -58,9 +73,24 @@ export class Overlay {
     ];
   }
 
-  addLine({ role, parts, colour, width, dashes }) {
+  addDots({ parts, colour, width }) {
+    const look = {
+      radius: width / 2,
+      color: "white",
+      weight: 1,
+      fillColor: colour,
+      fillOpacity: 1,
+    };
+    for (const [position] of parts)
+      L.circleMarker(position, { ...look, renderer: this.dots, interactive: false }).addTo(
+        this.group,
+      );
+  }
+
+  addLine({ role, parts, colour, width, dashes, offset }) {
     const isLarge = parts.length > MOST_SVG_PARTS;
-    L.polyline(parts, {
+    new (offset ? Beside : L.Polyline)(parts, {
+      offset,
       className: `line-${role}`,
       renderer: isLarge ? this.canvas : this.svg,
       color: colour,

@@ -3,8 +3,10 @@
 import { Lines, MAJOR, MIDDLING, MINOR, PASSABLE } from "./lines.js";
 import { Sheet } from "./sheet.js";
 
+const BORE = { fill: "#f1efe8", dashes: [0.6, 0.5] };
 // From the bottom up. Far off, a street is a line of `far`; close up, `fill` between two of `edge`.
 const LOOKS = [
+  { kind: "tunnel", width: 1, least: 0.7, far: "#c3c6ca", edge: "#8e959e", ...BORE },
   { kind: PASSABLE, width: 0.4, least: 0.5, far: "#cfccc4", edge: "#b5b1a8", dashes: [4, 3] },
   { kind: MINOR, width: 1, least: 0.7, far: "#8e959e", edge: "#adb1b6", fill: "#ffffff" },
   { kind: MIDDLING, width: 1.2, least: 1.1, far: "#7d8690", edge: "#9da2a9", fill: "#ffffff" },
@@ -70,23 +72,25 @@ export class Streets extends L.Evented {
 
   paint(extent) {
     const context = this.sheet.begin(extent);
-    const byKind = LOOKS.map(() => []);
-    for (const line of this.lines.within(extent.box)) byKind[this.lines.kind(line)].push(line);
+    const { lines } = this;
+    const byKind = Object.fromEntries(LOOKS.map(({ kind }) => [kind, []]));
+    for (const line of lines.within(extent.box)) {
+      const kind = lines.kind(line);
+      byKind[lines.isTunnel(line) && kind !== PASSABLE ? "tunnel" : kind].push(line);
+    }
     const isClose = this.spacing * extent.scale >= CLOSE_UP;
-    Object.assign(
-      context,
-      isClose ? { lineCap: "round", lineJoin: "round" } : { lineJoin: "bevel" },
-    );
-    const pass = (look, strokeStyle, extra) => {
+    context.lineJoin = isClose ? "round" : "bevel";
+    const pass = (look, strokeStyle, extra, dashes = []) => {
       const lineWidth = Math.max(look.width * this.width(extent.scale), look.least) + extra;
-      Object.assign(context, { strokeStyle, lineWidth });
-      context.setLineDash(
-        isClose && look.dashes ? look.dashes.map((each) => each * lineWidth) : [],
-      );
-      stroke(context, this.lines, byKind[look.kind], extent);
+      const lineCap = isClose && !dashes.length ? "round" : "butt";
+      Object.assign(context, { strokeStyle, lineWidth, lineCap });
+      context.setLineDash(dashes.map((each) => each * lineWidth));
+      stroke(context, lines, byKind[look.kind], extent);
     };
-    for (const look of LOOKS)
-      pass(look, isClose ? look.edge : look.far, isClose && look.fill ? 2 : 0);
+    for (const look of LOOKS) {
+      if (isClose) pass(look, look.edge, look.fill ? 2 : 0, look.dashes);
+      else pass(look, look.far, 0);
+    }
     for (const look of LOOKS) if (isClose && look.fill) pass(look, look.fill, 0);
     this.painted = extent;
     this.map.getContainer().dataset.paintedZoom = extent.zoom;

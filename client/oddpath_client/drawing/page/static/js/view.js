@@ -1,6 +1,7 @@
 // The map itself, with the network on it: on the Earth, or on a plain plane.
 
 import { along, lengthOf } from "./arrows.js";
+import { element } from "./dom.js";
 import { Hover } from "./hover.js";
 import { Labels } from "./labels.js";
 import { PASSABLE } from "./lines.js";
@@ -31,7 +32,9 @@ export class View {
       zoomControl: false,
       doubleClickZoom: false,
     });
+    // Leaflet takes its credits as markup.
     this.map.attributionControl.setPrefix("Leaflet");
+    this.map.attributionControl.addAttribution(element("span", {}, network.credit).innerHTML);
     L.control.zoom({ position: "bottomleft" }).addTo(this.map);
     if (frame.onEarth) L.control.scale({ imperial: false, position: "bottomleft" }).addTo(this.map);
     this.map.fitBounds(this.bounds, { padding: [20, 30] });
@@ -90,9 +93,12 @@ export class View {
       return map.unproject(spot ? L.point(spot.x, spot.y) : points.at(-1), 0);
     };
     const isPassable = lines.kind(line) === PASSABLE;
+    const isOneWay = lines.isOneWay(line);
+    const remarks = [isOneWay && "one-way", lines.isTunnel(line) && "in a tunnel"].filter(Boolean);
     return {
+      isOneWay,
       title: lines.name(line) || (isPassable ? "Unnamed way" : "Unnamed street"),
-      remark: isPassable ? "passable, but no legal route" : lines.isOneWay(line) && "one-way",
+      remark: isPassable ? "passable, but no legal route" : remarks.join(", "),
       parts: [points.map((each) => map.unproject(each, 0))],
       nearest: at(0),
       position: at(Math.min(CLEARANCE * spacing, length / 2)),

@@ -18,7 +18,11 @@ export class Downloads {
 
   /** The buttons work once an answer is final, which is when it has a `number`. */
   offer(answer) {
-    if (answer) fill(byId("downloads"), answer.files.map((file) => this.button(answer, file)));
+    if (answer)
+      fill(
+        byId("downloads"),
+        answer.files.map((file) => this.button(answer, file)),
+      );
     for (const button of byId("downloads").children) button.disabled = !answer?.number;
   }
 

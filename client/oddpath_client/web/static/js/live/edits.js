@@ -10,8 +10,18 @@ const WAIT = refused("Wait for the answer to the last change");
 // it. A street can't be in it and in one of its `rivals`.
 const MARKS = {
   via: { is: "a checkpoint", rivals: ["via", "works", "close"] },
-  protect: { add: "Keep it open", remove: "Release it", is: "protected", rivals: ["works", "close"] },
-  works: { add: "Mark it as shut", remove: "Open it", is: "shut already", rivals: ["via", "protect"] },
+  protect: {
+    add: "Keep it open",
+    remove: "Release it",
+    is: "protected",
+    rivals: ["works", "close"],
+  },
+  works: {
+    add: "Mark it as shut",
+    remove: "Open it",
+    is: "shut already",
+    rivals: ["via", "protect"],
+  },
   close: { add: "Close it", remove: "Open it", is: "closed", rivals: ["via", "protect", "works"] },
   two_way: { add: "Make it two-way", remove: "Make it one-way again", rivals: [] },
   blocks: { add: "Filter this block", remove: "Leave this block out", rivals: [] },
@@ -31,7 +41,11 @@ export class Edits {
     if (!this.store.takes(tool)) return this.ofAnswer(tool, street);
     const pin = this.pins.on(street.position, tool);
     if (!pin) return this.clash(tool, street) ?? this.marking(tool, street);
-    return { words: MARKS[tool].remove, parts: pin.parts, changes: this.store.replacing(pin, null) };
+    return {
+      words: MARKS[tool].remove,
+      parts: pin.parts,
+      changes: this.store.replacing(pin, null),
+    };
   }
 
   /** A pin of the question goes to another street. */
@@ -67,7 +81,9 @@ export class Edits {
   site({ role, text, position }) {
     const sites = this.current()?.sites ?? [];
     const site =
-      role === "site" ? sites[text - 1] : sites.find(({ parts }) => this.view.isOn(position, parts));
+      role === "site"
+        ? sites[text - 1]
+        : sites.find(({ parts }) => this.view.isOn(position, parts));
     if (!site) return null;
     const { title, detail, parts, changes } = site;
     return { title, remark: detail, parts, changes, words: "Plan for this site" };
@@ -83,7 +99,7 @@ export class Edits {
   }
 
   marking(tool, street, question = this.store.question) {
-    if (tool === "two_way" && street.remark !== "one-way") return refused("It is not one-way");
+    if (tool === "two_way" && !street.isOneWay) return refused("It is not one-way");
     const changes = this.store.adding(tool, this.view.written(street.position), question);
     return { words: MARKS[tool].add, changes };
   }
@@ -99,7 +115,9 @@ export class Edits {
         ? "These replace the barriers that you placed before. Undo brings those back."
         : null;
     const field = `${tool}_edges`;
-    const hit = answer?.measures?.[tool]?.find(({ parts }) => this.view.isOn(street.position, parts));
+    const hit = answer?.measures?.[tool]?.find(({ parts }) =>
+      this.view.isOn(street.position, parts),
+    );
     if (hit) {
       const changes = { ...adopted, [field]: adopted[field].filter((key) => key !== hit.key) };
       return { words: MARKS[tool].remove, parts: hit.parts, changes, notice };

@@ -64,7 +64,8 @@ export function jobOf({ question }) {
 /** The job's steps that the question has use for, each with its `tool` and whether it `isDone`. */
 export function stepsOf(store) {
   const isDone = (field) => store.has(field) || (field === "via" && store.has("checkpoints"));
-  const isUsed = (field) => store.takes(field) || (field === "via" && store.question.kind === "sites");
+  const isUsed = (field) =>
+    store.takes(field) || (field === "via" && store.question.kind === "sites");
   return jobOf(store)
     .steps.filter(({ field }) => isUsed(field))
     .map((step) => ({ tool: step.field, ...step, isDone: isDone(step.field) }));

@@ -1,4 +1,4 @@
-// The answer in the side panel. web/panel.py says what is in one.
+// The answer in the side panel. web/views/ says what is in one.
 
 import { byId, element, fill, table } from "../dom.js";
 import { symbol } from "../markers.js";
@@ -11,7 +11,11 @@ export class Panel {
   constructor(actions) {
     Object.assign(this, { actions, box: byId("answer"), isReportOpen: false });
     // A double click's second half would hit whatever the first has put in its place.
-    this.box.addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), true);
+    this.box.addEventListener(
+      "click",
+      (event) => event.detail > 1 && event.stopPropagation(),
+      true,
+    );
   }
 
   /** The job's steps. `example` is a place on this map, and `remarks` are about its file. */
@@ -40,7 +44,11 @@ export class Panel {
   show({ panel, number, notes = [], warnings = [] }) {
     const { sections, actions = [] } = panel;
     const button = ({ label, changes }) =>
-      element("button", { className: "action", onclick: () => this.actions.change(changes) }, label);
+      element(
+        "button",
+        { className: "action", onclick: () => this.actions.change(changes) },
+        label,
+      );
     fill(
       this.box,
       element("h2", { className: panel.found ? "found" : "failed" }, `${panel.summary}.`),

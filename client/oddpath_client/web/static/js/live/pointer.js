@@ -32,7 +32,11 @@ export class Pointer {
     }
     const isEnd = tool === "source" || tool === "target";
     const reach = isEnd ? LONG_REACH : event.pointerType === "touch" ? FINGER_REACH : REACH;
-    const street = view.streetAt(view.map.mouseEventToLatLng(event), reach, isEnd || tool === "via");
+    const street = view.streetAt(
+      view.map.mouseEventToLatLng(event),
+      reach,
+      isEnd || tool === "via",
+    );
     if (!street || !tool) return marker ?? street;
     if (!isEnd && view.streets.lines.areMerged)
       return { words: "Zoom in to pick a street", isRefused: true };

@@ -10,7 +10,11 @@ const DRAW = "Click each corner of the area. Click the first again, or press Ent
 export const TOOLS = {
   source: { title: "Origin", role: "source", hint: "Click where the trip starts." },
   target: { title: "Destination", role: "target", hint: "Click where the trip ends." },
-  via: { title: "Checkpoint", role: "checkpoint", hint: "Click a street. Drag a marker to move it." },
+  via: {
+    title: "Checkpoint",
+    role: "checkpoint",
+    hint: "Click a street. Drag a marker to move it.",
+  },
   protect: {
     title: "Protect",
     role: "protected",

@@ -67,7 +67,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _measure("Andorra", andorra)
-        _measure(f"{COPIES} Andorras", _written(_copies(andorra, folder), folder / "copies.pbf"))
+        _measure(f"{COPIES} Andorras", _written(_copies(andorra, folder, COPIES), folder / "a.pbf"))
         _measure("a generated city", _written(_city(), folder / "city.pbf"))
 
 
@@ -114,16 +114,16 @@ def _written(lines: Iterator[str], path: Path) -> Path:
     return path
 
 
-def _copies(original: Path, folder: Path) -> Iterator[str]:
+def _copies(original: Path, folder: Path, count: int) -> Iterator[str]:
     """The same extract many times over, each copy with its own digits before every id."""
-    text = folder / "original.opl"
+    text = folder / f"original{count}.opl"
     with osmium.SimpleWriter(osmium.io.File(str(text), "opl,add_metadata=false")) as writer:
         osmium.apply(str(original), writer)
     number = re.compile(r"(^[nwr]|(?<= [NM])[nwr]|(?<=,)[nwr])(\d+)(?=[ ,@\n])", re.M)
     marked = number.sub(lambda found: f"{found[1]}\0{found[2]:0>10}", text.read_text())
     for kind in "nwr":
         lines = "".join(line for line in marked.splitlines(True) if line[0] == kind)
-        for copy in range(1, COPIES + 1):
+        for copy in range(1, count + 1):
             yield lines.replace("\0", str(copy))
 
 

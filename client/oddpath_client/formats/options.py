@@ -6,10 +6,11 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.formats.io.source import FilePath, Source
+from oddpath_client.formats.io.source import FilePath, Source, quoted
 from oddpath_client.geo.directions import BACKWARD, BOTH, CLOSED, FORWARD
 from oddpath_client.roads.profiles import Vehicle
 
@@ -45,6 +46,18 @@ class Condition(NamedTuple):
             for value in self.values
         )
         return any(equal) == (self.relation == "=")
+
+    def doubts(self, cells: Iterable[str]) -> list[str]:
+        """A warning for each value that none of the cells has, which is most likely mistyped."""
+        known, remarks = [cell for cell in dict.fromkeys(cells) if cell], []
+        for value in filter(None, () if self.relation in _ORDERS else self.values):
+            if not any(map(Condition(self.column, "=", (value,)).holds, known)):
+                close = get_close_matches(value, known, 1)
+                remarks.append(
+                    f"`where` matches nothing with {quoted(value)}: no {quoted(self.column)} has "
+                    "that value" + "".join(f"; did you mean {quoted(each)}?" for each in close)
+                )
+        return remarks
 
 
 @dataclass(frozen=True)

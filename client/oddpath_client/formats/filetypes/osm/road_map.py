@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -175,7 +176,10 @@ def _rules_of_tag_sets(
     rules = rules.take(codes)
     heeded = np.ones(len(tag_sets), np.bool_)
     for condition in options.where:
-        heeded &= [condition.holds(tags.get(condition.column, "")) for tags in tag_sets]
+        cells = [tags.get(condition.column, "") for tags in tag_sets]
+        heeded &= [*map(condition.holds, cells)]
+        for remark in condition.doubts(compress(cells, rules.classes != "")):
+            source.warn(remark)
     first_access = np.array([numbering_access(tags, vehicle) for tags in tidied], np.int8)[codes]
     rules.access[~heeded] = first_access[~heeded] = IMPASSABLE
     sealing = vehicle._replace(seal=True)

@@ -102,6 +102,7 @@ def split(graph: Graph, cuts: Sequence[EdgeCut]) -> tuple[Graph, list[int]]:
         ),
         way_ids=None if labels.way_ids is None else labels.way_ids[parents],
         planning_graph=labels.planning_graph and _refuse_planning,
+        links=labels.links and labels.links.take(parents).divided(ids, [p.share for p in pieces]),
         planning_columns={name: each[parents] for name, each in labels.planning_columns.items()},
     )
     refined = Graph(

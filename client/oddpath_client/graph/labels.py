@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from oddpath_client.graph.links import LinkColumns
+
 Names = Sequence[Hashable] | NDArray[Any]
 Item = TypeVar("Item")
 
@@ -148,6 +150,8 @@ class Labels:
     """Gives the graph of the ways that no plan on this map closes, though a car may fit on them."""
     credit: str = ""
     """What the data's licence requires on anything that is drawn from it."""
+    links: LinkColumns | None = None
+    """Times, capacities and the like, for traffic questions."""
 
     def for_edges(
         self, edges: NDArray[Any], backwards: NDArray[np.bool_] | bool = False
@@ -165,6 +169,7 @@ class Labels:
             way_ids=None if self.way_ids is None else self.way_ids[edges],
             planning_graph=None,
             planning_columns={name: each[edges] for name, each in self.planning_columns.items()},
+            links=self.links and self.links.take(edges, backwards),
             shapes=None if self.shapes is None else self.shapes.take(edges, backwards),
         )
 

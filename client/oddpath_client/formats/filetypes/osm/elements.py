@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from oddpath_client.geo.lines import Positions
 from oddpath_client.graph.checks import Reals
 from oddpath_client.roads.doubts import UNAPPLIED_LIMITS
+from oddpath_client.roads.lanes import LANE_KEYS
 from oddpath_client.roads.profiles import MODES, Tags
 from oddpath_client.roads.rules import is_rule_key
 
@@ -27,7 +28,9 @@ LANDMARK_KEYS = (
 _WAY_KEYS = frozenset(("highway", "route", "railway", "amenity", "healthcare", "emergency"))
 _OUTLINE_KEYS = frozenset(("barrier", "boundary", "waterway"))
 _PLACE_KEYS = frozenset((*LANDMARK_KEYS, "highway"))
-_OTHER_KEYS = frozenset((*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, *UNAPPLIED_LIMITS, "duration"))
+_OTHER_KEYS = frozenset(
+    (*ALIAS_KEYS, *LEVEL_KEYS, *LANDMARK_KEYS, *UNAPPLIED_LIMITS, *LANE_KEYS, "duration")
+)
 
 STATIONS = {
     ("amenity", "hospital"): "hospital",

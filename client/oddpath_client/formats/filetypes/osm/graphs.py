@@ -17,6 +17,7 @@ from oddpath_client.geo.lines import BLOCK, Lines, Positions
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes
+from oddpath_client.graph.links import LinkColumns
 from oddpath_client.graph.roads import Roads
 from oddpath_client.roads.access import PASSABLE
 from oddpath_client.roads.topology import chained_streets
@@ -158,6 +159,7 @@ class Graphs:
             shapes=shapes,
             way_ids=road_map.way_ids[ways],
             exits=np.flatnonzero(road_map.exits[spots]).astype(np.int32),
+            links=_links(road_map, ways, against, lengths),
             planning_columns={name: each[ways] for name, each in road_map.columns.items()},
         )
 
@@ -202,6 +204,16 @@ def _opposites(layout: _Layout) -> Positions:
     opposite[back] = arc_of_row[layout.rows[back]]
     opposite[opposite[back]] = back
     return opposite
+
+
+def _links(road_map: RoadMap, ways: Positions, against: Flags, lengths: Reals) -> LinkColumns:
+    speeds = road_map.rules.speeds
+    per_metre = LinkColumns(
+        {"time": 3.6 / speeds, "length": np.full(speeds.shape, 0.001), "lanes": road_map.lanes},
+        {"time": "lengths and speeds", "length": "km", "lanes": "'lanes'"},
+        seconds_per_unit=1.0,
+    )
+    return per_metre.take(ways, against).divided(np.arange(len(ways)), lengths)
 
 
 def _has_return(edges: Edges) -> Flags:

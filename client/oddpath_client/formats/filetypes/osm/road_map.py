@@ -27,6 +27,7 @@ from oddpath_client.roads.access import IMPASSABLE, PASSABLE, way_access
 from oddpath_client.roads.barriers import is_untagged_lift_gate, node_access
 from oddpath_client.roads.classes import road_class, road_form
 from oddpath_client.roads.doubts import UNAPPLIED_LIMITS, doubtful_tags
+from oddpath_client.roads.lanes import lanes_each_way
 from oddpath_client.roads.profiles import Vehicle, class_of
 from oddpath_client.roads.rules import RoadRules, is_rule_key, rules_of_tags
 from oddpath_client.roads.u_turns import is_fast_road
@@ -51,6 +52,8 @@ class RoadMap:
     aliases: NDArray[np.object_]
     columns: dict[str, Indices]
     """The road columns that follow from a way's tags."""
+    lanes: NDArray[np.float64]
+    """Along each way and against it. NaN where its tags don't say."""
     node_ids: Positions
     """For each spot."""
     barriers: NDArray[np.int8]
@@ -134,6 +137,7 @@ def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
         np.array([street_name(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
         np.array([street_aliases(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
         columns,
+        _lanes(extract, tag_sets, rules),
         extract.node_ids,
         barriers,
         restrictions_of(extract, vehicle, moved_to),
@@ -155,6 +159,12 @@ def _columns(extract: Extract, tag_sets: Positions) -> dict[str, Indices]:
         "road_classes": np.array(classes, np.int32)[tag_sets],
         "road_forms": np.array(forms, np.int32)[tag_sets],
     }
+
+
+def _lanes(extract: Extract, tag_sets: Positions, rules: RoadRules) -> NDArray[np.float64]:
+    lanes = np.array([lanes_each_way(tags) for tags in extract.tag_sets])[tag_sets]
+    two_way = (rules.access < PASSABLE).all(axis=1, keepdims=True)
+    return np.where(two_way, lanes[:, 1:], lanes[:, :1])
 
 
 def _rules_of_tag_sets(

@@ -153,6 +153,21 @@ class Labels:
     links: LinkColumns | None = None
     """Times, capacities and the like, for traffic questions."""
 
+    @property
+    def speed_limits(self) -> NDArray[np.float64] | None:
+        """For each edge in km/h, or NaN where the map states none."""
+        limits = self.links.values.get("speed_limit") if self.links else None
+        return None if limits is None else limits[:, 0]
+
+    @property
+    def travel_seconds(self) -> NDArray[np.float64] | None:
+        """For each edge on an empty road, whatever the weight is. None if the file can't tell."""
+        links = self.links
+        if links is None or links.seconds_per_unit is None or "time" not in links.values:
+            return None
+        seconds = links.values["time"][:, 0] * links.seconds_per_unit
+        return None if np.isnan(seconds).any() else seconds
+
     def for_edges(
         self, edges: NDArray[Any], backwards: NDArray[np.bool_] | bool = False
     ) -> "Labels":

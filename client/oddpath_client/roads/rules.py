@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from oddpath_client.roads.profiles import (
     class_of,
     standard_class,
 )
-from oddpath_client.roads.speeds import way_speed
+from oddpath_client.roads.speeds import posted_limit, way_speed
 
 _OTHER_LINES = ("waterway", "railway", "aerialway", "barrier", "power", "man_made", "boundary")
 """Keys that show a line with no `highway` to be no road."""
@@ -51,6 +51,8 @@ class RoadRules(NamedTuple):
     """Whether the way has a conditional tag that concerns this vehicle."""
     classes: NDArray[np.object_]
     """The value of `highway`, or "ferry", or else empty."""
+    limits: Reals
+    """Two columns: the speed limit for cars in km/h, or NaN where the tags state none."""
 
     @property
     def legal(self) -> NDArray[np.bool_]:
@@ -69,10 +71,8 @@ class RoadRules(NamedTuple):
         return np.where(along == against, BOTH, np.where(along, FORWARD, BACKWARD)).astype(np.int8)
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "RoadRules":
-        access, speeds, default_speed, conditional, classes = self
-        return RoadRules(
-            access[rows], speeds[rows], default_speed[rows], conditional[rows], classes[rows]
-        )
+        columns: list[Any] = list(self)
+        return RoadRules(*(column[rows] for column in columns))
 
     def seconds(self, metres: Reals) -> Reals:
         """The time to travel each way, in the two columns of `speeds`."""
@@ -96,12 +96,14 @@ def rules_of_tags(ways: Sequence[Tags], vehicle: Vehicle) -> RoadRules:
     access = np.array([way_access(tags, vehicle) for tags in ways], np.int8).reshape(-1, 2)
     found = [[way_speed(tags, vehicle, direction) for direction in DIRECTIONS] for tags in ways]
     speeds = np.array(found, np.float64).reshape(-1, 2, 2)
+    limits = [[posted_limit(tags, Vehicle(), each) for each in DIRECTIONS] for tags in ways]
     return RoadRules(
         access,
         speeds[:, :, 0],
         np.asarray(((speeds[:, :, 1] > 0) & (access < PASSABLE)).any(axis=1)),
         np.array([is_conditional(tags, vehicle) for tags in ways], np.bool_),
         np.array([class_of(tags) for tags in ways], np.object_),
+        np.array(limits, np.float64).reshape(-1, 2),
     )
 
 
@@ -152,6 +154,7 @@ def rules_of_columns(
         np.logical_or.reduceat(rules.default_speed, starts),
         np.logical_or.reduceat(rules.conditional, starts),
         np.array([class_of(ways[0]) for ways in merged], np.object_),
+        np.fmax.reduceat(rules.limits, starts),
     ).take(codes)
 
 

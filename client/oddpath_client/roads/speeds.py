@@ -87,15 +87,20 @@ def way_speed(tags: Tags, vehicle: Vehicle, direction: str) -> tuple[float, bool
     >>> way_speed({"highway": "primary", "maxspeed": "DE:urban"}, Vehicle(), ":forward")
     (50.0, False)
     """
-    tags, kind = conditions.resolved(tags, vehicle), class_of(tags)
-    texts = (specific_value(tags, "maxspeed", vehicle, direction), *map(tags.get, _IMPLICIT_KEYS))
-    limit = next(filter(None, (speed_limit(text) for text in texts if text)), None)
+    limit, kind = posted_limit(tags, vehicle, direction), class_of(tags)
     if kind == "ferry":
         return limit or default_speed(kind), limit is None
     top = vehicle.rules.top_speed
     if not vehicle.has_motor:
         return min(limit or top, top), False
     return min(limit or default_speed(kind), top), limit is None
+
+
+def posted_limit(tags: Tags, vehicle: Vehicle, direction: str) -> float | None:
+    """The limit in km/h that the tags state or imply, if they do."""
+    tags = conditions.resolved(tags, vehicle)
+    texts = (specific_value(tags, "maxspeed", vehicle, direction), *map(tags.get, _IMPLICIT_KEYS))
+    return next(filter(None, (speed_limit(text) for text in texts if text)), None)
 
 
 def default_speed(road_class: str) -> float:

@@ -209,7 +209,12 @@ def _opposites(layout: _Layout) -> Positions:
 def _links(road_map: RoadMap, ways: Positions, against: Flags, lengths: Reals) -> LinkColumns:
     speeds = road_map.rules.speeds
     per_metre = LinkColumns(
-        {"time": 3.6 / speeds, "length": np.full(speeds.shape, 0.001), "lanes": road_map.lanes},
+        {
+            "time": 3.6 / speeds,
+            "length": np.full(speeds.shape, 0.001),
+            "lanes": road_map.lanes,
+            "speed_limit": road_map.rules.limits,
+        },
         {"time": "lengths and speeds", "length": "km", "lanes": "'lanes'"},
         seconds_per_unit=1.0,
     )

@@ -139,6 +139,7 @@ def test_protobuf_keeps_the_road_columns_and_other_formats_say_that_they_do_not(
     }
     assert [remark.split(",")[0] for remark in unwritten(graph, "a.graphml")] == [
         "graphml can't hold turn bans (the graph has 1)",
-        "graphml can't hold limited access (the graph has 2)",
+        "graphml can't hold limited access (the graph has 1)",
+        "graphml can't hold passable ways (the graph has 1)",
         "graphml can't hold closure costs (the graph has 3)",
     ]

@@ -293,6 +293,8 @@ class Places:
             message += ". Write a position as X,Y, or put it in quotes"
         elif "did you mean" not in message and (close := self.index.names.close_to(text)):
             message = f"there is no vertex or place {text!r}; did you mean {' or '.join(close)}?"
+        elif "did you mean" not in message and self._graph.labels.street_map:
+            message = f"there is no vertex or place {text!r}"
         return InvalidInputError(message)
 
     def _neighbours(self, vertex: int) -> str:

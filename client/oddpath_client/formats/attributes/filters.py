@@ -42,6 +42,8 @@ def chosen_rows(table: Table, options: Options) -> NDArray[np.int64]:
             raise table.source.error(
                 f"no row passes `where`; the values of {name!r} include {found}"
             )
+        for remark in condition.doubts(texts):
+            table.source.warn(remark)
     return np.flatnonzero(passes)
 
 

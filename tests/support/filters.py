@@ -166,6 +166,11 @@ def _drives(town, filtered, two_way, inwards):
             waiting.append((0.0, arc, False))
         elif arc[0] not in filtered and street.access != PASSABLE:
             onward[town.ends(arc)[near]].append(arc)
+    # Where the map ends, a main road may only come or only go. It is taken to carry on.
+    for entrance in entrances.keys() - {town.ends(arc)[far] for _, arc, _ in waiting}:
+        for arc in onward[entrance]:
+            street = town.streets[arc[0]]
+            waiting.append((street.length, arc, street.access == DESTINATION))
     heapq.heapify(waiting)
     while waiting:
         length, arc, is_limited = heapq.heappop(waiting)
@@ -216,7 +221,10 @@ def subsets(things):
 
 
 def best_scheme(town):
-    """The least cost, and the least driving at that cost; None if there is no scheme."""
+    """The least cost, and the least driving at that cost; None if there is no scheme.
+
+    A change of direction that nobody needs is never made, even if it is free.
+    """
     served, best = round_trips(town), None
     closable = [each for each in town.minor if each not in town.protected]
     for filtered in subsets([each for each in closable if town.streets[each].access == OPEN]):
@@ -227,7 +235,8 @@ def best_scheme(town):
             if best and cost > best[0]:
                 continue
             trips = round_trips(town, filtered, two_way)
-            if served.keys() <= trips.keys():
+            fewer = (round_trips(town, filtered, two_way - {each}) for each in two_way)
+            if served.keys() <= trips.keys() and not any(served.keys() <= e.keys() for e in fewer):
                 found = cost, sum(trips[junction] for junction in served)
                 best = min(best or found, found)
     return best

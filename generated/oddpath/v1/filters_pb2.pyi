@@ -324,6 +324,7 @@ class FindFiltersRequest(_message.Message):
     TWO_WAY_COST_FIELD_NUMBER: _builtins.int
     MAX_BARRIERS_FIELD_NUMBER: _builtins.int
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
+    EXISTING_CLOSURES_FIELD_NUMBER: _builtins.int
     keep_one_way: _builtins.bool
     """Forbids making open one-way streets two-way."""
     two_way_cost: _builtins.float
@@ -346,6 +347,10 @@ class FindFiltersRequest(_message.Message):
     def protected_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Edges whose streets may not be filtered."""
 
+    @_builtins.property
+    def existing_closures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """An edge of each street that is closed already. It costs nothing, and nobody drives through it."""
+
     def __init__(
         self,
         *,
@@ -357,10 +362,11 @@ class FindFiltersRequest(_message.Message):
         two_way_cost: _builtins.float | None = ...,
         max_barriers: _builtins.int | None = ...,
         time_limit: _builtins.float | None = ...,
+        existing_closures: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_barriers", b"_max_barriers", "_time_limit", b"_time_limit", "_two_way_cost", b"_two_way_cost", "graph", b"graph", "main_roads", b"main_roads", "max_barriers", b"max_barriers", "time_limit", b"time_limit", "two_way_cost", b"two_way_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_barriers", b"_max_barriers", "_time_limit", b"_time_limit", "_two_way_cost", b"_two_way_cost", "graph", b"graph", "keep_one_way", b"keep_one_way", "main_roads", b"main_roads", "max_barriers", b"max_barriers", "protected_edges", b"protected_edges", "time_limit", b"time_limit", "two_way_cost", b"two_way_cost", "within", b"within"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_barriers", b"_max_barriers", "_time_limit", b"_time_limit", "_two_way_cost", b"_two_way_cost", "existing_closures", b"existing_closures", "graph", b"graph", "keep_one_way", b"keep_one_way", "main_roads", b"main_roads", "max_barriers", b"max_barriers", "protected_edges", b"protected_edges", "time_limit", b"time_limit", "two_way_cost", b"two_way_cost", "within", b"within"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_barriers: _TypeAlias = _typing.Literal["max_barriers"]  # noqa: Y015
     _WhichOneofArgType__max_barriers: _TypeAlias = _typing.Literal["_max_barriers", b"_max_barriers"]  # noqa: Y015
@@ -426,6 +432,7 @@ class CheckFiltersRequest(_message.Message):
     TWO_WAY_EDGES_FIELD_NUMBER: _builtins.int
     TWO_WAY_COST_FIELD_NUMBER: _builtins.int
     RAT_RUNS_FIELD_NUMBER: _builtins.int
+    EXISTING_CLOSURES_FIELD_NUMBER: _builtins.int
     two_way_cost: _builtins.float
     """The cost of making a street two-way. Absent: 1."""
     rat_runs: _builtins.int
@@ -448,6 +455,10 @@ class CheckFiltersRequest(_message.Message):
     def two_way_edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """An edge of each open one-way street that is made two-way."""
 
+    @_builtins.property
+    def existing_closures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """As in FindFiltersRequest."""
+
     def __init__(
         self,
         *,
@@ -458,10 +469,11 @@ class CheckFiltersRequest(_message.Message):
         two_way_edges: _abc.Iterable[_builtins.int] | None = ...,
         two_way_cost: _builtins.float | None = ...,
         rat_runs: _builtins.int | None = ...,
+        existing_closures: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_rat_runs", b"_rat_runs", "_two_way_cost", b"_two_way_cost", "graph", b"graph", "main_roads", b"main_roads", "rat_runs", b"rat_runs", "two_way_cost", b"two_way_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_rat_runs", b"_rat_runs", "_two_way_cost", b"_two_way_cost", "closed_edges", b"closed_edges", "graph", b"graph", "main_roads", b"main_roads", "rat_runs", b"rat_runs", "two_way_cost", b"two_way_cost", "two_way_edges", b"two_way_edges", "within", b"within"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_rat_runs", b"_rat_runs", "_two_way_cost", b"_two_way_cost", "closed_edges", b"closed_edges", "existing_closures", b"existing_closures", "graph", b"graph", "main_roads", b"main_roads", "rat_runs", b"rat_runs", "two_way_cost", b"two_way_cost", "two_way_edges", b"two_way_edges", "within", b"within"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__rat_runs: _TypeAlias = _typing.Literal["rat_runs"]  # noqa: Y015
     _WhichOneofArgType__rat_runs: _TypeAlias = _typing.Literal["_rat_runs", b"_rat_runs"]  # noqa: Y015

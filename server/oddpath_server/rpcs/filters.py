@@ -25,7 +25,7 @@ def find_filters(job: Job, request: wire.FindFiltersRequest) -> Iterable[Part]:
     from oddpath_solver.filters import solve
 
     results = solve.find_filters(
-        _town(job, request.main_roads),
+        _town(job, request),
         within=read(request, "within"),
         protected=read(request, "protected_edges"),
         keep_one_way=request.keep_one_way,
@@ -42,7 +42,7 @@ def check_filters(job: Job, request: wire.CheckFiltersRequest) -> Iterable[Part]
     from oddpath_solver.filters import checking
 
     results = checking.check_filters(
-        _town(job, request.main_roads),
+        _town(job, request),
         read(request, "closed_edges"),
         read(request, "two_way_edges"),
         within=read(request, "within"),
@@ -54,10 +54,11 @@ def check_filters(job: Job, request: wire.CheckFiltersRequest) -> Iterable[Part]
     return ()
 
 
-def _town(job: Job, main: wire.MainRoads) -> "Town":
+def _town(job: Job, request: wire.FindFiltersRequest | wire.CheckFiltersRequest) -> "Town":
     from oddpath_solver.filters.town import Town
 
-    return Town(job.graph, read(main, "edges"), read(main, "sides"), main.split_bends)
+    main, existing = request.main_roads, read(request, "existing_closures")
+    return Town(job.graph, read(main, "edges"), read(main, "sides"), main.split_bends, existing)
 
 
 def _parts(job: Job, response: Any, results: Iterable[BlockScheme | SchemeSummary]) -> Iterator[Part]:

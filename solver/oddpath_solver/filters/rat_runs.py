@@ -101,8 +101,8 @@ def _assign(
                 continue
             share = 0.5 if length == by_main else 1 / (1 + (length / by_main) ** _POWER)
             through[source, target], total = length, total + share
-            while (arc := tree.parent[position]) != NONE:
-                loads[arcs.way[arc]] += share
-                position = arcs.tail[arc]
+            while tree.parent[position] != NONE:
+                loads[arcs.way[tree.parent[position]]] += share
+                position = arcs.tail[tree.parent[position]]
         clear(tree, count)
     return total

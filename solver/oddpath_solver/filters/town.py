@@ -15,6 +15,8 @@ from oddpath_solver.filters.sides import split_at_bends, without_spare_sides
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import label_components, sorted_arcs
 from oddpath_solver.graph.validation import MAX_COUNT, checked_ids
+from oddpath_solver.planning.closures.networks import without_streets
+from oddpath_solver.planning.streets import streets_of
 
 
 class _Groups:
@@ -31,9 +33,9 @@ class _Groups:
 
 class Town:
     def __init__(
-        self, graph: Graph, main_edges: ArrayLike, sides: ArrayLike, split_bends: bool
+        self, graph: Graph, main_edges: ArrayLike, sides: ArrayLike, split_bends: bool, existing: ArrayLike = ()
     ) -> None:
-        """Edge `main_edges[i]` has the side `sides[i]`."""
+        """Edge `main_edges[i]` has the side `sides[i]`. The streets of `existing` are closed."""
         main = checked_ids("main_roads.edges", main_edges, graph.num_edges, "edges")
         numbers = checked_ids("main_roads.sides", sides, MAX_COUNT, "sides")
         if not len(main):
@@ -41,6 +43,11 @@ class Town:
         if len(numbers) != len(main):
             message = f"main_roads.sides has {len(numbers)} entries, but edges has {len(main)}"
             raise InvalidInput("main_roads.sides", message)
+        if len(closed := checked_ids("existing_closures", existing, graph.num_edges, "edges")):
+            whole = streets_of(graph)
+            is_gone = whole.marked(closed)[whole.of_edge] != 0
+            graph = without_streets(graph, whole, is_gone)
+            main, numbers = main[~is_gone[main]], numbers[~is_gone[main]]
         self.graph, self.network, self._split_bends = graph, street_network(graph), split_bends
         streets, runs = self.network.streets, self.network.runs
         self.is_main = streets.marked(main) != 0

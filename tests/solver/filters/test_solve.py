@@ -41,7 +41,7 @@ def compare_with_every_scheme(town):
 def test_small_blocks_match_a_search_of_every_scheme(with_rules):
     towns = [rules.random_town(random.Random(seed), rules=with_rules) for seed in seeds(250)]
     least_driving = [compare_with_every_scheme(town) for town in towns]
-    assert sum(least_driving) >= 0.97 * len(towns)
+    assert sum(least_driving) >= 0.98 * len(towns)
 
 
 def test_branching_alone_finds_the_same_costs(monkeypatch):

@@ -5,7 +5,7 @@ from typing import Any
 
 from oddpath.v1 import filters_pb2
 from oddpath_client.calls import arguments, filters
-from oddpath_client.calls.rpcs.base import Edge
+from oddpath_client.calls.rpcs.base import Closed, Edge
 from oddpath_client.calls.rpcs.plans import PlanCalls
 from oddpath_client.calls.transport.scope import notify
 from oddpath_client.errors import ServerError
@@ -26,6 +26,7 @@ class FilterCalls(PlanCalls):
         split_bends: bool = False,
         within: Iterable[Edge] | None = None,
         protected: Iterable[Edge] | None = (),
+        closed: Closed = (),
         keep_one_way: bool = False,
         two_way_cost: float | None = None,
         max_barriers: int | None = None,
@@ -40,6 +41,7 @@ class FilterCalls(PlanCalls):
             split_bends: whether a side that bends round a block counts as several.
             within: an edge of each block that is wanted; by default all are.
             protected: edges whose streets may not be filtered.
+            closed: an edge of each street that is closed already, or a plan.
             keep_one_way: whether to forbid making open one-way streets two-way.
             two_way_cost: the cost of making a street two-way; 1 by default.
             max_barriers: the most filters in all, to be put where they remove most traffic.
@@ -59,6 +61,7 @@ class FilterCalls(PlanCalls):
             time_limit=arguments.seconds("time_limit", time_limit),
         )
         remote._protect(request, protected)
+        remote._fill_closed(request, "existing_closures", "closed", closed)
         return remote._ask_by_block("FindFilters", request, within, on_block, timeout)
 
     def check_filters(
@@ -67,6 +70,7 @@ class FilterCalls(PlanCalls):
         closed: Iterable[Edge] | FilterScheme = (),
         two_way: Iterable[Edge] = (),
         *,
+        existing: Closed = (),
         split_bends: bool = False,
         within: Iterable[Edge] | None = None,
         two_way_cost: float | None = None,
@@ -80,6 +84,7 @@ class FilterCalls(PlanCalls):
             main_roads: for each side, an edge of each of its streets.
             closed: an edge of each filtered street, or a scheme with all its measures.
             two_way: an edge of each open one-way street that is made two-way.
+            existing: an edge of each street that was closed before, or a plan.
             split_bends: whether a side that bends round a block counts as several.
             within: an edge of each block that is wanted, beside those with measures; by default
                 all are.
@@ -103,6 +108,7 @@ class FilterCalls(PlanCalls):
             closed = closed.edges
         measures = edges.ids("closed", closed), edges.ids("two_way", two_way)
         columns.fill(request, {"closed_edges": measures[0], "two_way_edges": measures[1]})
+        remote._fill_closed(request, "existing_closures", "existing", existing)
         return remote._ask_by_block("CheckFilters", request, within, on_block, timeout)
 
     def _filters_head(

@@ -68,7 +68,20 @@ def main() -> None:
         folder = Path(name)
         _measure("Andorra", andorra)
         _measure(f"{COPIES} Andorras", _written(_copies(andorra, folder, COPIES), folder / "a.pbf"))
-        _measure("a generated city", _written(_city(), folder / "city.pbf"))
+        _measure("a generated city", _written(_city(BLOCKS), folder / "city.pbf"))
+        copies = (_written(_copies(andorra, folder, n), folder / f"{n}.pbf") for n in (5, 50))
+        _measure_growth("copies of Andorra", *copies)
+        tenth = _written(_city(round(BLOCKS / 10**0.5)), folder / "town.pbf")
+        _measure_growth("a generated city", tenth, folder / "city.pbf")
+
+
+def _measure_growth(what: str, small: Path, large: Path) -> None:
+    rounds = [[_run(sys.executable, _OURS, path) for path in (small, large)] for _ in range(ROUNDS)]
+    first, second = (
+        statistics.median(run.seconds for run in runs) for runs in zip(*rounds, strict=True)
+    )
+    detail = f"{duration(second)} against {duration(first)}"
+    report(f"PBF to a graph, {what}: time at ten times the size", second / first, detail, at_most=11)
 
 
 def _measure(what: str, path: Path) -> None:
@@ -127,9 +140,9 @@ def _copies(original: Path, folder: Path, count: int) -> Iterator[str]:
             yield lines.replace("\0", str(copy))
 
 
-def _city() -> Iterator[str]:
+def _city(blocks: int) -> Iterator[str]:
     """A street grid with four houses to a block, and a banned turn at every tenth junction."""
-    rng, corners = random.Random(0), list(product(range(BLOCKS), repeat=2))
+    rng, corners = random.Random(0), list(product(range(blocks), repeat=2))
     houses = [(x + dx, y + dy) for x, y in corners for dx, dy in product((0.2, 0.6), repeat=2)]
     walls = [(x + dx, y + dy) for x, y in houses for dx, dy in product((0, 0.2), repeat=2)]
     for node, (x, y) in enumerate(corners + walls, 1):
@@ -138,9 +151,9 @@ def _city() -> Iterator[str]:
     for node, (x, y) in enumerate(corners, 1):
         for way, step, along, name in (
             (2 * node, 1, y, f"A{x}"),
-            (2 * node + 1, BLOCKS, x, f"B{y}"),
+            (2 * node + 1, blocks, x, f"B{y}"),
         ):
-            if along < BLOCKS - 1:
+            if along < blocks - 1:
                 tags = f"highway=residential,name={name},maxspeed={rng.choice([30, 50])}"
                 tags += ",oneway=yes" * (rng.random() < 0.2)
                 yield f"w{way} T{tags} Nn{node},n{node + step}\n"
@@ -149,7 +162,7 @@ def _city() -> Iterator[str]:
         tags = f"building=house,addr:housenumber={house % 200}"
         yield f"w{2 * len(corners) + 2 + house} T{tags} N{outline}\n"
     for node, (x, y) in enumerate(corners, 1):
-        if y and x < BLOCKS - 1 and rng.random() < 0.1:
+        if y and x < blocks - 1 and rng.random() < 0.1:
             members = f"w{2 * node - 2}@from,n{node}@via,w{2 * node + 1}@to"
             yield f"r{node} Ttype=restriction,restriction=no_right_turn M{members}\n"
 

@@ -88,17 +88,18 @@ class Ways(NamedTuple):
     nodes: Positions
 
 
-class Member(NamedTuple):
-    kind: str
-    """"node", "way" or "relation"."""
-    id: int
-    role: str
+Member = tuple[str, int, str]
+"""Its kind ("node", "way" or "relation"), its id and its role. Borders have very many, and a plain
+tuple is the quickest to make."""
 
 
 class Relation(NamedTuple):
     id: int
     tags: Tags
     members: list[Member]
+
+    def ids_of(self, kind: str) -> list[int]:
+        return [number for own, number, _ in self.members if own == kind]
 
 
 class Extract(NamedTuple):
@@ -178,11 +179,10 @@ class Collector:
     def extract(self) -> Extract:
         """What was collected. The collector is empty afterwards."""
         relations = [relation for _, relation in self._relations.values() if relation]
-        members = [member for relation in relations for member in relation.members]
         tag_sets = [_without_blanks(tags) for tags in self.tag_sets]
         wanted = np.array([*map(_is_wanted_way, tag_sets), False])
-        ways = self._current_ways(wanted, [each.id for each in members if each.kind == "way"])
-        others = [*self._node_tags, *(each.id for each in members if each.kind == "node")]
+        ways = self._current_ways(wanted, [way for each in relations for way in each.ids_of("way")])
+        others = [*self._node_tags, *(node for each in relations for node in each.ids_of("node"))]
         node_ids = distinct(np.r_[ways.nodes, _ints(others)])
         points, revisions = self._current_nodes(node_ids)
         tagged = np.searchsorted(node_ids, _ints(list(self._node_tags)))
@@ -262,7 +262,10 @@ def is_named(keys: Collection[str]) -> bool:
 
 def station_kind(tags: Tags) -> str | None:
     """Whether the element is a place that emergency vehicles start from, and which."""
-    return next((kind for (key, value), kind in STATIONS.items() if tags.get(key) == value), None)
+    for (key, value), kind in STATIONS.items():
+        if key in tags and tags[key] == value:
+            return kind
+    return None
 
 
 def _is_wanted_way(tags: Tags) -> bool:

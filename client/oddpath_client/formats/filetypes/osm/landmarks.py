@@ -111,7 +111,7 @@ def _places(
             yield named, (_middle if structures[tag_set] else _centre)(line(way))
 
     areas = [each for each in extract.relations if is_area(each.tags)]
-    wanted = [member.id for area in areas for member in area.members if member.kind == "way"]
+    wanted = [way for area in areas for way in area.ids_of("way")]
     row_of = extract.rows_of(wanted)
     for area in areas:
         parts = [np.empty((0, 2))]

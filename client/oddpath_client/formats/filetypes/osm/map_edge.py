@@ -100,9 +100,9 @@ def _boxes(extract: Extract, sample: Reals) -> Outline | None:
 def _border(extract: Extract, sample: Reals) -> Outline | None:
     """The widest border that the file has whole, if it holds an end of nearly every road."""
     borders = [each for each in extract.relations if is_border(each.tags)]
-    row_of = extract.rows_of([member.id for each in borders for member in each.members])
+    row_of = extract.rows_of([way for each in borders for way in each.ids_of("way")])
     for border in sorted(borders, key=lambda each: each.tags["admin_level"]):
-        ways = {way for kind, way, _ in border.members if kind == "way"}
+        ways = set(border.ids_of("way"))
         parts = [extract.spots_on(row_of[way]) for way in ways if way in row_of]
         parts = [part for part in parts if len(part) > 1]
         ends = np.sort([part[at] for part in parts for at in (0, -1)])

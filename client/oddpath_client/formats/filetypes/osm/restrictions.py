@@ -61,7 +61,7 @@ def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> li
     """Those that bind the vehicle. `moved_to` gives the spot that snapping merged each into."""
 
     def members(relation: Relation, kind: str, role: str) -> list[int]:
-        found = (each.id for each in relation.members if each.kind == kind and each.role == role)
+        found = (number for own, number, part in relation.members if (own, part) == (kind, role))
         return list(dict.fromkeys(found))
 
     restrictions = []

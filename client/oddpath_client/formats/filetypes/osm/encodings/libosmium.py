@@ -4,7 +4,6 @@ from typing import Any
 
 import osmium
 
-from oddpath_client.formats.filetypes.osm.elements import Member
 from oddpath_client.formats.filetypes.osm.encodings.records import Place, Record, Records
 from oddpath_client.formats.io.source import Source
 
@@ -36,7 +35,7 @@ def _record(records: Records, element: Any) -> Record:
         record.nodes = [records.node_of_way(node.ref, _place(node)) for node in element.nodes]
     else:
         record.members = [
-            Member(_KINDS[each.type], each.ref, each.role) for each in element.members
+            (_KINDS[each.type], each.ref, each.role) for each in element.members
         ]
     return record
 

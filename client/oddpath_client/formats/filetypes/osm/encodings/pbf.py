@@ -12,7 +12,6 @@ from oddpath_client.formats.filetypes.osm.elements import (
     NODE_MARKS,
     UNWANTED,
     Collector,
-    Member,
     OsmNodes,
     Relation,
     Ways,
@@ -133,11 +132,10 @@ class _Block:
     def _add_relation(self, message: Any) -> None:
         tags, relation = self._tags(message.keys, message.values), None
         if is_wanted_relation(tags):
-            members, member = [], 0
-            for kind, step, role in zip(message.kinds, message.members, message.roles, strict=True):
-                member += step
-                members.append(Member(_KINDS[kind], int(np.int64(member)), self._strings[role]))
-            relation = Relation(message.id, tags, members)
+            kinds = [_KINDS[kind] for kind in message.kinds]
+            ids = np.cumsum(message.members[:], dtype=np.int64).tolist()
+            roles = [self._strings[role] for role in message.roles]
+            relation = Relation(message.id, tags, list(zip(kinds, ids, roles, strict=True)))
         self._collector.add_relation(message.id, _revision(message), relation)
 
     def _tags(self, keys: Any, values: Any) -> Tags:

@@ -24,6 +24,9 @@ Place = tuple[float, float]
 MAX_PARTS = 100_000
 """The most nodes, members or tags of one element. OpenStreetMap allows 2,000 nodes to a way."""
 
+MOST_DIGITS = 18
+"""Of an id, so that it fits in 64 bits."""
+
 _NOWHERE = (math.nan, math.nan)
 
 _FIRST_MADE_UP_ID = -(10**11)
@@ -66,6 +69,25 @@ class Records:
         self._nodes.append(own_revision)
         self._places.extend(place or _NOWHERE)
 
+    def add_plain_node(self, fields: dict[str, str]) -> bool:
+        """Adds a node from its XML attributes, unless they are in any way unusual."""
+        try:
+            node, version = fields["id"], fields.get("version", "0")
+            x, y = float(fields["lon"]), float(fields["lat"])
+        except (KeyError, ValueError):
+            return False
+        if (
+            not (node.isdecimal() and version.isdecimal() and -180 <= x <= 180 and -90 <= y <= 90)
+            or len(node) > MOST_DIGITS
+            or len(version) > 9
+            or "action" in fields
+            or fields.get("visible") == "false"
+        ):
+            return False
+        self._nodes.fromlist([int(node), 2 * int(version)])
+        self._places.fromlist([x, y])
+        return True
+
     def add(self, record: Record) -> None:
         collector, tags = self._collector, record.tags
         own = revision(record.version, record.deleted)
@@ -84,7 +106,7 @@ class Records:
         else:
             relation = None
             if is_wanted_relation(tags):
-                centre = [Member("node", node, "label") for node in self._centre(record)]
+                centre = [("node", node, "label") for node in self._centre(record)]
                 relation = Relation(record.id, tags, record.members + centre)
             collector.add_relation(record.id, own, relation)
 
@@ -111,7 +133,7 @@ def checked_id(value: object) -> int:
     """Raises `ValueError` for what is not a whole number of at most 18 characters."""
     # A data frame that had a missing id writes the others as 101.0.
     text = str(value).removesuffix(".0")
-    if len(text) > 18 or not text.removeprefix("-").isdecimal():
+    if len(text) > MOST_DIGITS or not text.removeprefix("-").isdecimal():
         raise ValueError(f"{text!r} is no id")
     return int(text)
 

@@ -8,6 +8,7 @@ from oddpath_client.errors import FormatError
 from oddpath_client.formats.filetypes.osm.elements import Member, revision
 from oddpath_client.formats.filetypes.osm.encodings.records import (
     MAX_PARTS,
+    MOST_DIGITS,
     Place,
     Record,
     Records,
@@ -32,11 +33,22 @@ def collect_xml(source: Source, records: Records) -> None:
     def start(tag: str, attributes: dict[str, str], line: int) -> None:
         nonlocal record, node, num_parts, num_strays
         try:
+            # Most of a file is nodes and references to them, so their usual forms take no detour.
+            if tag == "nd" and record and len(attributes) == 1 and num_parts < MAX_PARTS:
+                text = attributes.get("ref", "")
+                if text.isdecimal() and len(text) <= MOST_DIGITS and record.kind == "way":
+                    num_parts += 1
+                    record.nodes.append(int(text))
+                    return
             if tag == "node":
-                version, deleted = _xml_version(attributes)
-                place = None if deleted else _place(attributes)
-                records.add_node(checked_id(attributes["id"]), revision(version, deleted), place)
+                if not records.add_plain_node(attributes):
+                    version, deleted = _xml_version(attributes)
+                    place, own = None if deleted else _place(attributes), revision(version, deleted)
+                    records.add_node(checked_id(attributes["id"]), own, place)
                 record, node, num_parts = None, attributes, 0
+            elif tag == "tag" and record and num_parts < MAX_PARTS:
+                num_parts += 1
+                record.tags[attributes["k"]] = attributes["v"]
             elif tag in _KINDS:
                 record, num_parts = _xml_record(tag, attributes), 0
             elif record or node:
@@ -173,7 +185,7 @@ def _add_bounds(records: Records, fields: Any) -> None:
 
 
 def _member(fields: dict[str, Any]) -> Member:
-    return Member(str(fields["type"]), checked_id(fields["ref"]), str(fields.get("role", "")))
+    return str(fields["type"]), checked_id(fields["ref"]), str(fields.get("role", ""))
 
 
 def _place(fields: dict[str, Any]) -> Place | None:

@@ -10,8 +10,8 @@ from oddpath_client.graph import Graph
 _LARGE = {"hgv": "lorry", "bus": "bus"}
 
 
-def route_cautions(graph: Graph, edges: Any) -> list[str]:
-    """Sentences for the report of a route over these edges."""
+def gate_cautions(graph: Graph, edges: Any) -> list[str]:
+    """A sentence for each untagged lift gate on these edges."""
     cautions, labels = [], graph.labels
     edges = np.asarray(edges, np.int64)
     if labels.lift_gates is not None:
@@ -23,6 +23,12 @@ def route_cautions(graph: Graph, edges: Any) -> list[str]:
                 f"({labels.lift_gates.names[gate]}). The map does not say who may pass it, "
                 "and such a gate is often private."
             )
+    return cautions
+
+
+def route_cautions(graph: Graph, edges: Any) -> list[str]:
+    """Sentences for the report of a route over these edges."""
+    cautions, labels = gate_cautions(graph, edges), graph.labels
     given = labels.read_with
     sized = "hgv" if given.get("vehicle_weight") or given.get("vehicle_height") else ""
     if len(edges) and (vehicle := _LARGE.get(given.get("profile") or sized)):

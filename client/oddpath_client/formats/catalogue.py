@@ -22,7 +22,7 @@ class Format(NamedTuple):
 
 
 ATTRIBUTES = (
-    *("profile", "direction", "direction_codes", "where", "speed"),
+    *("profile", "direction", "direction_codes", "where", "speed", "names"),
     *("cost", "cost_table", "vehicle_weight", "vehicle_height", "seal"),
 )
 """The options that `read_attributes` applies to a table."""
@@ -32,7 +32,7 @@ DRAWING = ("snap", "crs", "join_crossings")
 
 
 _MAP = (
-    *("profile", "snap", "where", "cost", "cost_table"),
+    *("profile", "snap", "where", "names", "cost", "cost_table"),
     *("vehicle_weight", "vehicle_height", "seal"),
 )
 _TABLE = ("nodes", "ends", *ATTRIBUTES, *DRAWING)

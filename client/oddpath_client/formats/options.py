@@ -78,6 +78,7 @@ class Options:
     where: tuple[Condition, ...] = ()
     layer: str | None = None
     join_crossings: bool = False
+    names: str | None = None
     cost: str | None = None
     cost_table: FilePath | None = None
     speed: str | None = None

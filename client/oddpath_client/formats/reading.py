@@ -40,6 +40,7 @@ def read_graph(
     speed: str | None = None,
     vehicle_weight: float | None = None,
     vehicle_height: float | None = None,
+    names: str | None = None,
     cost: str | None = None,
     cost_table: FilePath | None = None,
     crs: str | None = None,
@@ -70,6 +71,7 @@ def read_graph(
             name, as in "limit:mph".
         vehicle_weight: in tonnes. Streets with a lower limit are left out.
         vehicle_height: in metres. Streets with a lower limit are left out.
+        names: the column or tag that has the streets' names, if it is not the usual one.
         cost: the cost of closing a street in a plan: a column, or "class" for a price by road
             class. By default each barrier costs 1.
         cost_table: a CSV file of classes and their prices, for `cost="class"`.
@@ -101,6 +103,7 @@ def read_graph(
         speed=speed,
         vehicle_weight=vehicle_weight,
         vehicle_height=vehicle_height,
+        names=names,
         cost=cost,
         cost_table=cost_table,
         crs=crs,

@@ -76,7 +76,8 @@ def read(source: Source, options: Options) -> Network:
 
 
 def _extract(source: Source, options: Options) -> Extract:
-    collector = Collector([options.cost or "", *(each.column for each in options.where)])
+    keys = [options.cost or "", options.names or "", *(each.column for each in options.where)]
+    collector = Collector(keys)
     if is_pbf(source):
         pbf.collect(source, collector)
         return collector.extract()

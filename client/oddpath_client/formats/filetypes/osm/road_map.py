@@ -134,7 +134,7 @@ def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
         tag_sets,
         rules,
         numbering,
-        np.array([street_name(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
+        _names(source, extract, options.names)[tag_sets],
         np.array([street_aliases(tags) for tags in extract.tag_sets], np.object_)[tag_sets],
         columns,
         _lanes(extract, tag_sets, rules),
@@ -150,6 +150,13 @@ def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
         first_access[tag_sets],
         first_barriers,
     )
+
+
+def _names(source: Source, extract: Extract, key: str | None) -> NDArray[np.object_]:
+    names = [tags.get(key, "") if key else street_name(tags) for tags in extract.tag_sets]
+    if key and not any(names):
+        raise source.error(f"no way has a tag {key!r}")
+    return np.array(names, np.object_)
 
 
 def _columns(extract: Extract, tag_sets: Positions) -> dict[str, Indices]:

@@ -148,6 +148,8 @@ def _extended(legal: Graph, whole: Graph, passable: Positions, vertices: Positio
         street_ids=streets.astype(np.int32),
         parent_edges=np.r_[: legal.num_edges, np.full(len(passable), -1)].astype(np.int32),
         planning_columns={},
+        # No trip takes a passable way, so any edge's values will do for it.
+        links=own.links and own.links.take(np.r_[: legal.num_edges, np.zeros_like(passable)]),
     )
     columns = {
         name: np.r_[legal.road_column(name), whole.road_column(name)[passable]]

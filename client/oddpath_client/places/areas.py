@@ -35,20 +35,21 @@ def read_area(given: Any, measure: DistanceMeasure) -> Any:
         raise InvalidInputError(f"{area_name(given)} has no polygons")
     if not np.isfinite(shapely.get_coordinates(polygons)).all():
         raise InvalidInputError(f"{area_name(given)} has a corner that is not a finite number")
-
-    def onto_map(points: Points) -> Points:
-        own = Georeference(crs, is_in_degrees(crs))
-        if crs is None or not own.on_earth or not measure.reference.on_earth:
-            return measure.on_map(points)
-        if own.geographic and (np.abs(points) > (180, 90)).any():
-            # GDAL reports degrees for any GeoJSON that names no system.
-            return points
-        return measure.reference.from_lonlat(own.to_lonlat(points))
-
-    moved = shapely.transform(polygons, onto_map)
+    moved = shapely.transform(polygons, lambda points: onto_map(points, crs, measure))
     if np.isnan(shapely.get_coordinates(moved)).any():
         raise InvalidInputError(f"{area_name(given)} lies outside the map's coordinate system")
     return shapely.union_all(shapely.make_valid(moved, method="structure", keep_collapsed=False))
+
+
+def onto_map(points: Points, crs: str | None, measure: DistanceMeasure) -> Points:
+    """Points from a file in the system `crs`, in the graph's coordinates."""
+    own = Georeference(crs, is_in_degrees(crs))
+    if crs is None or not own.on_earth or not measure.reference.on_earth:
+        return measure.on_map(points)
+    if own.geographic and (np.abs(points) > (180, 90)).any():
+        # GDAL reports degrees for any GeoJSON that names no system.
+        return points
+    return measure.reference.from_lonlat(own.to_lonlat(points))
 
 
 def area_name(given: Any) -> str:

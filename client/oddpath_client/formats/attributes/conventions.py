@@ -21,3 +21,5 @@ class Conventions(NamedTuple):
     """The uses that each word in `allowed_uses` stands for."""
     optional_lengths: bool = False
     """Whether a row may leave its length empty, to be measured."""
+    capacity_hours: float = 1.0
+    """The hours that a column of capacities is for."""

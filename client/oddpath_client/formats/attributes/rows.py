@@ -13,6 +13,7 @@ from oddpath_client.formats.attributes.conventions import Conventions
 from oddpath_client.formats.attributes.costs import class_costs
 from oddpath_client.formats.attributes.filters import chosen_rows, warn_of_unused_rows
 from oddpath_client.formats.attributes.lengths import Lengths
+from oddpath_client.formats.attributes.links import link_columns
 from oddpath_client.formats.attributes.tags import Tags, Values, read_tags
 from oddpath_client.formats.attributes.travel import Travel, read_travel, ways_of
 from oddpath_client.formats.attributes.weights import Weigher, Weights
@@ -139,8 +140,9 @@ class Attributes:
         weights = (
             weigher.of_drawing() if self.drawn else weigher.of_named_ends({*taken, travel.column})
         )
-        if weights.of_rows and rows is not None:
-            weights = _shared(weights, graph.weights, rows)
+        shares = None if rows is None else _shares(graph.weights, rows)
+        if weights.of_rows and shares is not None:
+            weights = _shared(weights, shares)
         ways: Any = self.conventions.stated if travel.ways is None else travel.ways
         if ways is None and self.drawn:
             ways = BOTH
@@ -152,6 +154,7 @@ class Attributes:
             edge_names=graph.labels.edge_names or self._names(),
             edge_classes=classes and classes.cells(),
             planning_columns=class_columns(self.table, tags),
+            links=link_columns(weigher, ways, shares),
             weight_name=weights.name,
             counts={**graph.labels.counts, **self._counts(weights, rows)},
         )
@@ -246,11 +249,17 @@ class Attributes:
         return twins.with_twins_joined(network, np.flatnonzero(two_way), self.drawn or from_osmnx)
 
 
-def _shared(weights: Weights, lengths: Reals, rows: Positions) -> Weights:
+def _shares(lengths: Reals, rows: Positions) -> Reals | None:
+    """Each edge's share of its row's length. None if no row is cut into several."""
+    if np.bincount(rows, minlength=1).max() <= 1:
+        return None
+    return np.asarray(lengths / np.maximum(np.bincount(rows, lengths)[rows], 1e-300))
+
+
+def _shared(weights: Weights, shares: Reals) -> Weights:
     """Each row's value, divided by length among the edges that were cut from it."""
-    if weights.values is None or np.bincount(rows, minlength=1).max() <= 1:
+    if weights.values is None:
         return weights
-    shares = lengths / np.maximum(np.bincount(rows, lengths)[rows], 1e-300)
     return weights._replace(
         values=weights.values * shares,
         back=None if weights.back is None else weights.back * shares,

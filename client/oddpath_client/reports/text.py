@@ -20,6 +20,8 @@ _WIDEST_LINE = 100
 class StyledLine(NamedTuple):
     text: str
     look: Look
+    cells: tuple[str, ...] = ()
+    """Those of a table's row, for a page that lays the table out itself."""
 
 
 class Text:
@@ -52,10 +54,11 @@ class Text:
     ) -> None:
         """Indented, with the `right` columns aligned right. An empty column is left out."""
         count = len(next(iter(columns.values())))
-        heading, *rows = aligned({name: cells[:most] for name, cells in columns.items()}, right)
-        self.say(heading, "aside")
-        for row in rows:
-            self.say(row)
+        shown = {name: list(map(printable, cells[:most])) for name, cells in columns.items()}
+        filled = [[name, *cells] for name, cells in shown.items() if any(cells)]
+        heading, *rows = zip(aligned(shown, right), zip(*filled, strict=True), strict=True)
+        self.lines.append(StyledLine(heading[0], "aside", heading[1]))
+        self.lines += [StyledLine(row, "plain", cells) for row, cells in rows]
         if count > len(rows):
             self.say(f"  ... and {count - len(rows):,} more; `json()` and `write()` give all")
 

@@ -54,6 +54,12 @@ FLAGS = {
         "Whether a position means the nearest junction, or the nearest point of a street.",
         "junction|street",
     ),
+    "bus_routes": flag("A GIS layer of bus and tram lines, in place of the map's own.", "FILE"),
+    "bus_gates": flag("Make the barriers on bus and tram lines gates that let them through."),
+    "emergency": flag(
+        "Where emergency vehicles start, in place of the map's hospitals and fire stations.",
+        "PLACE",
+    ),
     "allow_stranding": flag("Accept closures that cut some junctions off."),
     "time_limit": flag(
         "How long to search where there is no quick exact method.",

@@ -7,7 +7,11 @@ from oddpath_client.graph import Graph
 
 Record = TypeVar("Record")
 
-_EDGE_LISTS = ("edges", "checkpoints", "stranded_edges", "cut", "kuratowski_edges")
+_EDGE_LISTS = (
+    *("edges", "checkpoints", "stranded_edges", "cut", "kuratowski_edges", "two_way_edges"),
+    *("added", "dropped", "unprotected"),
+)
+_RECORD_LISTS = ("paths", "violations", "treatments", "by_gates", "alternatives", "remedies")
 _VERTEX_LISTS = ("vertices", "stranded", "cut_vertices", "separated", "worst_trip")
 
 
@@ -19,13 +23,17 @@ def in_ids(graph: Graph, result: Record) -> Record:
     def converted(name: str, value: Any) -> Any:
         if value is None:
             return None
-        if name == "via":
+        if name in ("via", "edge"):
             return graph.edge(value)
+        if name in ("junction", "open_end"):
+            return graph.vertex(value)
+        if name == "gates":
+            return [converted("edges", site) for site in value]
         if name in _EDGE_LISTS:
             return [graph.edge(key) for key in value]
         if name in _VERTEX_LISTS:
             return type(value)(map(graph.vertex, value))
-        if name in ("paths", "violations"):
+        if name in _RECORD_LISTS:
             return [converted("", each) for each in value]
         if is_dataclass(value) and not isinstance(value, type):
             names = [each.name for each in fields(value)]

@@ -282,7 +282,9 @@ class Panel:
     def _draw_ranks(self, layer: Layer) -> None:
         count = _MOST_LARGE if layer.is_points else _RANKS_SHOWN
         best = self._plane.spots(layer)[:count]
-        for rank, point in enumerate(best, 1):
+        # The two streets of one site share its rank.
+        ranks = layer.columns.get("rank") if layer.is_points else None
+        for rank, point in zip(ranks or range(1, len(best) + 1), best, strict=False):
             self._lettering.badge(point, str(rank))
         key = Line2D([], [], ls="", marker="o", ms=11, mfc="white", mec=style.INK)
         self.legend[layer.label] = key

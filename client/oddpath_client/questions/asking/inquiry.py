@@ -110,17 +110,17 @@ class Inquiry:
         self._record(trip.snaps)
         return trip
 
-    def closures(self, graph: Graph | None = None) -> dict[str, Any]:
-        """A `ClosingQuestion`'s `close` and `close_edges`, with its files read against `graph`."""
-        given = self.question.close
+    def closures(self, graph: Graph | None = None, name: str = "close") -> dict[str, Any]:
+        """The fields `name` and `name`_edges of closures, with their files read against `graph`."""
+        given, keys = getattr(self.question, name), getattr(self.question, f"{name}_edges")
         texts = [each for each in given if isinstance(each, str | os.PathLike)]
-        listed = Closures.of(texts, self.question.close_edges, self.question.at)
+        listed = Closures.of(texts, keys, self.question.at)
         listed = listed.with_files_read(graph or self.graph.for_planning())
         self.warnings += listed.warnings
         for note in listed.notes:
             self.note(note)
         others = [each for each in given if not isinstance(each, str | os.PathLike)]
-        return {"close": [*others, *listed.named], "close_edges": listed.keys}
+        return {name: [*others, *listed.named], f"{name}_edges": listed.keys}
 
     @contextmanager
     def looking_up(self, name: str) -> Iterator[None]:

@@ -16,7 +16,7 @@ from oddpath_client.questions.asking.inquiry import Inquiry, Listener
 if TYPE_CHECKING:
     from oddpath_client.client import Client
 
-CLOSING = {"barrier": "close", "filter": "close"}
+CLOSING = {"barrier": "close", "filter": "close", "existing": "close"}
 """The `takes_measures` of a question that tries a scheme's closures out."""
 
 

@@ -29,6 +29,7 @@ KINDS = {
     "checkpoint": "checkpoint",
     "barrier": "barrier",
     "closed": "barrier",
+    "existing": "existing",
     "filter": "filter",
     "two_way": "two-way",
 }
@@ -123,7 +124,8 @@ def _plain(name: str, value: Any, may_be_file: bool, folder: Path) -> Any:
 
 
 def measures_of(scene: Scene) -> list[Measure]:
-    layers = [layer for layer in scene.layers if layer.role in KINDS]
+    """A street that becomes two-way behind its barrier is no measure of its own."""
+    layers = [e for e in scene.layers if e.role in KINDS and "behind_barrier" not in e.columns]
     return [measure for layer in layers for measure in _measures_in(scene.graph, layer)]
 
 

@@ -22,6 +22,8 @@ class StyledLine(NamedTuple):
     look: Look
     cells: tuple[str, ...] = ()
     """Those of a table's row, for a page that lays the table out itself."""
+    is_listing: bool = False
+    """Whether it is one of the wrapped lines of a list."""
 
 
 class Text:
@@ -65,7 +67,8 @@ class Text:
     def facts(self, facts: Mapping[str, object]) -> None:
         widest = max(map(len, facts))
         for name, value in facts.items():
-            self.say(f"{name:{widest}}  {value}")
+            cells = printable(name), printable(value)
+            self.lines.append(StyledLine(f"{cells[0]:{widest}}  {cells[1]}", "plain", cells))
 
     def listing(self, items: Sequence[object]) -> None:
         """Indented and wrapped. A long list shows only its two ends."""
@@ -77,7 +80,7 @@ class Text:
         text = ", ".join(printable(item).replace(" ", "\0") for item in items)
         width = max(min(shutil.get_terminal_size().columns, _WIDEST_LINE) - 2, 20)
         for line in textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False):
-            self.say("  " + line.replace("\0", " "))
+            self.lines.append(StyledLine("  " + line.replace("\0", " "), "plain", is_listing=True))
 
 
 def aligned(columns: Columns, right: Collection[str] = ()) -> list[str]:

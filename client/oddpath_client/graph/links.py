@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Reals = NDArray[np.float64]
-Quantity = Literal["time", "length", "toll", "capacity", "lanes", "b", "power"]
+Quantity = Literal["time", "length", "toll", "capacity", "lanes", "b", "power", "speed_limit"]
 
 _ADDED_UP = ("time", "length", "toll")
 """The quantities that the pieces of an edge share. They each have the whole of the others."""

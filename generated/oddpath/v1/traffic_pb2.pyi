@@ -167,6 +167,7 @@ class AssignRequest(_message.Message):
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     SCENARIOS_FIELD_NUMBER: _builtins.int
     HARM_ONLY_FIELD_NUMBER: _builtins.int
+    EXISTING_FIELD_NUMBER: _builtins.int
     gap: _builtins.float
     """The relative gap to reach, from 0 to less than 1. Absent: 1e-8."""
     time_limit: _builtins.float
@@ -183,6 +184,10 @@ class AssignRequest(_message.Message):
     def scenarios(self) -> _containers.RepeatedCompositeFieldContainer[Global___Measures]:
         """Each is applied to the open network on its own, and solved from that network's routes."""
 
+    @_builtins.property
+    def existing(self) -> Global___Measures:
+        """Measures that are in force already: on the open network, and in every scenario."""
+
     def __init__(
         self,
         *,
@@ -193,10 +198,11 @@ class AssignRequest(_message.Message):
         time_limit: _builtins.float | None = ...,
         scenarios: _abc.Iterable[Global___Measures] | None = ...,
         harm_only: _builtins.bool = ...,
+        existing: Global___Measures | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "demand", b"demand", "gap", b"gap", "graph", b"graph", "links", b"links", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "demand", b"demand", "existing", b"existing", "gap", b"gap", "graph", b"graph", "links", b"links", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "demand", b"demand", "gap", b"gap", "graph", b"graph", "harm_only", b"harm_only", "links", b"links", "scenarios", b"scenarios", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "demand", b"demand", "existing", b"existing", "gap", b"gap", "graph", b"graph", "harm_only", b"harm_only", "links", b"links", "scenarios", b"scenarios", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

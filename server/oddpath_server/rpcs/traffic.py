@@ -36,13 +36,14 @@ def assign(job: Job, request: wire.AssignRequest) -> Iterable[Part]:
 
     reserve(0)
     checked = problem.checked_problem(graph, **_columns(request.demand), **_columns(request.links))
+    existing = problem.checked_measures(graph, "existing", **_columns(request.existing))
     measures = [
         problem.checked_measures(graph, f"scenarios[{at}]", **_columns(each))
         for at, each in enumerate(request.scenarios)
     ]
     baseline = solve.assign(
         graph,
-        checked,
+        existing.applied_to(checked),
         gap=optional(request, "gap"),
         time_limit=request.time_limit if request.HasField("time_limit") else limits.max_time_limit,
         reserve=reserve,

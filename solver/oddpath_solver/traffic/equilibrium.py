@@ -68,7 +68,7 @@ def equilibrate(
 
     The pairs must be sorted by source.
     """
-    demand, curves, charges = problem
+    demand, curves, charges, _ = problem
     fixed, clock = curves.base + charges, Clock(stop.seconds)
     known = no_routes(len(demand.trips)) if start is None else start
     gaps: list[float] = []

@@ -35,6 +35,8 @@ class Problem(NamedTuple):
     curves: Curves
     charges: Reals
     """For each link, what drivers count on top of its time. Infinite if it is closed."""
+    two_way: Ids = no_ids()
+    """The one-way edges that may be travelled backwards too, ascending."""
 
 
 class Measures(NamedTuple):
@@ -49,7 +51,8 @@ class Measures(NamedTuple):
         charges = problem.charges.reshape(2, -1).copy()
         np.add.at(charges.T, self.tolled_edges, self.tolls[:, None])
         charges[:, self.closed_edges] = np.inf
-        return problem._replace(charges=charges.ravel())
+        two_way = np.union1d(problem.two_way, self.two_way_edges)
+        return problem._replace(charges=charges.ravel(), two_way=two_way)
 
 
 def checked_problem(

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oddpath_solver.arrays import Ids, Reals, no_ids
+from oddpath_solver.arrays import Ids, Reals
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_graph
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.runner import Runner, run_on_threads
 from oddpath_solver.traffic.equilibrium import DEFAULT_GAP, Equilibrium, Stop, equilibrate
-from oddpath_solver.traffic.hierarchy import hierarchy_of
+from oddpath_solver.traffic.hierarchy import Hierarchy, hierarchy_of
 from oddpath_solver.traffic.problem import Measures, Problem, check_gap, checked_problem
 from oddpath_solver.traffic.results import Assignment, Harm, harm_between
 from oddpath_solver.traffic.routes import Reserve, pair_means
@@ -44,12 +44,13 @@ class Baseline:
     place: Ids
     """For each of the caller's pairs, its place among the sorted ones."""
     stop: Stop
+    hierarchy: Hierarchy
     equilibrium: Equilibrium
     pair_times: Reals
 
     @property
     def assignment(self) -> Assignment:
-        return self._described(self.problem, self.equilibrium, self.pair_times, no_ids())
+        return self._described(self.problem, self.equilibrium, self.pair_times)
 
     def scenarios(
         self,
@@ -70,13 +71,17 @@ class Baseline:
 
     def scenario(self, measures: Measures, flows: bool, budget: Budget) -> Scenario:
         problem, routes = measures.applied_to(self.problem), self.equilibrium.routes
-        hierarchy = hierarchy_of(self.graph, measures.two_way_edges, budget)
-        if flows or problem.curves.congests or len(measures.two_way_edges):
+        opens = len(problem.two_way) > len(self.problem.two_way)
+        hierarchy = hierarchy_of(self.graph, problem.two_way, budget) if opens else self.hierarchy
+        dearer = problem.charges > self.problem.charges
+        if not (flows or opens or self.equilibrium.flows[dearer].any()):
+            found, times = self.equilibrium, self.pair_times
+        elif flows or opens or problem.curves.congests:
             found = equilibrate(hierarchy, problem, self.stop, routes, _reserve_nothing, budget)
             times = pair_means(found.routes, found.times)
         else:
             # Without congestion, a trip whose route is untouched has no reason to leave it.
-            touched = pair_means(routes, problem.charges - self.problem.charges) > 0
+            touched = pair_means(routes, dearer.astype(np.float64)) > 0
             pairs = np.flatnonzero(touched & (self.pair_times < np.inf)).astype(np.int32)
             some = problem._replace(demand=problem.demand.take(pairs))
             found = equilibrate(hierarchy, some, self.stop, None, _reserve_nothing, budget)
@@ -88,13 +93,11 @@ class Baseline:
         harm = harm_between(trips, before, after, found.gap, self.stop.is_met_by(found.gap))
         if not flows:
             return Scenario(harm, None)
-        return Scenario(harm, self._described(problem, found, times, measures.two_way_edges))
+        return Scenario(harm, self._described(problem, found, times))
 
-    def _described(
-        self, problem: Problem, found: Equilibrium, pair_times: Reals, two_way: Ids
-    ) -> Assignment:
+    def _described(self, problem: Problem, found: Equilibrium, pair_times: Reals) -> Assignment:
         count, used = self.graph.num_edges, found.flows > 0
-        end = count if self.graph.directed and not len(two_way) else 2 * count
+        end = count if self.graph.directed and not len(problem.two_way) else 2 * count
         charged = (found.flows[used] * problem.charges[used]).sum()
         times = np.where(problem.charges < np.inf, found.times, np.inf)
         return Assignment(
@@ -147,8 +150,10 @@ def _baseline(
     budget: Budget,
 ) -> Baseline:
     """`own` ends this search, and `stop` those of the scenarios."""
-    found = equilibrate(hierarchy_of(graph, no_ids(), budget), problem, own, None, reserve, budget)
-    return Baseline(graph, problem, place, stop, found, pair_means(found.routes, found.times))
+    hierarchy = hierarchy_of(graph, problem.two_way, budget)
+    found = equilibrate(hierarchy, problem, own, None, reserve, budget)
+    times = pair_means(found.routes, found.times)
+    return Baseline(graph, problem, place, stop, hierarchy, found, times)
 
 
 @dataclass(eq=False)
@@ -184,6 +189,7 @@ class _Recipe:
             *self.problem.demand,
             *self.problem.curves,
             self.problem.charges,
+            self.problem.two_way,
             self.place,
         ):
             digest.update(column.data)

@@ -20,6 +20,7 @@ class TrafficCalls(GraphHandle):
         demand: Demand,
         links: Links | None = None,
         *,
+        existing: Measures | None = None,
         gap: float | None = None,
         time_limit: float | None = None,
         timeout: float | None = None,
@@ -31,6 +32,7 @@ class TrafficCalls(GraphHandle):
         Args:
             demand: the trips between vertices.
             links: the edges' times and capacities. By default each takes its weight.
+            existing: closures and tolls that are in force.
             gap: the relative gap to reach; 1e-8 by default.
             time_limit: seconds after which the round that is under way is the last.
             timeout: seconds after which the call raises `DeadlineError`.
@@ -40,7 +42,7 @@ class TrafficCalls(GraphHandle):
         >>> found.flows.round(2).tolist(), found.pair_times.round(2).tolist()
         ([6.38, 6.38, 0.0, 0.0, 1.46], [22.14])
         """
-        request = self._assign_request(demand, links, gap, time_limit)
+        request = self._assign_request(demand, links, existing, gap, time_limit)
         return _assignment(self._ask("Assign", request, "assignment", timeout))
 
     def harms(
@@ -49,6 +51,7 @@ class TrafficCalls(GraphHandle):
         scenarios: Iterable[Measures],
         links: Links | None = None,
         *,
+        existing: Measures | None = None,
         flows: bool = True,
         gap: float | None = None,
         time_limit: float | None = None,
@@ -60,6 +63,7 @@ class TrafficCalls(GraphHandle):
             demand: the trips between vertices.
             scenarios: the measures of each.
             links: the edges' times and capacities. By default each takes its weight.
+            existing: measures that are in force already, and count as part of the open network.
             flows: False leaves out each scenario's own assignment, which is quicker.
             gap: the relative gap to reach; 1e-8 by default.
             time_limit: seconds for each equilibrium.
@@ -69,7 +73,7 @@ class TrafficCalls(GraphHandle):
         >>> [harm.delay for harm in square.harms(Demand([0], [2], [10]), [Measures(closed=[0])])]
         [40.0]
         """
-        head = self._assign_request(demand, links, gap, time_limit)
+        head = self._assign_request(demand, links, existing, gap, time_limit)
         head.harm_only = not arguments.flag("flows", flows)
         if not isinstance(scenarios, Iterable):
             raise arguments.refusal("scenarios", scenarios, "must be a list of Measures")
@@ -77,7 +81,12 @@ class TrafficCalls(GraphHandle):
         return Stream(self._attempts(timeout).batches("Assign", _HarmReader(head, listed)))
 
     def _assign_request(
-        self, demand: Demand, links: Links | None, gap: float | None, time_limit: float | None
+        self,
+        demand: Demand,
+        links: Links | None,
+        existing: Measures | None,
+        gap: float | None,
+        time_limit: float | None,
     ) -> wire.AssignRequest:
         if not isinstance(demand, Demand):
             raise arguments.refusal("demand", demand, "must be a Demand")
@@ -85,6 +94,7 @@ class TrafficCalls(GraphHandle):
             raise arguments.refusal("links", links, "must be a Links")
         request = wire.AssignRequest(
             graph=self._ref,
+            existing=None if existing is None else self._measures("existing", existing),
             gap=None if gap is None else arguments.share("gap", gap, 1),
             time_limit=arguments.seconds("time_limit", time_limit),
         )

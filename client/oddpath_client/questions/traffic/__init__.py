@@ -1,0 +1,1 @@
+"""Questions about where trips go, and what closures do to them."""

@@ -1,0 +1,1 @@
+"""Reports of flows, and of what closures do to trips."""

@@ -8,9 +8,13 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.geo.edge_lines import Points
 from oddpath_client.graph import Graph
+from oddpath_client.places import sites
 from oddpath_client.places.ends import same_ends
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.lists.closures import Closures
@@ -207,16 +211,26 @@ class Inquiry:
 
     def closed(self) -> list[int]:
         """The edges that barriers stand on. Those on ways that no legal route uses are left out."""
-        closures, found = self.closures(self.as_read), list[int | None]()
+        return list(self.barriers())
+
+    def barriers(self) -> dict[int, Points | None]:
+        """The edges of `closed`, each with its barrier's position if one was given."""
+        closures, found = self.closures(self.as_read), dict[int | None, Points | None]()
+        measure = self.places.measure
         with self.looking_up("close"):
             for words in each_street(closures["close"]):
                 if isinstance(words, Measure):
-                    found += self._saved(words)
-                elif not self._is_on_passable_way(" ".join(words)):
-                    found += self.places.barriers(*words)
+                    is_placed = words.position is not None and measure.has_positions
+                    point = measure.on_map(np.array([words.position]))[0] if is_placed else None
+                    found |= dict.fromkeys(self._saved(words), point)
+                elif not self._is_on_passable_way(text := " ".join(words)):
+                    stretch = self.places.stretch(*words)
+                    edges = sites.barriers(self.places.index, stretch, text, self.places.notes)
+                    found |= dict.fromkeys(edges, stretch.point)
         with self.looking_up("close_edges"):
-            found += map(self._keyed, closures["close_edges"])
-        return list(dict.fromkeys(int(edge) for edge in found if edge is not None))
+            for edge in map(self._keyed, closures["close_edges"]):
+                found.setdefault(edge)
+        return {int(edge): point for edge, point in found.items() if edge is not None}
 
     def _is_on_passable_way(self, text: str) -> bool:
         """Closing a way that this graph lacks must not close the nearest street that it has."""

@@ -49,7 +49,11 @@ def read(source: Source, options: Options) -> Network:
         declared_nodes(table_of(source, nodes, ("id", "x", "y")), edges),
         crs=None if options.crs else _crs(source, settings.get("coordinateReferenceSystem")),
         conventions=Conventions(
-            FORWARD, length_unit=1.0, speed_unit=_METRES_PER_SECOND, optional_lengths=True
+            FORWARD,
+            length_unit=1.0,
+            speed_unit=_METRES_PER_SECOND,
+            optional_lengths=True,
+            capacity_hours=_hours(source, settings.get("capperiod", "1")),
         ),
     )
     graph = network.graph
@@ -87,6 +91,8 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
                 checks.edge((line, record), "from", "to")
             found[tag].append((line, record))
             opened.append(record)
+        elif tag == "links" and "capperiod" in attributes:
+            opened[0]["capperiod"] = attributes["capperiod"]
         elif tag == "attribute":
             name = attributes.get("name", "")
 
@@ -102,6 +108,15 @@ def _parse(source: Source) -> tuple[dict[str, str], list[Record], list[Record]]:
 
     parse_xml(source, "network", start, end)
     return found["network"][0][1], found["node"], found["link"]
+
+
+def _hours(source: Source, period: str) -> float:
+    """From hours, minutes and seconds, such as 01:00:00."""
+    if re.fullmatch(r"\d{1,6}(:\d\d?){0,2}", period.strip()):
+        if hours := sum(int(part) / 60**at for at, part in enumerate(period.split(":"))):
+            return float(hours)
+    source.warn(f"its capperiod {quoted(period)} is no time, so capacities are taken for an hour")
+    return 1.0
 
 
 def _crs(source: Source, name: str | None) -> str | None:

@@ -9,6 +9,7 @@ import numpy as np
 from oddpath_client import limits
 from oddpath_client.formats.attributes import Conventions
 from oddpath_client.formats.attributes.edge_table import network_from_table
+from oddpath_client.formats.attributes.links import model_columns
 from oddpath_client.formats.filetypes.numbered.numbering import numbered_graph, positions
 from oddpath_client.formats.io.source import Line, Source
 from oddpath_client.formats.network import Network, Options
@@ -70,9 +71,9 @@ def read(source: Source, options: Options) -> Network:
     weighting = (None, UNIT) if column is None else (edges.weights(column), edges.header[column])
     tails, heads = edges.ids(0, 1, size), edges.ids(1, 1, size)
     zones = np.arange(first_through - 1)
-    return Network(
-        numbered_graph(size, tails, heads, weighting, positions(nodes, size), zones), FORWARD
-    )
+    graph = numbered_graph(size, tails, heads, weighting, positions(nodes, size), zones)
+    graph.labels = replace(graph.labels, links=model_columns(edges))
+    return Network(graph, FORWARD)
 
 
 def _are_sparse(names: np.ndarray | list[str]) -> bool:

@@ -26,6 +26,10 @@ def street(help: str, **settings: Any) -> dict[str, Any]:
     return flag(help, EDGE_METAVAR, **settings)
 
 
+def _traffic(help: str, metavar: str, **settings: Any) -> dict[str, Any]:
+    return flag(help, metavar, rich_help_panel="Traffic", **settings)
+
+
 FLAGS = {
     "source": flag(f"The origin: {PLACE}.", "PLACE"),
     "source_radius": flag(_RADIUS, "METRES", min=0),
@@ -72,6 +76,18 @@ FLAGS = {
         "How to search: dijkstra, bidirectional or hierarchy, which is built if need be. "
         "By default, the hierarchy if the server has one for this graph.",
         "NAME",
+    ),
+    "trips": _traffic("A trip table: TNTP, OMX, or a table in long or square form.", "FILE"),
+    "zones": _traffic(
+        "Where its zones are: vertices, positions or polygons. By default their names are places.",
+        "FILE",
+    ),
+    "trips_matrix": _traffic("The matrix, sheet or column to take, if there are several.", "NAME"),
+    "hours": _traffic("How long the trips are spread over.", "HOURS", min=0, show_default="1"),
+    "gap": _traffic("The relative gap to reach.", "GAP", min=0, show_default="1e-8"),
+    "toll_factor": _traffic("What drivers count for a unit of the file's tolls.", "MINUTES", min=0),
+    "distance_factor": _traffic(
+        "What they count for a unit of its lengths, or on a map for a kilometre.", "MINUTES", min=0
     ),
 }
 """For the fields that several questions have."""

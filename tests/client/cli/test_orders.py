@@ -3,6 +3,7 @@
 import csv
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -73,6 +74,20 @@ def test_only_what_is_drawn_from_openstreetmap_carries_its_credit(oddpath):
         for path in Path().glob("out.*"):
             assert (b"OpenStreetMap contributors" in path.read_bytes()) == expected, path
         assert json.loads(Path("out.geojson").read_text("utf-8"))["type"] == "FeatureCollection"
+
+
+def test_the_title_the_legend_and_the_credit_lie_in_order_within_the_picture(oddpath):
+    oddpath(f"plan {MILL} -o plan.svg")
+    picture = ElementTree.parse("plan.svg").getroot()
+    width, height = map(float, picture.get("viewBox").split()[2:])
+    placed = {
+        text.text: (float(text.get("x")), float(text.get("y")))
+        for text in picture.iterfind(".//{*}text[@x]")
+    }
+    assert all(0 < x < width and 0 < y < height for x, y in placed.values())
+    down = sorted(placed, key=lambda text: placed[text][1])
+    assert "Station" in down[0] and CREDIT in down[-1]
+    assert down.index("200 m") < min(down.index("Barrier"), down.index("Network"))
 
 
 def test_a_title_has_the_names_that_were_asked(oddpath):

@@ -88,17 +88,17 @@ class Sheet:
 
     def axes(self, *box: float) -> Axes:
         """`box` is the left, the bottom, the width and the height."""
-        return self.figure.add_axes(
-            tuple(np.divide(box, np.tile(self.figure.get_size_inches(), 2)))
-        )
+        return self.figure.add_axes((*self._shares(*box[:2]), *self._shares(*box[2:])))
+
+    def _shares(self, x: float, y: float) -> tuple[float, float]:
+        """Of the sheet's size. Only what is placed in these moves along when it is cropped."""
+        return x / self.figure.get_figwidth(), y / self.figure.get_figheight()
 
     def lines(self, left: float, top: float, lines: list[str], size: float, **look: Any) -> float:
         """Write downwards from `top`, and give the height at which the lines end."""
         for at, line in enumerate(lines):
             baseline = top - (at * _LEADING + 1) * size / 72
-            self.figure.text(
-                left, baseline, line, size=size, transform=self.figure.dpi_scale_trans, **look
-            )
+            self.figure.text(*self._shares(left, baseline), line, size=size, **look)
         return top - height_of(lines, size)
 
     def map(self, axes: Axes, scene: Scene, plane: Plane, bounds: Points, **how: Any) -> Panel:
@@ -125,8 +125,8 @@ class Sheet:
             list(entries.values())[::-1],
             labels,
             loc="upper center",
-            bbox_to_anchor=(self.figure.get_figwidth() / 2, top),
-            bbox_transform=self.figure.dpi_scale_trans,
+            bbox_to_anchor=self._shares(self.figure.get_figwidth() / 2, top),
+            bbox_transform=self.figure.transFigure,
             ncols=columns,
             frameon=False,
             columnspacing=1.8,

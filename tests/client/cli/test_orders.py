@@ -86,7 +86,7 @@ def test_the_title_the_legend_and_the_credit_lie_in_order_within_the_picture(odd
     }
     assert all(0 < x < width and 0 < y < height for x, y in placed.values())
     down = sorted(placed, key=lambda text: placed[text][1])
-    assert "Station" in down[0] and CREDIT in down[-1]
+    assert "Mill Bridge" in down[0] and CREDIT in down[-1]
     assert down.index("200 m") < min(down.index("Barrier"), down.index("Network"))
 
 

@@ -153,6 +153,8 @@ class Plan(Result):
     """One for each of `edges`. From `check`, each says where that barrier ought to stand."""
     existing: Closures | None = field(default=None, kw_only=True)
     """The streets that were closed already, if any were. All else here takes them as given."""
+    gates: list[list[Any]] = field(default_factory=list, kw_only=True)
+    """The sites that the server chose, each with an edge of each of its streets."""
     by_gates: "list[Plan]" = field(default_factory=list, kw_only=True)
     """With `gates`: entry `k` is the best plan with at most `k` of them, or says that none is."""
     over_budget: "Plan | None" = field(default=None, kw_only=True)

@@ -41,7 +41,7 @@ def one_or_more(naming: Naming, name: str, value: Any) -> Ids:
     return np.array([naming.id(name, value)], np.int32)
 
 
-def ends(names: Names, source: Any, target: Any) -> planning_pb2.Ends:
+def ends(names: Names, source: Any, target: Any, exits: Any = ()) -> planning_pb2.Ends:
     sources = one_or_more(names.vertices, "source", source)
     targets = one_or_more(names.vertices, "target", target)
     for name, given, ids in (("source", source, sources), ("target", target, targets)):
@@ -50,7 +50,12 @@ def ends(names: Names, source: Any, target: Any) -> planning_pb2.Ends:
     if len(shared := np.intersect1d(sources, targets)):
         vertex = names.vertices.name(int(shared[0]))
         raise InvalidInputError(f"vertex {vertex!r} is in both source and target", "target")
-    return columns.fill(planning_pb2.Ends(), {"sources": sources, "targets": targets})
+    leaving = names.vertices.ids("exits", exits)
+    if len(others := np.setdiff1d(leaving, targets)):
+        vertex = names.vertices.name(int(others[0]))
+        raise InvalidInputError(f"vertex {vertex!r} is in exits, but not in target", "exits")
+    filled = {"sources": sources, "targets": targets, "exits": leaving}
+    return columns.fill(planning_pb2.Ends(), filled)
 
 
 def sites(names: Names, name: str, given: Any) -> list[planning_pb2.Site]:
@@ -177,6 +182,7 @@ def plan(parts: Sequence[planning_pb2.Plan], names: Names, **related: Any) -> Pl
         leak=replies.route(leak, names) if leak else None,
         treatments=[treatment(each, names) for part in parts for each in part.treatments],
         existing=closures(existing, names) if existing else None,
+        gates=[names.edges.listed(columns.read(s, "edges")) for part in parts for s in part.gates],
         **related,
     )
     return replies.finished(found, parts, names)

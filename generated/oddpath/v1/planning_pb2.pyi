@@ -244,6 +244,7 @@ class Ends(_message.Message):
 
     SOURCES_FIELD_NUMBER: _builtins.int
     TARGETS_FIELD_NUMBER: _builtins.int
+    EXITS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def sources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Required."""
@@ -252,15 +253,22 @@ class Ends(_message.Message):
     def targets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Required, and none of them a source."""
 
+    @_builtins.property
+    def exits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For a cordon: those of the targets at which a road runs off the map. They count as joined to
+        the destination beyond it, so a checkpoint may lead to one, and a barrier cuts none off.
+        """
+
     def __init__(
         self,
         *,
         sources: _abc.Iterable[_builtins.int] | None = ...,
         targets: _abc.Iterable[_builtins.int] | None = ...,
+        exits: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["sources", b"sources", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["exits", b"exits", "sources", b"sources", "targets", b"targets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -446,6 +454,7 @@ class Plan(_message.Message):
     LEAK_FIELD_NUMBER: _builtins.int
     TREATMENTS_FIELD_NUMBER: _builtins.int
     EXISTING_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def outcome(self) -> _results_pb2.Outcome:
         """The cost is the sum of the barriers' closure costs."""
@@ -472,15 +481,21 @@ class Plan(_message.Message):
 
     @_builtins.property
     def leak(self) -> _results_pb2.Route:
-        """The shortest way round the checkpoints, if there is one. It ignores direction and access."""
+        """The shortest legal way round the checkpoints. Without one, the shortest that ignores direction
+        and access, if there is one.
+        """
 
     @_builtins.property
     def treatments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Treatment]:
-        """One for each of `edges`. Left out of an `improvement`."""
+        """One for each of `edges`. Left out of an `improvement` that is too large for them."""
 
     @_builtins.property
     def existing(self) -> Global___Closures:
         """The request's `existing_closures`, if it has any. The rest of the plan takes them as given."""
+
+    @_builtins.property
+    def gates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Site]:
+        """The sites that the server chose for `gates`. Their edges are among the `checkpoints`."""
 
     def __init__(
         self,
@@ -494,10 +509,11 @@ class Plan(_message.Message):
         leak: _results_pb2.Route | None = ...,
         treatments: _abc.Iterable[Global___Treatment] | None = ...,
         existing: Global___Closures | None = ...,
+        gates: _abc.Iterable[Global___Site] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "impact", b"impact", "leak", b"leak", "outcome", b"outcome"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["checkpoints", b"checkpoints", "edges", b"edges", "existing", b"existing", "impact", b"impact", "leak", b"leak", "outcome", b"outcome", "stranded", b"stranded", "treatments", b"treatments", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["checkpoints", b"checkpoints", "edges", b"edges", "existing", b"existing", "gates", b"gates", "impact", b"impact", "leak", b"leak", "outcome", b"outcome", "stranded", b"stranded", "treatments", b"treatments", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,6 +1,7 @@
 """Plans and closures as messages that stay under 4 MiB."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from operator import attrgetter
 from typing import Any
 
@@ -34,6 +35,8 @@ class Reply:
             fill(violation, {"edges": edges[:_MOST_INNER_EDGES]})
         for name in ("edges", "checkpoints", "stranded"):
             self.columns[f"{path}.{name}"] = getattr(found, name)
+        for site in getattr(found, "gates", ()):
+            message.gates.add(edges=site.tolist())
         self._treatments[path] = found.treatments
         if found.existing is not None:
             self.add_closures(f"{path}.existing", found.existing)
@@ -64,8 +67,10 @@ class Reply:
         )
 
     def outline(self) -> bytes:
-        """One message, without the treatments, and without the columns if they don't fit."""
-        return encode(self.head, self.columns if self._size <= CHUNK else {})
+        """One message, without the treatments or even the columns if they don't fit."""
+        bare = encode(self.head, self.columns if self._size <= CHUNK else {})
+        whole, *rest = islice(self.parts(), 2)
+        return bare if rest else whole
 
     def parts(self) -> Iterator[bytes]:
         """The treatments come in the first part as far as they fit, and else after the columns."""

@@ -4,7 +4,9 @@ Each method imports its solver when first called, so that a server loads only wh
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 from oddpath.v1 import planning_pb2 as wire
 from oddpath_server.calls.call import Part
@@ -14,36 +16,55 @@ from oddpath_server.rpcs.fields import optional
 from oddpath_server.rpcs.plan_replies import Reply
 from oddpath_server.rpcs.solving import Job
 from oddpath_solver.arrays import Ids
+from oddpath_solver.graph import Graph
+from oddpath_solver.graph.validation import checked_ids
 from oddpath_solver.planning.results import Plan
 from oddpath_wire.columns import read
 
+if TYPE_CHECKING:
+    from oddpath_solver.runtime.clock import Clock
+
+_EDGE_LISTS = ("checkpoints", "protected_edges", "existing_closures", "closed_edges")
+
 
 def plan(job: Job, request: wire.PlanRequest) -> Iterable[Part]:
-    from oddpath_solver.planning import solve
+    from oddpath_solver.planning import remedies, solve
 
     def send_improvement(better: Plan) -> None:
-        job.call.send(
-            Reply(wire.PlanResponse()).add_plan("improvement", better, job.seconds).outline()
-        )
+        reply = Reply(wire.PlanResponse())
+        job.call.send(reply.add_plan("improvement", better, clock.elapsed()).outline())
 
     check_batch(
         job.store.limits, "choices", sum(len(each.sites) for each in request.choices), "sites"
     )
-    found = solve.plan(
-        job.graph,
-        *_ends(request),
-        read(request, "checkpoints"),
-        choices=[_sites(choice.sites) for choice in request.choices],
-        protected=read(request, "protected_edges"),
-        existing=read(request, "existing_closures"),
-        allow_stranding=request.allow_stranding,
-        time_limit=optional(request, "time_limit"),
-        seed=request.seed,
-        impact=not request.omit_impact,
-        on_improvement=send_improvement if request.stream_improvements else None,
-        budget=job.budget,
-    )
-    return _plan_parts(found, job.seconds)
+    with _timed() as clock:
+        graph = _graph(job, request)
+        demands = remedies.Demands(
+            read(request, "checkpoints"),
+            [_sites(choice.sites) for choice in request.choices],
+            read(request, "protected_edges"),
+            request.gates,
+            optional(request, "margin"),
+            optional(request, "time_limit"),
+        )
+        ask = partial(
+            solve.plan,
+            graph,
+            *_ends(request),
+            existing=read(request, "existing_closures"),
+            allow_stranding=request.allow_stranding,
+            seed=request.seed,
+            budget=job.budget,
+        )
+        found = ask(
+            demands.checkpoints,
+            choices=demands.choices,
+            protected=demands.protected,
+            time_limit=demands.time_limit,
+            impact=not request.omit_impact,
+            on_improvement=send_improvement if request.stream_improvements else None,
+        )
+    return _plan_parts(found, clock.elapsed())
 
 
 def check_plan(job: Job, request: wire.CheckPlanRequest) -> Iterable[Part]:
@@ -58,43 +79,76 @@ def check_plan(job: Job, request: wire.CheckPlanRequest) -> Iterable[Part]:
                     field.name, f"{field.name} is set, but closures_only has no use for it"
                 )
         return reply.add_closures("closures", survey(job.graph, closed)).parts()
-    report = checking.check_plan(
-        job.graph,
-        *_ends(request),
-        read(request, "checkpoints"),
-        closed,
-        existing=read(request, "existing_closures"),
-        allow_stranding=request.allow_stranding,
-        budget=job.budget,
-    )
-    return reply.add_plan("plan", report, job.seconds).parts()
+    with _timed() as clock:
+        report = checking.check_plan(
+            _graph(job, request),
+            *_ends(request),
+            read(request, "checkpoints"),
+            closed,
+            existing=read(request, "existing_closures"),
+            allow_stranding=request.allow_stranding,
+            budget=job.budget,
+        )
+    return reply.add_plan("plan", report, clock.elapsed()).parts()
 
 
 def rank_sites(job: Job, request: wire.RankSitesRequest) -> Iterable[Part]:
     from oddpath_solver.planning import solve
 
     check_batch(job.store.limits, "sites", len(request.sites), "sites")
-    plans = solve.rank(
-        job.graph,
-        *_ends(request),
-        _sites(request.sites),
-        top=optional(request, "top"),
-        margin=optional(request, "margin"),
-        protected=read(request, "protected_edges"),
-        existing=read(request, "existing_closures"),
-        allow_stranding=request.allow_stranding,
-        time_limit=optional(request, "time_limit"),
-        seed=request.seed,
-        budget=job.budget,
-    )
-    seconds = job.seconds
+    with _timed() as clock:
+        plans = solve.rank(
+            _graph(job, request),
+            *_ends(request),
+            _sites(request.sites),
+            top=optional(request, "top"),
+            margin=optional(request, "margin"),
+            protected=read(request, "protected_edges"),
+            existing=read(request, "existing_closures"),
+            allow_stranding=request.allow_stranding,
+            time_limit=optional(request, "time_limit"),
+            seed=request.seed,
+            budget=job.budget,
+        )
+    seconds = clock.elapsed()
 
     def parts() -> Iterator[Part]:
         for rank, found in enumerate(plans):
             reply = Reply(wire.RankSitesResponse()).add_plan("plan", found, seconds / len(plans))
             yield from _labelled(reply, wire.RankSitesResponse(rank=rank))
 
-    return parts()
+    summary = wire.RankingSummary()
+    return _with_summary(parts(), wire.RankSitesResponse(summary=summary).SerializeToString())
+
+
+def _with_summary(parts: Iterator[Part], summary: bytes) -> Iterator[Part]:
+    """It joins the first part, so that every message is a part of a plan, if there is any."""
+    yield cast(bytes, next(parts, b"")) + summary
+    yield from parts
+
+
+@contextmanager
+def _timed() -> Iterator["Clock"]:
+    """A clock for the reported time, which stands still while kernels compile or load."""
+    from oddpath_solver.runtime.clock import Clock
+
+    with (clock := Clock(0)).running():
+        yield clock
+
+
+def _graph(job: Job, request: Any) -> Graph:
+    """The graph that the request is about, with the roads beyond the map's edge if it has exits."""
+    if not request.ends.exits:
+        return job.graph
+    from oddpath_solver.planning.closures.exits import with_exits_joined
+
+    # The edges that are added must not make a wrong id look right.
+    named = [(name, read(request, name)) for name in _EDGE_LISTS if hasattr(request, name)]
+    for choice in getattr(request, "choices", [request]):
+        named += (("sites", edges) for edges in _sites(getattr(choice, "sites", ())))
+    for name, edges in named:
+        checked_ids(name, edges, job.graph.num_edges, "edges")
+    return with_exits_joined(job.graph, *_ends(request), read(request.ends, "exits"))
 
 
 def _plan_parts(found: Plan, seconds: float) -> Iterator[Part]:

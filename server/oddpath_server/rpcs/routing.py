@@ -137,7 +137,8 @@ def _network(job: Job, request: Any, ends: Ids) -> _Network:
     if not networks.ends_on_closed_streets(graph, streets, ends):
         return _Network(graph, np.concatenate([blocked, *(each.edges for each in streets)]))
     treated = networks.with_treatments(graph, streets)
-    return _Network(treated.graph, np.r_[blocked, treated.blocked], treated.original)
+    is_blocked = np.isin(treated.original, np.r_[blocked, treated.blocked])
+    return _Network(treated.graph, np.flatnonzero(is_blocked).astype(np.int32), treated.original)
 
 
 def _closed_street(job: Job, name: str, street: Any) -> tuple[Ids, int | None]:

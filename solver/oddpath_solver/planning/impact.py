@@ -101,6 +101,7 @@ def stranded_edges(trip: Trip, closed: Flags) -> Ids:
     darts = legal_network(trip.graph).dart
     is_legal = np.zeros(trip.graph.num_edges, np.bool_)
     is_legal[darts[darts != NONE] >> 1] = True
+    is_legal &= np.isfinite(trip.graph.weights)  # which leaves out the roads beyond the map
     return np.flatnonzero(lost[trip.streets.of_edge] & is_legal).astype(np.int32)
 
 

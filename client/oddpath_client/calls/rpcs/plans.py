@@ -7,7 +7,7 @@ from typing import Any, Self
 from oddpath.v1 import planning_pb2
 from oddpath_client.calls import arguments, planning
 from oddpath_client.calls.names import Names
-from oddpath_client.calls.rpcs.base import Closed, Edge, GraphHandle, Place, Site
+from oddpath_client.calls.rpcs.base import Closed, Edge, GraphHandle, Place, Site, Vertex
 from oddpath_client.calls.transport.attempts import Spare
 from oddpath_client.calls.transport.scope import notify
 from oddpath_client.calls.trips import about_trip
@@ -33,6 +33,7 @@ class PlanCalls(GraphHandle):
         protected: Iterable[Edge] | None = (),
         closed: Closed = (),
         max_barriers: int | None = None,
+        exits: Iterable[Vertex] = (),
         allow_stranding: bool = False,
         alternatives: int = 1,
         remedies: bool = False,
@@ -57,6 +58,7 @@ class PlanCalls(GraphHandle):
             protected: edges whose streets may not be closed.
             closed: an edge of each street that is closed already, or an earlier plan.
             max_barriers: the most barriers that a plan may have.
+            exits: for a cordon, the vertices of `target` at which a road runs off the map.
             allow_stranding: whether junctions may be cut off.
             alternatives: the most plans to find in all. The others are in the plan's own list.
             remedies: whether, without a plan, to search as long again for the nearest question
@@ -75,7 +77,7 @@ class PlanCalls(GraphHandle):
         names = remote._names
         request = planning_pb2.PlanRequest(
             graph=remote._ref,
-            ends=planning.ends(names, source, target),
+            ends=planning.ends(names, source, target, exits),
             checkpoints=planning.one_or_more(names.edges, "via", via).tolist(),
             choices=[
                 planning_pb2.SiteChoice(sites=planning.sites(names, f"choices[{at}]", choice))
@@ -119,6 +121,7 @@ class PlanCalls(GraphHandle):
         closed: Closed,
         *,
         existing: Closed = (),
+        exits: Iterable[Vertex] = (),
         allow_stranding: bool = False,
         timeout: float | None = None,
     ) -> Plan:
@@ -131,6 +134,7 @@ class PlanCalls(GraphHandle):
             closed: an edge of each street that has a barrier, or a plan.
             existing: the same for streets that were closed before, which the rules take as given.
                 By default, those of the plan in `closed`.
+            exits: for a cordon, the vertices of `target` at which a road runs off the map.
             allow_stranding: whether junctions may be cut off.
             timeout: seconds after which the call raises `DeadlineError`.
 
@@ -142,7 +146,7 @@ class PlanCalls(GraphHandle):
         names = remote._names
         request = planning_pb2.CheckPlanRequest(
             graph=remote._ref,
-            ends=planning.ends(names, source, target),
+            ends=planning.ends(names, source, target, exits),
             checkpoints=planning.one_or_more(names.edges, "via", via).tolist(),
             allow_stranding=arguments.flag("allow_stranding", allow_stranding),
         )
@@ -180,11 +184,14 @@ class PlanCalls(GraphHandle):
         target: Place,
         sites: Iterable[Site] | None = None,
         *,
+        via: Site = (),
+        choices: Iterable[Iterable[Site]] = (),
         top: int = 5,
         margin: float | None = None,
         allow_unsafe_sites: bool = False,
         protected: Iterable[Edge] | None = (),
         closed: Closed = (),
+        exits: Iterable[Vertex] = (),
         allow_stranding: bool = False,
         time_limit: float | None = None,
         seed: int = 0,
@@ -197,6 +204,8 @@ class PlanCalls(GraphHandle):
             target: the destination, in the same way.
             sites: those to compare, each an edge or a list with an edge of each carriageway. By
                 default the server chooses.
+            via: one more site to compare. With `choices`, it lets this take `Trip.to_plan`.
+            choices: lists of further sites to compare.
             top: how many plans to return.
             margin: leaves out sites that are nearer to either end than this share of the trip;
                 0.2 by default.
@@ -204,6 +213,7 @@ class PlanCalls(GraphHandle):
                 or roundabout.
             protected: edges whose streets may not be closed.
             closed: an edge of each street that is closed already, or an earlier plan.
+            exits: for a cordon, the vertices of `target` at which a road runs off the map.
             allow_stranding: whether junctions may be cut off.
             time_limit: seconds to search, for all the sites together; 2 by default.
             seed: seeds the search.
@@ -214,10 +224,15 @@ class PlanCalls(GraphHandle):
         """
         remote = self._for_planning
         names = remote._names
+        given = [] if sites is None else planning.sites(names, "sites", sites)
+        if len(own := planning.one_or_more(names.edges, "via", via)):
+            given.append(planning_pb2.Site(edges=own.tolist()))
+        for at, choice in enumerate(planning.listed("choices", choices)):
+            given += planning.sites(names, f"choices[{at}]", choice)
         request = planning_pb2.RankSitesRequest(
             graph=remote._ref,
-            ends=planning.ends(names, source, target),
-            sites=[] if sites is None else planning.sites(names, "sites", sites),
+            ends=planning.ends(names, source, target, exits),
+            sites=given,
             top=arguments.bounded("top", top, 1, _MOST),
             allow_unsafe_sites=arguments.flag("allow_unsafe_sites", allow_unsafe_sites),
             margin=None if margin is None else arguments.share("margin", margin, 0.5),

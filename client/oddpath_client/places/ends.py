@@ -12,7 +12,9 @@ from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.measure import POSITION
 from oddpath_client.places.reach import Waypoint
+from oddpath_client.places.settlements import Settlement, settlement_at
 from oddpath_client.places.words import naming_option
+from oddpath_client.roads.cordons import exits
 
 
 class End(NamedTuple):
@@ -30,6 +32,10 @@ class Extent(NamedTuple):
     vertices: list[int]
     name: str
     outline: Any = None
+    exits: tuple[int, ...] = ()
+    """Of a cordon's outside: the vertices at which a road runs off the map."""
+    settlement: Settlement | None = None
+    """If the end is a whole town or village that was taken as one point."""
 
 
 def find_ends(
@@ -57,7 +63,7 @@ def find_ends(
         if waypoint.point is not None and POSITION.fullmatch(name):
             name = _named_after_street(places, vertex, name, found)
         if end.radius is None:
-            return Extent([vertex], name)
+            return Extent([vertex], name, settlement=settlement_at(places, waypoint, end.option))
         with naming_option(f"{end.option}_radius", places, notes):
             return _circle(places, waypoint, vertex, name, end.radius)
 
@@ -139,6 +145,8 @@ def _beyond(places: Places, sources: list[int], area: Any, distance: float) -> E
         area = shapely.Point(measure.points[sources[0]])
     far, limit = areas.beyond(measure, area, distance)
     name = f"more than {measure.length(distance)} from the origin"
-    if not len(far := np.setdiff1d(far, sources)):
+    leaving = np.setdiff1d(np.array(exits(places.index.graph), int), sources)
+    if not len(far := np.union1d(np.setdiff1d(far, sources), leaving)):
         raise InvalidInputError(f"no junction is {name}")
-    return Extent(far.tolist(), f"everywhere {name}", None if limit.is_empty else limit)
+    outline = None if limit.is_empty else limit
+    return Extent(far.tolist(), f"everywhere {name}", outline, tuple(leaving.tolist()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,21 @@ from oddpath_client.calls.trips import TripEnd
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
+from oddpath_client.places.carriageways import other_carriageway
 from oddpath_client.places.ends import End, find_ends
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.saved import Measure, find_again
+from oddpath_client.places.settlements import Settlement
 from oddpath_client.places.sites import Site
 from oddpath_client.places.words import Words, as_text, each_street, naming_option
 
 Streets = Iterable[Words | Measure] | str
+
+
+class NamedCheckpoint(NamedTuple):
+    entries: list[int]
+    """The positions in `Trip.sites` that name it."""
+    sites: list[Site]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +55,13 @@ class Trip:
     """How the words were understood, where that is not plain."""
     snaps: list[Snap] = field(default_factory=list)
     sites: list[list[Site]] = field(default_factory=list)
-    """For each checkpoint that was named, the sites where it may stand."""
+    """For each of `via_edges` and then of `via`, the sites where that checkpoint may stand."""
+    existing: list[int] = field(default_factory=list)
+    """For a check: an edge of each street that was closed before the barriers in `closed`."""
+    exits: list[int] = field(default_factory=list)
+    """For a cordon: those of `targets` at which a road runs off the map."""
+    settlements: list[Settlement] = field(default_factory=list)
+    """The ends that name a whole town or village."""
 
     def __post_init__(self) -> None:
         for name in ("sources", "targets"):
@@ -79,11 +93,45 @@ class Trip:
         """The arguments of `RemoteGraph.check`."""
         chosen = [edge for site in _likeliest(self, self.choices) for edge in site]
         edges = self.graph.called_edges
-        return self._ends | {"via": edges(self.checkpoints + chosen), "closed": edges(self.closed)}
+        return self._ends | {
+            "via": edges(self.checkpoints + chosen),
+            "closed": edges(self.closed),
+            **({"existing": edges(self.existing)} if self.existing else {}),
+        }
+
+    @property
+    def named_checkpoints(self) -> list[NamedCheckpoint]:
+        """Each once, though it was named twice, or by the keys of its two carriageways."""
+        index, found = self.places.index, list[NamedCheckpoint]()
+        at_street: dict[int, NamedCheckpoint] = {}
+        for at, choice in enumerate(self.sites):
+            if len(choice) > 1:
+                found.append(NamedCheckpoint([at], choice))
+                continue
+            (site,) = choice
+            beside = other_carriageway(index, site[0]) if at_street else None
+            near = index.streets.ids[site + ([] if beside is None else [beside])].tolist()
+            same = next((at_street[street] for street in near if street in at_street), None)
+            if same is None:
+                found.append(same := NamedCheckpoint([], [[]]))
+            same.entries.append(at)
+            same.sites[0] = index.streets.one_each(same.sites[0] + site)
+            at_street |= dict.fromkeys(near[: len(site)], same)
+        return found
+
+    def check_open(self, closed: list[int], name: str) -> None:
+        """Refuse a checkpoint on a street that the option `name` closes."""
+        streets = self.places.streets
+        shut = set(streets.ids[closed].tolist())
+        for edge in self.checkpoints:
+            if streets.ids[edge] in shut:
+                where = streets.describe(edge)
+                raise InvalidInputError(f"the checkpoint on {where} is closed by `{name}`", name)
 
     @property
     def _ends(self) -> dict[str, Any]:
         ends = {"source": self.sources, "target": self.targets}
+        ends |= {"exits": self.exits} if self.exits else {}
         return {name: TripEnd(self.graph.called_vertices(ids), self) for name, ids in ends.items()}
 
 
@@ -103,6 +151,8 @@ def resolve_trip(
     protect_edges: Iterable[Hashable] = (),
     close: Streets = (),
     close_edges: Iterable[Hashable] = (),
+    existing: Streets = (),
+    existing_edges: Iterable[Hashable] = (),
     choose: bool | None = None,
 ) -> Trip:
     """Look up all the places of a question. `Graph.trip` describes the arguments."""
@@ -124,6 +174,9 @@ def resolve_trip(
         protected=protected_edges(places, protect, protect_edges, notes),
         closed=closed_edges(places, close, close_edges, notes),
         notes=notes,
+        existing=closed_edges(places, existing, existing_edges, notes, "existing"),
+        exits=list(end.exits),
+        settlements=[each.settlement for each in (start, end) if each.settlement],
     )
     with naming_option("via_edges", places, notes):
         trip.sites.extend([[_keyed(places, key)]] for key in via_edges)
@@ -150,18 +203,18 @@ def protected_edges(
 
 
 def closed_edges(
-    places: Places, close: Streets, keys: Iterable[Hashable], notes: list[str]
+    places: Places, close: Streets, keys: Iterable[Hashable], notes: list[str], name: str = "close"
 ) -> list[int]:
     """The edge, on a graph for planning, that each barrier stands on."""
     found: list[int] = []
     for words in each_street(close):
-        with naming_option("close", places, notes):
+        with naming_option(name, places, notes):
             if isinstance(words, Measure):
                 found += _saved(places, words)
             else:
                 stretch = places.stretch(*words, for_plan=True)
                 found += sites.barriers(places.index, stretch, " ".join(words), places.notes)
-    with naming_option("close_edges", places, notes):
+    with naming_option(f"{name}_edges", places, notes):
         found += [_keyed(places, key) for key in keys]
     return places.streets.one_each(found)
 
@@ -240,5 +293,6 @@ def _likeliest(trip: Trip, choices: list[list[Site]]) -> list[Site]:
     if not choices:
         return []
     index, ends = trip.places.index, (trip.sources, trip.targets)
-    chosen = sites.separating(index, choices, trip.closed + trip.checkpoints, ends)
-    return chosen or sites.on_the_way(index, choices, trip.closed, ends)
+    closed = trip.closed + trip.existing
+    chosen = sites.separating(index, choices, closed + trip.checkpoints, ends)
+    return chosen or sites.on_the_way(index, choices, closed, ends)

@@ -1,195 +1,256 @@
-"""Where barriers and checkpoints stand: on which street, between which others, at what position."""
+"""Barriers as a crew puts them up: at which end of the street, facing where, with which signs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.drawing.scene import EdgeRole, Layer
-from oddpath_client.geo.crs import Georeference
-from oddpath_client.geo.edge_lines import Points, edge_lines, midpoints
-from oddpath_client.graph import Graph, Shapes
+from oddpath_client.drawing.scene import EdgeRole, Layer, Stop
+from oddpath_client.geo.edge_lines import Points
+from oddpath_client.graph import RoadClass, RoadForm
 from oddpath_client.places.finding import Places
+from oddpath_client.places.gazetteer import names_in
+from oddpath_client.plans import Treatment, TreatmentKind
+from oddpath_client.reports.spots import Spots
 
-# Seven decimals of a degree are about a centimetre, which is what OpenStreetMap keeps.
-_DECIMALS = 7
-_NOUNS = ("way", "track", "link", "street", "road", "path", "aisle", "ferry")
-_BACK = ":back"
+__all__ = ["Barriers", "Spots"]
+
+# Metres from the middle of the junction. Any nearer would be in the cross street, and any further
+# would lead drivers in. On a short edge it is a third of the length, so that its end is plain.
+_SETBACK = 8.0
+_COMPASS = "north north-east east south-east south south-west west north-west".split()
+_KINDS = {
+    TreatmentKind.DEAD_END: "dead end",
+    TreatmentKind.MADE_TWO_WAY: "made two-way",
+    TreatmentKind.EMPTY: "empty",
+}
 
 
-class Spots:
-    """Things that each stand half way along an edge.
+class _Instructions(NamedTuple):
+    """What is done for one barrier, in words. They are the last columns of a work order."""
+
+    treatment: str = ""
+    stands: str = ""
+    faces: str = ""
+    behind: str = ""
+    signs: str = ""
+    direction_change: str = ""
+
+
+class Barriers(Spots):
+    """Closed streets, each with its barrier beside a junction.
 
     Args:
-        places: those of the graph.
-        graph: the graph that the plan was made on.
-        edges: an edge for each. Of a two-way street, either arc will do.
+        places: those of the graph that the treatments were worked out on.
+        treatments: one for each barrier.
+        edges: where there are no treatments, as from an older server, the edge of each barrier.
+        bus_gates: the positions in `treatments` of those that let buses through.
     """
 
-    def __init__(self, places: Places, graph: Graph, edges: Sequence[int]) -> None:
-        self._graph = graph
-        self.edges = as_in_the_file(graph, edges)
-        self.ids = wording.edge_ids(graph, self.edges)
-        self.streets = [wording.street_name(graph, edge) for edge in self.edges]
-        self.cross_streets = [places.streets.cross_streets(edge) for edge in self.edges]
+    sign = "ROAD CLOSED"
 
-    def __len__(self) -> int:
-        return len(self.edges)
-
-    @property
-    def costs(self) -> list[float]:
-        costs = self._graph.roads.closure_costs
-        return costs[self.edges].tolist() if len(costs) else [1.0] * len(self)
-
-    @property
-    def classes(self) -> list[str]:
-        classes = self._graph.labels.edge_classes
-        return ["" if classes is None else classes[edge] for edge in self.edges]
-
-    @property
-    def titles(self) -> list[str]:
-        """Each street's name, or else what kind of way it is, if that is known."""
-        return [
-            street or (kind and f"unnamed {_kind_of_way(kind)}")
-            for street, kind in zip(self.streets, self.classes, strict=True)
-        ]
-
-    @property
-    def names(self) -> list[str]:
-        """The titles, with an id where there is none."""
-        return [title or f"street {key}" for title, key in zip(self.titles, self.ids, strict=True)]
-
-    @property
-    def between(self) -> list[str]:
-        return [" and ".join(_crossing(pair)) for pair in self.cross_streets]
-
-    @property
-    def descriptions(self) -> list[str]:
-        """Such as "High Street between Mill Lane and Church Road"."""
-        described = []
-        for name, pair in zip(self.names, self.cross_streets, strict=True):
-            others = _crossing(pair)
-            where = ("", " at ", " between ")[len(others)] + " and ".join(others)
-            described.append(name + where)
-        return described
+    def __init__(
+        self,
+        places: Places,
+        treatments: Sequence[Treatment],
+        edges: Sequence[int] = (),
+        bus_gates: Collection[int] = (),
+    ) -> None:
+        super().__init__(places, places.index.graph, [each.edge for each in treatments] or edges)
+        self.treatments = treatments
+        self.is_bus_gate = [at in bus_gates for at in range(len(self))]
 
     @cached_property
     def points(self) -> Points | None:
-        """In the graph's coordinates. None if any is not known."""
-        graph = self._graph
-        if graph.coordinates is None or not len(self):
-            return None
-        lines = edge_lines(graph, graph.coordinates, graph.labels.shapes, np.array(self.edges))
-        if np.isnan(lines.points).any():
-            return None
-        flat = Georeference.of(graph.labels).local_projection(lines.points)
-        middles, _ = midpoints(Shapes(lines.first_point, flat.to_metres(lines.points)))
-        return flat.from_metres(middles)
+        if self._stands is None:
+            return super().points
+        return np.array([point for point, _ in self._stands])
 
     @cached_property
-    def positions(self) -> dict[str, list[float | None]]:
-        """Columns of longitude and latitude, and of x and y too for a map in other units."""
-        labels, unknown = self._graph.labels, np.full((len(self), 2), None)
-        reference, points = Georeference.of(labels), self.points
-        degrees = unknown
-        if points is not None and reference.on_earth:
-            degrees = reference.to_lonlat(points).round(_DECIMALS)
-            degrees = degrees if np.isfinite(degrees).all() else unknown
-        columns = dict(zip(("longitude", "latitude"), degrees.T.tolist(), strict=True))
-        if points is not None and not labels.geographic:
-            columns |= dict(zip("xy", points.T.tolist(), strict=True))
-        return columns
+    def bearings(self) -> list[float | None]:
+        """Of the traffic that drives up to each, in degrees clockwise from north."""
+        if self._stands is None or not self._places.measure.reference.on_earth:
+            return [None] * len(self)
+        return [round(bearing) % 360 for _, bearing in self._stands]
+
+    @cached_property
+    def _stands(self) -> list[tuple[Points, float]] | None:
+        if not self.treatments or not self._places.measure.has_positions:
+            return None
+        found = list(map(self._stand, self.treatments))
+        return None if np.isnan([point for point, _ in found]).any() else found
+
+    def _stand(self, treatment: Treatment) -> tuple[Points, float]:
+        measure = self._places.measure
+        line = measure.lines.line(treatment.edge)
+        line = line if self._graph.tails[treatment.edge] == treatment.junction else line[::-1]
+        flat = measure.around(line, line[0])
+        along = np.r_[0, np.cumsum(np.hypot(*np.diff(flat, axis=0).T))]
+        setback = min(measure.typical(_SETBACK), along[-1] / 3)
+        east, north = (np.interp(setback, along, axis) for axis in flat.T)
+        bearing = float(np.degrees(np.arctan2(east, north)))
+        return measure.offset(line[0], np.array([east, north])), bearing
+
+    @cached_property
+    def instructions(self) -> list[_Instructions]:
+        if not self.treatments:
+            return [_Instructions()] * len(self)
+        return [self._instructions(at, each) for at, each in enumerate(self.treatments)]
+
+    def _instructions(self, at: int, treatment: Treatment) -> _Instructions:
+        edge, junction, bearing = self.edges[at], treatment.junction, self.bearings[at]
+        is_turned = self._graph.tails[edge] != junction
+        near, far = self.cross_streets[at][:: -1 if is_turned else 1]
+        faces = "" if bearing is None else _COMPASS[round(bearing / 45 + 4) % 8]
+        is_inside = junction not in self._places.streets.ends(edge)
+        stands = self._end(edge, junction, near, faces and f"its {faces} end")
+        stands = "part of the way along" if is_inside else stands
+        open_end = self._end(edge, treatment.open_end, "" if far == near else far, "the other end")
+        if open_end == stands:
+            open_end = f"at the other end, which is also {open_end}"
+        is_gate = self.is_bus_gate[at]
+        signs = ["NO MOTOR VEHICLES, EXCEPT BUSES" if is_gate else self.sign]
+        signs[0] += " on the barrier"
+        if treatment.kind is TreatmentKind.EMPTY:
+            behind = f"Nobody{' but buses' * is_gate} drives on this one-way road."
+        elif treatment.cut_off:
+            behind = "The street can't be reached."
+        else:
+            behind = f"A dead end, entered {open_end}."
+            signs[0] += ", on both sides"
+            signs.append(f"NO THROUGH ROAD {'at both ends' if is_inside else open_end}")
+        if self._is_fast(edge):
+            signs.append("ROAD AHEAD CLOSED before the last turning off")
+        changes = []
+        if treatment.two_way_edges and not treatment.cut_off:
+            signs.append(f"TWO-WAY TRAFFIC {open_end}")
+            changes.append("The street becomes two-way: cover its ONE WAY and NO ENTRY signs.")
+        if treatment.lifts_turn_bans:
+            changes.append("Lift the turn bans into and out of the street.")
+        kind = "cut off" if treatment.cut_off else _KINDS[treatment.kind]
+        kind = f"bus gate, {kind}" if is_gate else kind
+        return _Instructions(kind, stands, faces, behind, "; ".join(signs), " ".join(changes))
+
+    def _end(self, edge: int, junction: int, beyond: str, which: str) -> str:
+        """An end of a street: by the street that meets it there, or else by one further on."""
+        own = names_in(wording.street_name(self._graph, edge))
+        if others := [name for name in self._places.streets.names_at(junction) if name not in own]:
+            return f"at {others[0]}"
+        name = wording.vertex_name(self._graph, junction)
+        if any(map(str.isalpha, name)):
+            return f"at {name}"
+        if not which or not self._graph.labels.street_map:
+            return f"at junction {name}"
+        return f"at {which}" + f", towards {beyond}" * any(map(str.isalpha, beyond))
+
+    def _is_fast(self, edge: int) -> bool:
+        kind = self._graph.road_column("road_classes")[edge]
+        return kind in (RoadClass.MOTORWAY, RoadClass.TRUNK)
+
+    @cached_property
+    def cautions(self) -> list[list[str]]:
+        found = super().cautions
+        for own, treatment, is_gate in zip(found, self.treatments, self.is_bus_gate, strict=False):
+            own += ["It shuts in those who live on this street."] * treatment.cut_off
+            own += ["A bus gate needs staff or a camera, or cars will use it."] * is_gate
+        return found
 
     @property
-    def written_positions(self) -> list[str]:
-        """As a command takes them. Empty where none is known."""
-        columns = self.positions
-        if None not in columns["longitude"]:
-            pairs = zip(columns["longitude"], columns["latitude"], strict=True)
-            return [f"{longitude:.5f},{latitude:.5f}" for longitude, latitude in pairs]
-        if self.points is None:
-            return [""] * len(self)
-        return [f"{x:.7g},{y:.7g}" for x, y in self.points.tolist()]
+    def unsafe(self) -> list[str]:
+        """A sentence for each barrier that stands in a tunnel or on a motorway."""
+        graph = self._graph
+        is_unsafe = graph.road_column("road_forms")[self.edges] & RoadForm.TUNNEL > 0
+        is_unsafe |= graph.road_column("road_classes")[self.edges] == RoadClass.MOTORWAY
+        return [
+            f"Barrier {at + 1} ({self.names[at]}) stands {self.hazards[at]}."
+            for at in np.flatnonzero(is_unsafe).tolist()
+        ]
 
-    def columns(self) -> dict[str, list[Any]]:
-        """What a crew needs to find each."""
+    def work(self) -> dict[str, list[Any]]:
+        """Columns of what is to be done for each."""
+        columns = {
+            name: [each[at] for each in self.instructions]
+            for at, name in enumerate(_Instructions._fields)
+        }
+        return columns | {"cautions": [" ".join(each) for each in self.cautions]}
+
+    def work_order(self, number: str = "barrier") -> dict[str, list[Any]]:
+        """The columns of the CSV: a row for each barrier, counted under the heading `number`."""
+        edges = wording.edge_columns(self._graph, self.edges)
         return {
-            "street": self.streets,
-            "cross_street_1": [pair[0] for pair in self.cross_streets],
-            "cross_street_2": [pair[1] for pair in self.cross_streets],
-            **self.positions,
+            number: list(range(1, len(self) + 1)),
+            **self.columns(),
+            "class": self.classes,
+            "cost": [int(cost) if cost.is_integer() else cost for cost in self.costs],
+            **{name: edges[name] for name in ("edge", "from", "to")},
+            **self.work(),
         }
 
-    def details(self) -> list[dict[str, Any]]:
-        """For JSON."""
-        about = wording.edge_columns(self._graph, self.edges) | {
-            "cross_streets": [list(pair) for pair in self.cross_streets]
+    def table(self) -> dict[str, Sequence[object]]:
+        """The work order, for reading on a screen."""
+        priced = len(self._graph.roads.closure_costs) > 0
+        where = {"Stands": [each.stands for each in self.instructions]}
+        return {
+            "No.": range(1, len(self) + 1),
+            "Street": self.titles,
+            **(where if self.treatments else {"Between": self.between}),
+            "Behind it": [each.treatment for each in self.instructions],
+            "Position": self.written_positions,
+            "ID": self.ids,
+            "Cost": [wording.number(cost) if priced else "" for cost in self.costs],
         }
-        return wording.records(about | self.positions)
 
-    def layer(self, role: EdgeRole, label: str, **columns: list[Any]) -> Layer:
-        known = {name: cells for name, cells in self.columns().items() if "cross" in name}
-        edges = np.array(self.edges, int)
-        return Layer(role, label, edges, columns=columns | known, positions=self.points)
+    def json(self) -> list[dict[str, Any]]:
+        """A record for each treatment."""
+        graph = self._graph
+        columns = {"edge": self.ids, "name": self.streets, **self.positions, **self.work()}
+        columns |= {"bearing": self.bearings, "bus_gate": self.is_bus_gate}
+        return [
+            record
+            | {
+                "kind": each.kind,
+                "junction": graph.vertex_name(each.junction),
+                "open_end": graph.vertex_name(each.open_end),
+                "edges": wording.edge_ids(graph, each.edges),
+                "two_way_edges": wording.edge_ids(graph, each.two_way_edges),
+                "lifts_turn_bans": each.lifts_turn_bans,
+                "cut_off": each.cut_off,
+                "cautions": cautions,
+            }
+            for record, each, cautions in zip(
+                wording.records(columns), self.treatments, self.cautions, strict=False
+            )
+        ]
 
+    def layers(self, role: EdgeRole = "barrier", label: str = "Barrier") -> list[Layer]:
+        """The streets that become two-way, and above them the barriers, numbered under `role`."""
+        turned = {
+            edge: number
+            for number, each in enumerate(self.treatments, 1)
+            for edge in (() if each.cut_off else each.two_way_edges)
+        }
+        numbers = {} if role == "existing" else {role: list(range(1, len(self) + 1))}
+        behind = {"behind_barrier": list(turned.values())}
+        return [
+            Layer("two_way", "Made two-way", np.array(list(turned), int), columns=behind),
+            self.layer(role, label, **numbers, cost=self.costs, **self.work()),
+        ]
 
-def _kind_of_way(road_class: str) -> str:
-    words = road_class.replace("_", " ")
-    return words if words.endswith(_NOUNS) else f"{words} road"
-
-
-def _crossing(pair: tuple[str, str]) -> list[str]:
-    """The cross streets for a sentence, in which a bare number would be a riddle."""
-    names = dict.fromkeys(filter(None, pair))
-    return [f"junction {name}" if name.lstrip("-").isdigit() else name for name in names]
-
-
-def work_order(graph: Graph, barriers: Spots) -> dict[str, list[Any]]:
-    """A row for each barrier."""
-    edges = wording.edge_columns(graph, barriers.edges)
-    return {
-        "barrier": list(range(1, len(barriers) + 1)),
-        **barriers.columns(),
-        "class": barriers.classes,
-        "cost": [int(cost) if cost.is_integer() else cost for cost in barriers.costs],
-        **{name: edges[name] for name in ("edge", "from", "to")},
-    }
-
-
-def barrier_table(graph: Graph, barriers: Spots) -> dict[str, Sequence[object]]:
-    """The work order, for reading on a screen."""
-    priced = len(graph.roads.closure_costs) > 0
-    return {
-        "No.": range(1, len(barriers) + 1),
-        "Street": barriers.titles,
-        "Between": barriers.between,
-        "Position": barriers.written_positions,
-        "ID": barriers.ids,
-        "Cost": [wording.number(cost) if priced else "" for cost in barriers.costs],
-    }
-
-
-def as_in_the_file(graph: Graph, edges: Sequence[int]) -> list[int]:
-    """Each edge or, if it is the way back along a two-way street, the arc that the file holds."""
-    streets = graph.roads.streets if len(graph.roads.streets) else graph.labels.street_ids
-    if not graph.directed or streets is None or not len(edges):
-        return list(edges)
-    near = np.flatnonzero(np.isin(streets, streets[list(edges)]))
-    arcs: dict[tuple[int, int, int], list[int]] = {}
-    for arc in near.tolist():
-        arcs.setdefault((streets[arc], graph.tails[arc], graph.heads[arc]), []).append(arc)
-
-    def forward(edge: int) -> int:
-        key = str(graph.edge_key(edge))
-        opposites = arcs.get((streets[edge], graph.heads[edge], graph.tails[edge]), [])
-        if graph.labels.edge_keys is None:
-            return min([edge, *opposites[:1]])
-        if _BACK not in key:
-            return edge
-        keys = {str(graph.edge_key(arc)): arc for arc in opposites}
-        others = (arc for other, arc in keys.items() if _BACK not in other)
-        return keys.get(key.replace(_BACK, ""), next(others, edge))
-
-    return [forward(edge) for edge in edges]
+    def stops(self, label: str = "Barrier", **facts: str) -> list[Stop]:
+        found = []
+        for at, stop in enumerate(super().stops(label, **facts)):
+            work = self.instructions[at]
+            own = {
+                "Position": "",
+                "Faces": work.faces and f"{work.faces.capitalize()}, towards the junction",
+                "Signs": work.signs,
+                "Behind it": work.behind,
+                "Direction": work.direction_change,
+            }
+            place = f"{self.names[at]} {work.stands}" if work.stands else stop.place
+            found.append(
+                stop._replace(place=place, facts=own | dict(stop.facts), bearing=self.bearings[at])
+            )
+        return found

@@ -8,10 +8,11 @@ import numpy as np
 from oddpath_client import wording
 from oddpath_client.graph import Graph
 from oddpath_client.plans import Impact
-from oddpath_client.reports import parts
-from oddpath_client.reports.barriers import as_in_the_file
+from oddpath_client.reports import directions, parts
+from oddpath_client.reports.spots import as_in_the_file
 from oddpath_client.reports.text import Text
 from oddpath_client.results import Route
+from oddpath_client.roads.cautions import route_cautions
 from oddpath_client.wording import counted, number
 
 # Sums of the same weights in another order differ by about this share.
@@ -24,8 +25,12 @@ def amount(graph: Graph, weight: float) -> str:
     if "metres" in name:
         return f"{weight:,.0f} m" if weight < 999.5 else f"{weight / 1000:,.2f} km"
     if "seconds" in name:
-        return f"{weight:.0f} s" if weight < 99.5 else f"{weight / 60:,.1f} min"
+        return duration(weight)
     return number(weight, 5)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 99.5 else f"{seconds / 60:,.1f} min"
 
 
 def change(graph: Graph, before: Route, after: Route) -> str:
@@ -40,7 +45,11 @@ def change(graph: Graph, before: Route, after: Route) -> str:
 
 def stranded_streets(graph: Graph, impact: Impact) -> list[str]:
     """The names of the streets that lose access, in whole or in part."""
-    return sorted({wording.street_name(graph, edge) for edge in impact.stranded_edges} - {""})
+    return street_names(graph, impact.stranded_edges)
+
+
+def street_names(graph: Graph, edges: Sequence[int]) -> list[str]:
+    return sorted({wording.street_name(graph, edge) for edge in edges} - {""})
 
 
 def say_impact(text: Text, graph: Graph, impact: Impact, stranded: Sequence[int]) -> None:
@@ -65,14 +74,15 @@ def say_impact(text: Text, graph: Graph, impact: Impact, stranded: Sequence[int]
         if after.cost is not None and (steps := steps_of(graph, after)):
             text.say(f"The way {way.lower()}:")
             text.listing(steps)
+    for caution in route_cautions(graph, [*impact.there_after.edges, *impact.back_after.edges]):
+        text.say(caution)
     _say_detours(text, graph, impact)
-    _say_stranded(text, graph, impact, stranded)
+    say_cut_off(text, graph, stranded, impact.stranded_edges)
 
 
 def steps_of(graph: Graph, route: Route) -> list[str]:
     """A route by its streets or, where they have no names, by its junctions."""
-    streets = parts.streets_along(graph, route.edges)
-    return streets or [wording.vertex_name(graph, vertex) for vertex in route.vertices]
+    return directions.by_streets(graph, route) or directions.by_junctions(graph, route)
 
 
 def _say_detours(text: Text, graph: Graph, impact: Impact) -> None:
@@ -92,8 +102,9 @@ def _say_detours(text: Text, graph: Graph, impact: Impact) -> None:
         text.say(f"The worst is from {start} to {end}.")
 
 
-def _say_stranded(text: Text, graph: Graph, impact: Impact, stranded: Sequence[int]) -> None:
-    streets = stranded_streets(graph, impact)
+def say_cut_off(text: Text, graph: Graph, stranded: Sequence[int], edges: Sequence[int]) -> None:
+    """The junctions that are cut off, and the streets of the `edges` that lose access."""
+    streets = street_names(graph, edges)
     if not stranded:
         text.say("No junction is cut off.")
     else:
@@ -115,7 +126,8 @@ def route_json(graph: Graph, route: Route) -> dict[str, Any] | None:
         "cost": route.cost,
         "edges": wording.edge_ids(graph, route.edges),
         "vertices": wording.vertex_names(graph, route.vertices),
-        "streets": parts.streets_along(graph, route.edges),
+        "streets": directions.streets_along(graph, route.edges),
+        **directions.driving_json(graph, route),
     }
 
 
@@ -130,11 +142,17 @@ def impact_json(graph: Graph, impact: Impact) -> dict[str, Any]:
             "worst": detours.worst,
             "worst_trip": detours.worst_trip and wording.vertex_names(graph, detours.worst_trip),
         },
-        "stranded_streets": stranded_streets(graph, impact),
-        "stranded_edges": wording.edge_ids(graph, stranded_edges(graph, impact)),
+        **lost_access_json(graph, impact.stranded_edges),
     }
 
 
-def stranded_edges(graph: Graph, impact: Impact) -> list[int]:
-    """Each once, whether one or both of its directions lose access."""
-    return np.unique(np.array(as_in_the_file(graph, impact.stranded_edges), int)).tolist()
+def lost_access_json(graph: Graph, edges: Sequence[int]) -> dict[str, Any]:
+    return {
+        "stranded_streets": street_names(graph, edges),
+        "stranded_edges": wording.edge_ids(graph, each_once(graph, edges)),
+    }
+
+
+def each_once(graph: Graph, edges: Sequence[int]) -> list[int]:
+    """The edges, with one for both directions of a two-way street."""
+    return np.unique(np.array(as_in_the_file(graph, edges), int)).tolist()

@@ -8,10 +8,11 @@ from typing import Any
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.keywords import keyword
 from oddpath_client.places.trips import Trip
-from oddpath_client.plans import Plan
+from oddpath_client.plans import Plan, Ranking
 from oddpath_client.reports import hints, impact, parts
-from oddpath_client.reports.barriers import Spots
 from oddpath_client.reports.plan import PlanReport, trip_scene
+from oddpath_client.reports.plans.advice import Advice, advice_json, advice_layer, say_advice
+from oddpath_client.reports.spots import Spots
 from oddpath_client.reports.text import Text
 from oddpath_client.results import Status
 from oddpath_client.wording import counted, number
@@ -29,20 +30,34 @@ class SitesReport:
         trip: the question, with the graph that all the ids refer to.
         plans: from `RemoteGraph.rank_sites`, best first.
         margin: the share of the trip, at each end, in which sites were left out.
+        remedies: where no site was found, other questions that have a plan.
     """
 
     trip: Trip
     plans: Sequence[Plan]
     margin: float = DEFAULT_MARGIN
+    remedies: Sequence[Advice] = ()
 
     @cached_property
     def _ranked(self) -> list[Plan]:
         return [plan for plan in self.plans if plan.holds]
 
     @cached_property
-    def _sites(self) -> Spots:
-        edges = [plan.checkpoints[0] for plan in self._ranked]
+    def _sites(self) -> list[Spots]:
+        """Each has one street, or two one-way streets."""
+        return [self._spots(plan.checkpoints) for plan in self._ranked]
+
+    def _spots(self, edges: Sequence[int]) -> Spots:
         return Spots(self.trip.places, self.trip.graph, edges)
+
+    @property
+    def cut_short(self) -> str:
+        """The words for a ranking that ran out of time, or none."""
+        ranking = self.plans
+        if not isinstance(ranking, Ranking) or not ranking.cut_short:
+            return ""
+        tried = f"{ranking.num_tried:,} of {counted(ranking.num_sites, 'site')} tried"
+        return f"The time ran out with {tried}, so a longer `time_limit` may find better ones."
 
     @property
     def found(self) -> bool:
@@ -65,20 +80,19 @@ class SitesReport:
             text.say()
         if caps := [plan.time_limit_cap for plan in self.plans if plan.time_limit_cap is not None]:
             text.say(parts.capped(caps[0]))
+        elif self.cut_short:
+            text.say(self.cut_short)
         if any(plan.ignored_rules for plan in self.plans):
             text.say(parts.IGNORED_RULES)
         if self.margin:
             text.say(f"The first and last {self.margin:.0%} of the trip are left out (`margin`).")
         if self.found:
-            text.say(f"For the plan of the first, add: {self._options(self._ranked[0])}")
+            options = keyword("via_edges", list(map(str, self._sites[0].ids)))
+            text.say(f"For the plan of the first, add: {options}")
         elif hints.are_apart(trip.graph, trip.sources[0], trip.targets[0]):
             hints.say_why_apart(text, trip.graph, trip.sources[0], trip.targets[0])
-        else:
-            text.say("A longer `time_limit`, a smaller `margin` or `allow_stranding` may find one.")
+        say_advice(text, self.remedies)
         return text
-
-    def _options(self, plan: Plan) -> str:
-        return keyword("via_edges", list(map(str, PlanReport(self.trip, plan).checkpoints.ids)))
 
     def _table(self) -> dict[str, Sequence[object]]:
         graph, plans = self.trip.graph, self._ranked
@@ -101,8 +115,9 @@ class SitesReport:
                 for each in impacts
             ],
             "Cut off": [len(plan.stranded) or "" for plan in plans],
-            "Site": self._sites.descriptions,
-            "ID": [" + ".join(map(str, PlanReport(self.trip, p).checkpoints.ids)) for p in plans],
+            "Site": [", with ".join(site.descriptions) for site in self._sites],
+            "ID": [" + ".join(map(str, site.ids)) for site in self._sites],
+            "Caution": [max(site.hazards) for site in self._sites],
         }
 
     def json(self) -> dict[str, Any]:
@@ -112,7 +127,12 @@ class SitesReport:
             for rank, plan in enumerate(self._ranked, 1)
         ]
         best = self._ranked[0] if self.found else _NO_PLAN
-        return PlanReport(self.trip, best).json() | {"sites": sites, "margin": self.margin}
+        return PlanReport(self.trip, best).json() | {
+            "sites": sites,
+            "margin": self.margin,
+            "cut_short": bool(self.cut_short),
+            "remedies": advice_json(self.trip.graph, self.remedies),
+        }
 
     def scene(self) -> Scene:
         trip, plans, layers = self.trip, self._ranked, []
@@ -126,12 +146,20 @@ class SitesReport:
         }
         if plans and plans[0].impact is not None:
             layers.append(parts.route_layer("The way there today", plans[0].impact.there_before))
-        layers.append(self._sites.layer("site", "Site, by rank", **columns))
+        of_street = [at for at, site in enumerate(self._sites) for _ in site.edges]
+        streets = self._spots([edge for site in self._sites for edge in site.edges])
+        repeated = {name: [cells[at] for at in of_street] for name, cells in columns.items()}
+        layers.append(streets.layer("site", "Site, by rank", **repeated))
+        layers += advice_layer(trip, self.remedies)
         needs = ", ".join(str(len(plan.edges)) for plan in plans)
         subtitle = f"Barriers needed, by rank: {needs}." if plans else ""
         scene = trip_scene(trip, self.summary, subtitle, layers, [])
-        where = self._sites.columns() | {"edge": self._sites.ids}
-        return replace(scene, table={"role": ["site"] * len(plans)} | columns | where)
+        first = self._spots([site.edges[0] for site in self._sites])
+        table = {"role": ["site"] * len(plans)} | columns | first.columns() | {"edge": first.ids}
+        table["other_street"] = [" + ".join(site.streets[1:]) for site in self._sites]
+        table["other_edge"] = [" + ".join(map(str, site.ids[1:])) for site in self._sites]
+        refusal = "" if self.found else self.summary
+        return replace(scene, table=table, refusal=refusal)
 
 
 def _added(plan: Plan, way: str) -> float | None:

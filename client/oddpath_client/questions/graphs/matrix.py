@@ -10,6 +10,7 @@ import numpy as np
 from oddpath_client import wording
 from oddpath_client.drawing.scene import Listed
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.places.closed import for_routes
 from oddpath_client.places.lists.places import read_pairs, read_places
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.fields import File, SnapTo
@@ -50,8 +51,13 @@ class MatrixQuestion(ClosingQuestion):
             raise InvalidInputError("give at most one of `pairs`, `targets` and `to_all`")
 
     def put(self, inquiry: Inquiry) -> Answer:
+        whole, barriers = inquiry.graph, inquiry.barriers()
+        # What snapped for the closures is on record, and is not counted among the places.
+        inquiry.use(whole)
         (rows, columns), forms, pairs = self._ends(inquiry), inquiry.forms, self.pairs is not None
-        how: dict[str, Any] = {"method": self.method, "closed": inquiry.closed()}
+        ends = np.r_[rows.vertices, columns.vertices].tolist() if barriers else ()
+        closed = for_routes(whole, inquiry.graph, barriers, ends)
+        how: dict[str, Any] = {"method": self.method, "closed": closed}
         count = len(rows.vertices) * (1 if pairs else len(columns.vertices))
         maps = [each for each in forms.suffixes if each != ".csv"] if forms else []
         if maps and count > (_MOST_HELD if self.to_all else _MOST_ON_A_MAP):

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.places.closed import for_routes
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.fields import Keys, Place, Streets
 from oddpath_client.questions.asking.inquiry import Inquiry
@@ -46,12 +47,15 @@ class PathQuestion(ClosingQuestion, RouteQuestion):
         has_via = bool(self.via or self.via_edges)
         if has_via or self.parity is not None:
             inquiry.use_whole_streets()
+        whole, barriers = inquiry.graph, inquiry.barriers()
         start, end = inquiry.ends()
-        edge, closed = inquiry.via() if has_via else None, inquiry.closed()
+        edge = inquiry.via() if has_via else None
+        closed = for_routes(whole, inquiry.graph, barriers, (start, end))
         remote = inquiry.upload("Searching")
         route = remote.path(start, end, self.parity, edge, method=self.method, closed=closed)
         kind = f"{self.parity} path" if self.parity else "path"
-        report = RouteReport(inquiry.graph, inquiry.marked(route), start, end, kind, edge, closed)
+        shut = [e for each in closed for e in ([each] if isinstance(each, int) else each.edges)]
+        report = RouteReport(inquiry.graph, inquiry.marked(route), start, end, kind, edge, shut)
         return inquiry.answer(report, route)
 
 

@@ -8,8 +8,10 @@ from oddpath_client import wording
 from oddpath_client.drawing.scene import Mark, Scene
 from oddpath_client.graph import Graph
 from oddpath_client.reports import hints, parts
+from oddpath_client.reports.directions import driving_json
 from oddpath_client.reports.text import Text
 from oddpath_client.results import CoveringWalk, Route
+from oddpath_client.roads.cautions import route_cautions
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,26 @@ class RouteReport:
         text.headline(self.summary + (":" if self.found else "."), self.found)
         if self.found:
             parts.say_route(text, self.graph, self.route)
+            for caution in route_cautions(self.graph, self.route.edges):
+                text.say(caution)
+            self._say_two_way(text)
         else:
             hints.say_why_apart(text, self.graph, self.source, self.target)
         parts.say_outcome(text, self.graph, self.route)
         return text
 
+    def _say_two_way(self, text: Text) -> None:
+        graph, route, closed = self.graph, self.route, set(self.closed)
+        steps = zip(route.edges, route.vertices, strict=False) if closed and graph.directed else ()
+        turned = (edge for edge, start in steps if edge in closed and graph.tails[edge] != start)
+        for name in dict.fromkeys(wording.street_name(graph, edge) for edge in turned):
+            text.say(
+                f"It needs {name or 'a one-way street'} to be made two-way behind its barrier."
+            )
+
     def json(self) -> dict[str, Any]:
-        return parts.result_json(self.graph, self.route, self.route.vertices)
+        graph, route = self.graph, self.route
+        return parts.result_json(graph, route, route.vertices) | driving_json(graph, route)
 
     def scene(self) -> Scene:
         layers = [

@@ -258,8 +258,9 @@ def grid_town(rng, size, one_way):
 MAIN_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
 
 
-def real_town(path):
+def real_town(path, lowest="tertiary"):
     """A town from a table of streets, with its sides by name. A street's number is its row."""
+    main = MAIN_CLASSES[: MAIN_CLASSES.index(lowest) + 1]
     with open(path, encoding="utf-8") as file:
         return SmallTown(
             [
@@ -268,7 +269,7 @@ def real_town(path):
                     int(row["to"]),
                     row["oneway"] == "yes",
                     float(row["length"]),
-                    row["name"] if row["highway"].removesuffix("_link") in MAIN_CLASSES else None,
+                    row["name"] if row["highway"].removesuffix("_link") in main else None,
                 )
                 for row in csv.DictReader(file)
             ]

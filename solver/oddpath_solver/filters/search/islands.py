@@ -18,6 +18,9 @@ from oddpath_solver.runtime.jit import kernel, step, stopped
 _SHORTFALL = 0.01
 """A constraint that is broken by less would hardly raise the bound, so branching deals with it."""
 
+_CREEP = 0.002
+"""Added to each way's capacity, so that of equally short islands the one with fewest ways is found."""
+
 _NESTED = 3
 """Islands to find round one goal, each beyond the last. They save rounds, and make rows."""
 
@@ -62,7 +65,7 @@ class IslandFinder:
         order = wanted[np.argsort(-demands[wanted], kind="stable")].astype(np.int32)
         goals, rows = np.empty(_NESTED * len(order), np.int32), self._rows
         count, size = _find_islands(
-            block.arcs, self._both, block.seeds, block.goals, order, openness, demands,
+            block.arcs, self._both, block.seeds, block.goals, order, openness + _CREEP, demands,
             self._work, goals, rows, self._flag,
         )  # fmt: skip
         return goals[:count], rows[:size, 0].copy(), rows[:size, 1].copy()

@@ -18,14 +18,15 @@ from oddpath_solver.filters.search.instance import FilterInstance
 from oddpath_solver.filters.search.islands import IslandFinder
 from oddpath_solver.runtime.budget import Budget
 
-_SLICE_SECONDS = 0.25
+_SLICE_SECONDS = 0.5
 """HiGHS runs for so long at a time, which is the longest that a cancellation waits."""
 _DEAREST = 1e9
 """HiGHS works to absolute tolerances. Costs are scaled so that small ones are near 1, and then cut
 off here, which can only lower the bound."""
-_DEVEX = 1
-"""HiGHS's cheaper pricing rule. Its default works out exact weights after each added row."""
-_IDLE_ROUNDS = 6
+_STEEPEST_EDGE = 2
+"""HiGHS's pricing rule. These programs are so degenerate that its cheaper ones take several times
+as many steps."""
+_IDLE_ROUNDS = 3
 """An island's row is dropped once it has been slack for so many solves."""
 
 Numbers = NDArray[np.integer]
@@ -77,7 +78,7 @@ class Relaxation:
         self._unit = max(paid.min(), float(np.median(paid)) / 1e6) if len(paid) else 1.0
         self._highs = highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "presolve": "off"}
-        for name, value in (options | {"simplex_dual_edge_weight_strategy": _DEVEX}).items():
+        for name, value in (options | {"simplex_dual_edge_weight_strategy": _STEEPEST_EDGE}).items():
             highs.setOptionValue(name, value)
         highs.addVars(columns.size, np.zeros(columns.size), self._upper)
         highs.changeColsCost(columns.size, columns.ravel(), np.minimum(costs / self._unit, _DEAREST))
@@ -87,6 +88,7 @@ class Relaxation:
         self._add_rows(len(rows), [(rows, losses, 1), (rows, near, -1), (rows, far, 1)])
         self._num_fixed_rows = highs.getNumRow()
         self._idle = np.zeros(0, np.int32)
+        self._last_bound = 0.0
         self._fixed: dict[int, int] = {}
 
     def fix(self, values: dict[int, int]) -> None:
@@ -118,7 +120,10 @@ class Relaxation:
 
     def tighten(self, point: Point) -> bool:
         """Add constraints that the point breaks, and say whether there were any."""
-        self._drop_idle_rows()
+        # While the bound stands still, dropped rows could come back for ever.
+        if point.bound > self._last_bound * (1 + 1e-9):
+            self._drop_idle_rows()
+        self._last_bound = point.bound
         values, before = point.values, self._highs.getNumRow()
         plus, minus = self._street_terms
         changes = self.changes.ravel()

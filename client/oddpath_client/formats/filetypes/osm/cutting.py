@@ -59,7 +59,13 @@ def legal_edges(road_map: RoadMap) -> tuple[Edges, list[str]]:
     starts = np.flatnonzero(numbered_cuts & ~lines.ends()[1])
     keys = _keys(numbered, starts)
     if not np.array_equal(starts, edges.starts):
-        keys = _known_keys(road_map, edges, 3 * starts, keys)
+        known = 3 * starts
+        on_passable = lines.uses(road_map.on_ways(numbered.rules.passable)) > 0
+        # Where a passable way joins, plans had a key for the piece before it became a legal edge.
+        if on_passable[lines.spot[edges.starts[~is_among(edges.starts, starts)]]].any():
+            first, keys = _numbered_for_planning(road_map)
+            known = _identities(road_map, first)
+        keys = _known_keys(road_map, edges, known, keys)
     return edges._replace(access=access), keys
 
 
@@ -84,14 +90,20 @@ def planning_edges(road_map: RoadMap, legal: Edges, keys: list[str]) -> Planning
     on_passable = road_map.on_ways(road_map.rules.passable)
     if numbered is road_map and not road_map.exits[road_map.lines.spot[on_passable]].any():
         return _refined(road_map, legal, keys, kept_cuts)
-    numbered = replace(numbered, exits=np.zeros_like(road_map.exits))
-    first_legal, first_keys = legal_edges(numbered)
-    first = _refined(numbered, first_legal, first_keys, kept_cuts)
-    kept_cuts[first.edges.starts] = kept_cuts[first.edges.stops] = True
+    first, first_keys = _numbered_for_planning(road_map)
+    kept_cuts[first.starts] = kept_cuts[first.stops] = True
     found = _refined(road_map, legal, keys, kept_cuts)
     added = found.edges.take(np.arange(len(keys), len(found.parents)))
-    known = _identities(road_map, first.edges), first_keys + first.added_keys
-    return found._replace(added_keys=_known_keys(road_map, added, *known))
+    added_keys = _known_keys(road_map, added, _identities(road_map, first), first_keys)
+    return found._replace(added_keys=added_keys)
+
+
+def _numbered_for_planning(road_map: RoadMap) -> tuple[Edges, list[str]]:
+    """The edges for planning by the frozen rules of `stable_keys`, and their keys."""
+    numbered = replace(road_map.as_numbered(), exits=np.zeros_like(road_map.exits))
+    legal, keys = legal_edges(numbered)
+    found = _refined(numbered, legal, keys, np.zeros(len(road_map.lines.spot), np.bool_))
+    return found.edges, keys + found.added_keys
 
 
 def footway_edges(road_map: RoadMap, planned: Edges) -> tuple[Edges, list[str]]:

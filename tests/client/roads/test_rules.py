@@ -11,6 +11,7 @@ from oddpath_client.formats.io.source import Source
 from oddpath_client.roads.access import way_access
 from oddpath_client.roads.barriers import barrier_access
 from oddpath_client.roads.costs import CLASS_COSTS
+from oddpath_client.roads.hours import is_always
 from oddpath_client.roads.profiles import Vehicle
 from oddpath_client.roads.rules import rules_of_columns
 from oddpath_client.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
@@ -66,10 +67,58 @@ def letters(text, *vehicle):
         ("route=ferry & motorcar=yes & foot=no", "oo oo xx"),
         ("primary & motor_vehicle:conditional=no @ (Mo-Fr 07:00-09:00; Sa)", "oo oo oo"),
         ("primary & maxweight=3.5 & maxheight=2", "oo oo oo"),
+        ("primary & motor_vehicle:conditional=no @ 24/7", "pp oo oo"),
+        ("primary & access=no & access:conditional=yes @ (Mo-Su)", "oo oo oo"),
+        ("primary & motorcar=no & hour_on=7 & hour_off=9", "oo oo oo"),
+        ("primary & motorcar=no & hour_on=00:00 & hour_off=24:00", "pp oo oo"),
+        ("residential & smoothness=impassable", "xx xx oo"),
+        ("residential & impassable=yes", "xx xx oo"),
+        ("residential & disused=yes", "pp pp oo"),
+        ("residential & abandoned=yes", "pp pp oo"),
+        ("abandoned", "xx xx xx"),
+        ("disused:highway=residential", "xx xx xx"),
+        ("motorway & vehicle=yes", "op pp pp"),
+        ("motorway & bicycle=yes", "op op pp"),
     ],
 )
 def test_access_by_profile(tags, drive_bike_walk):
     assert " ".join(letters(tags, each) for each in ("drive", "bike", "walk")) == drive_bike_walk
+
+
+@pytest.mark.parametrize(
+    ("tags", "bus", "emergency"),
+    [
+        ("busway", "oo", "oo"),
+        ("residential & access=no & psv=yes", "oo", "oo"),
+        ("residential & access=psv", "oo", "oo"),
+        ("residential & motor_vehicle=no", "pp", "oo"),
+        ("residential & motor_vehicle=destination", "dd", "oo"),
+        ("residential & access=private", "pp", "pp"),
+        ("residential & emergency=no", "oo", "pp"),
+        ("residential & psv=yes & bus=no", "pp", "oo"),
+        ("residential & oneway=yes & oneway:psv=no", "oo", "op"),
+        ("residential & oneway=yes & busway=opposite_lane", "oo", "op"),
+        ("residential & maxheight=3", "xx", "oo"),
+        ("service & service=emergency_access", "pp", "oo"),
+        ("pedestrian", "pp", "oo"),
+        ("footway", "xx", "xx"),
+        ("footway & emergency=yes", "pp", "oo"),
+    ],
+)
+def test_buses_and_emergency_vehicles(tags, bus, emergency):
+    assert (letters(tags, "bus"), letters(tags, "emergency")) == (bus, emergency)
+
+
+@pytest.mark.parametrize(
+    ("text", "always"),
+    [
+        *[(text, True) for text in ("24/7", "00:00-24:00", "0:00-23:59", "Mo-Su", "Jan-Dec")],
+        *[(text, True) for text in ("Mo-Fr; Sa-Su 00:00-24:00", "sunrise-sunset,sunset-sunrise")],
+        *[(text, False) for text in ("", "wet", "Mo-Sa", "00:00-23:00", "Nov-Apr", "24/7; Su off")],
+    ],
+)
+def test_times_that_leave_no_time_out(text, always):
+    assert is_always(text) == always
 
 
 @pytest.mark.parametrize(
@@ -127,6 +176,9 @@ def test_barriers(tags, drive_bike_walk_hgv):
         *[(text, None) for text in ("signals", "0", "-5", "", "XX:rural", "1e999")],
         ("10 knots", 18.52),
         ("RU:rural", 90),
+        ("BE-WAL:rural", 90),
+        ("BE-VLG:rural", 70),
+        ("BE-BRU:urban", 30),
         ("none", 130),
         ("walk", 6),
     ],

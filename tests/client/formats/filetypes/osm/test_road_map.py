@@ -1,8 +1,11 @@
 """The rules of the road, as routes over small maps show them."""
 
+from math import nan
+
 import pytest
 
 from oddpath_client import FormatError
+from oddpath_client.roads.cautions import route_cautions
 from tests.support.files import warned
 
 ROAD = "residential"
@@ -220,3 +223,64 @@ def test_a_plan_closes_the_car_park_but_no_driveway_and_trusts_the_bollard(read,
     plan = client.inline(graph).plan(graph.vertex(100), graph.vertex(160), checkpoint)
     closed = [plan.graph.edge_key(edge) for edge in plan.edges]
     assert plan.cost == 2 and "2.1" in closed and {"4.1", "5.1"} & set(closed)
+
+
+@pytest.mark.parametrize(
+    ("node", "drive", "hgv", "bike"),
+    [
+        ("maxheight=3.1", 400, 800, 400),
+        ("maxweight=7.5", 400, 800, 400),
+        ("hgv=no", 400, 800, 400),
+        ("motor_vehicle=no", 800, 800, 400),
+        ("access=private", 800, 800, 800),
+        ("access:conditional=no @ (24/7)", 800, 800, 800),
+        ("access=no & hour_on=07:00 & hour_off=09:00", 400, 400, 400),
+        ("highway=crossing & bicycle=no", 400, 400, 400),
+        ("amenity=parking & access=private", 400, 400, 400),
+    ],
+)
+def test_limits_on_a_node_that_is_no_barrier(read, trip, node, drive, hgv, bike):
+    graphs = (read(block(), [(120, node)], profile=each) for each in ("drive", "hgv", "bike"))
+    assert [trip(graph, 100, 140) for graph in graphs] == [drive, hgv, bike]
+
+
+@pytest.mark.parametrize(
+    ("tags", "binds"),
+    [
+        ("restriction:conditional=no_straight_on @ (24/7)", True),
+        ("restriction:conditional=no_straight_on @ (Mo-Su 00:00-24:00)", True),
+        ("restriction:conditional=no_straight_on @ (Mo-Fr 07:00-09:00)", False),
+        ("restriction=no_straight_on & restriction:conditional=none @ 24/7", False),
+        ("restriction=no_straight_on & hour_on=07:00 & hour_off=09:00", False),
+        ("restriction=no_straight_on & day_on=Monday & day_off=Friday", False),
+        ("restriction=no_straight_on & hour_on=00:00 & hour_off=24:00", True),
+    ],
+)
+def test_a_turn_ban_binds_only_if_it_always_does(read, trip, tags, binds):
+    graph = read(block(), (), [("from w1, via n110, to w2", f"type=restriction & {tags}")])
+    assert trip(graph, 100, 140) == (800 if binds else 400)
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_named"), [("", True), ("& access=yes", False), ("& access=private", False)]
+)
+def test_a_route_says_that_it_depends_on_an_untagged_lift_gate(read, client, tags, is_named):
+    graph = read(block("residential & name=Quay"), [(120, f"barrier=lift_gate {tags}")])
+    for each in (graph, graph.for_planning()):
+        for target, passes in ((140, is_named), (110, False)):
+            route = client.inline(each).path(each.vertex(100), each.vertex(target))
+            said = " ".join(route_cautions(each, route.edges))
+            assert ("lift gate on Quay (node 120)" in said) == passes
+
+
+def test_where_warns_of_a_value_that_no_road_has(read):
+    ways = block("primary & name=Quay")
+    assert warned(read(ways, where=["name!=Qay"]), "nothing with 'Qay'")
+    assert not read(ways, where=["name!=quay"]).labels.warnings
+
+
+def test_each_edge_knows_its_speed_limit_and_its_time_whatever_the_weight(read):
+    graph = read(block("primary & maxspeed=100"), profile="hgv").for_planning()
+    fast, slow = graph.edge("2.1"), graph.edge("1.1")
+    assert graph.labels.speed_limits[[fast, slow]] == pytest.approx([100, nan], nan_ok=True)
+    assert graph.labels.travel_seconds[[fast, slow]] == pytest.approx([9, 12], rel=1e-3)

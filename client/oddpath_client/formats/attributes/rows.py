@@ -151,7 +151,7 @@ class Attributes:
         graph.weights = checks.checked_weights(weights.values, graph.num_edges)
         graph.labels = replace(
             graph.labels,
-            edge_names=graph.labels.edge_names or self._names(),
+            edge_names=self._chosen_names() or graph.labels.edge_names or self._names(),
             edge_classes=classes and classes.cells(),
             planning_columns=class_columns(self.table, tags),
             links=link_columns(weigher, ways, shares),
@@ -167,6 +167,12 @@ class Attributes:
         if np.any(closed := ways == CLOSED):
             network = keeping(network, ~closed, all_vertices=not self.drawn)[0]
         return self._with_twins_joined(network)
+
+    def _chosen_names(self) -> list[str] | None:
+        if self.options.names is None:
+            return None
+        column = self.table.headings.named(self.options.names, "column")
+        return Values(*self.table.distinct(column)).cells()
 
     def _names(self) -> list[str] | None:
         table = self.table

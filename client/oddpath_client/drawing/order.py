@@ -26,7 +26,10 @@ _WIDTH, _TOP = _PAGE_WIDTH - 2 * _MARGIN, _PAGE_HEIGHT - _MARGIN
 _OVERVIEW, _CLOSE_UP, _GAP, _HEADINGS = 5.6, 3.15, 0.25, 0.95
 # A close-up reaches this many metres each way, which takes in the junction and its approaches.
 _REACH = 60
-_ON_SITE = "Positions and signs follow from the map alone. Check each on site before work starts."
+_ON_SITE = (
+    "Positions and signs follow from the map alone. Check each on site before work starts. "
+    "In a close-up, a blue arrow is the traffic that the stop faces."
+)
 
 
 class _Line(NamedTuple):
@@ -92,12 +95,14 @@ def _overview(scene: Scene, plane: Plane) -> list[Sheet]:
 def _summary(scene: Scene) -> Iterator[_Line]:
     width = _WIDTH - _HEADINGS
     for warning in scene.warnings:
-        yield _Line("Warning", wrapped(warning[:1000], width, 9), colour=style.RED)
+        yield _Line(
+            "Warning", wrapped(warning[:1].upper() + warning[1:1000], width, 9), colour=style.RED
+        )
     if scene.refusal:
         return
     kinds = Counter(stop.name.rstrip("0123456789 ").lower() for stop in scene.stops)
-    counts = wording.listed([f"{kind}: {count:,}" for kind, count in kinds.items()])
-    yield _Line("In all", wrapped(counts.capitalize().replace(" and ", ", "), width, 9))
+    counts = wording.listed([wording.counted(count, kind) for kind, count in kinds.items()])
+    yield _Line("In all", wrapped(counts, width, 9))
     yield _Line("Note", wrapped(_ON_SITE, width, 9))
     for stop in scene.stops:
         caution = " (see its cautions)" if stop.cautions else ""
@@ -168,8 +173,9 @@ def _point_out(axes: Axes, centre: Points, reach: float, bearing: float | None) 
     axes.plot(*centre, marker="o", ms=24, mfc="none", mec=style.INK, mew=1.2, zorder=12)
     if bearing is not None:
         ahead = reach * np.array([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
-        arrow = {"arrowstyle": "-|>", "color": style.BLUE, "lw": 1.8, "shrinkB": 12}
-        axes.annotate("", tuple(centre), tuple(centre - 0.36 * ahead), arrowprops=arrow, zorder=12)
+        arrow = {"arrowstyle": "-|>,head_length=.7,head_width=.35", "color": style.BLUE, "lw": 1.8}
+        arrow["shrinkB"] = 12
+        axes.annotate("", tuple(centre), tuple(centre - 0.45 * ahead), arrowprops=arrow, zorder=22)
 
 
 def _write(sheet: Sheet, left: float, top: float, line: _Line) -> float:

@@ -250,6 +250,9 @@ class Panel:
         self.legend[layer.label] = tuple(handles)
         numbers = layer.columns.get(layer.role)
         ink = style.AMBER_INK if symbol.colour == style.AMBER else symbol.colour
+        if self._close_up:  # the stop in the middle is named beside the panel
+            middle = self._frame.mean(axis=0)
+            shown = shown[np.abs(points[shown] - middle).max(axis=1) > self._canvas.point_size]
         for at in shown[::-1].tolist() if len(shown) <= _MOST_LARGE else ():
             street = wording.street_name(self._graph, layer.edges[at])
             if numbers is not None:

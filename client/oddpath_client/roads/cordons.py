@@ -46,8 +46,7 @@ def paths_across(
     """
     if graph.labels.footways is None:
         return None
-    is_open = ~_with_opposites(graph, np.asarray(cut, np.int64))
-    piece = lowest_connected(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
+    piece = pieces_without(graph, cut, streets_if_known(graph))
     paths: Graph = graph.labels.footways()
     sides = np.zeros(graph.num_vertices + paths.num_vertices, np.int8)
     sides[piece[list(sources)]] = 1
@@ -72,11 +71,13 @@ def paths_across(
     return [Crossing(*each) for each in zip(*columns, strict=True)]
 
 
-def _with_opposites(graph: Graph, edges: Ids) -> NDArray[np.bool_]:
+def pieces_without(graph: Graph, cut: Sequence[int], streets: Ids | None) -> Ids:
+    """For each vertex, the lowest that it is joined to once `cut` and its opposites are gone."""
     low, high = np.minimum(graph.tails, graph.heads), np.maximum(graph.tails, graph.heads)
-    pairs, streets = low.astype(np.int64) << 32 | high, streets_if_known(graph)
-    assert streets is not None
-    return np.isin(pairs, pairs[edges]) & np.isin(streets, streets[edges])
+    pairs, edges = low.astype(np.int64) << 32 | high, np.asarray(cut, np.int64)
+    streets = np.arange(graph.num_edges) if streets is None else streets
+    is_open = ~(np.isin(pairs, pairs[edges]) & np.isin(streets, streets[edges]))
+    return lowest_connected(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
 
 
 def _spread(sides: NDArray[np.int8], tails: Ids, heads: Ids) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from oddpath_client import wording
 from oddpath_client.drawing.scene import EdgeRole, Layer, Mark, Scene
 from oddpath_client.graph import Graph
+from oddpath_client.reports import directions
 from oddpath_client.reports.text import Text
 from oddpath_client.results import Path, Result, Route, Status
 from oddpath_client.wording import counted, number
@@ -113,18 +113,12 @@ def say_edges(text: Text, graph: Graph, edges: Sequence[int]) -> None:
     text.table(edge_table(graph, edges), NUMBERS)
 
 
-def streets_along(graph: Graph, edges: Sequence[int]) -> list[str]:
-    """The names of the streets of a route, in order."""
-    named = filter(None, (wording.street_name(graph, edge) for edge in edges))
-    return [street for street, _ in groupby(named)]
-
-
 def say_route(text: Text, graph: Graph, route: Route | Path) -> None:
     """By its vertices and its streets, but not by junctions that are mere numbers."""
     vertices = [wording.vertex_name(graph, vertex) for vertex in route.vertices]
-    streets = streets_along(graph, route.edges) if graph.labels.street_map else []
+    streets = directions.by_streets(graph, route) if graph.labels.street_map else []
     if not streets or not all(map(str.isdigit, vertices[1:-1] or vertices)):
-        text.listing(vertices)
+        text.listing(directions.by_junctions(graph, route))
     if streets:
         text.listing([f"along {streets[0]}", *streets[1:]])
 

@@ -26,6 +26,7 @@ from oddpath_client.extras import explain_missing_libraries as _explain_missing_
 if TYPE_CHECKING:
     from oddpath_client.aio import AsyncClient, AsyncRemoteGraph, AsyncStream
     from oddpath_client.assignments import Assignment, Demand, Harm, Links, Measures
+    from oddpath_client.calls.rpcs.detours import ClosedRoad, Detour
     from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
     from oddpath_client.formats import read_graph, write_graph
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from oddpath_client.questions.asking.inquiry import Listener
     from oddpath_client.questions.asking.question import Question
     from oddpath_client.questions.check import CheckQuestion
+    from oddpath_client.questions.detour import DetourQuestion
     from oddpath_client.questions.graphs.divert import DivertQuestion
     from oddpath_client.questions.graphs.matrix import MatrixQuestion
     from oddpath_client.questions.graphs.routes import (
@@ -90,6 +92,7 @@ __all__ = [
     "BusyError",
     "CheckQuestion",
     "Client",
+    "ClosedRoad",
     "ClosedStreet",
     "Closures",
     "CoverQuestion",
@@ -97,6 +100,8 @@ __all__ = [
     "DataLossError",
     "DeadlineError",
     "Demand",
+    "Detour",
+    "DetourQuestion",
     "Detours",
     "DisjointPaths",
     "DisjointQuestion",
@@ -168,6 +173,9 @@ _MODULES = {
     "ClosedStreet": "plans",
     "Closures": "plans",
     "CoverQuestion": "questions.graphs.routes",
+    "ClosedRoad": "calls.rpcs.detours",
+    "Detour": "calls.rpcs.detours",
+    "DetourQuestion": "questions.detour",
     "Detours": "plans",
     "DisjointQuestion": "questions.graphs.routes",
     "DivertQuestion": "questions.graphs.divert",

@@ -115,6 +115,7 @@ class AsyncRemoteGraph:
     check_filters = _awaited(RemoteGraph.check_filters)
     assign = _awaited(RemoteGraph.assign)
     harms = _streamed(RemoteGraph.harms)
+    detours = _awaited(RemoteGraph.detours)
     divert = _awaited(RemoteGraph.divert)
     scan = _streamed(RemoteGraph.scan)
     path = _awaited(RemoteGraph.path)

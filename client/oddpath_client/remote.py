@@ -1,5 +1,6 @@
 """A graph on a server, and the questions that can be put to it."""
 
+from oddpath_client.calls.rpcs.detours import DetourCalls
 from oddpath_client.calls.rpcs.diversions import DiversionCalls
 from oddpath_client.calls.rpcs.filters import FilterCalls
 from oddpath_client.calls.rpcs.routes import RouteCalls
@@ -7,7 +8,9 @@ from oddpath_client.calls.rpcs.structure import StructureCalls
 from oddpath_client.calls.rpcs.traffic import TrafficCalls
 
 
-class RemoteGraph(FilterCalls, DiversionCalls, RouteCalls, StructureCalls, TrafficCalls):
+class RemoteGraph(
+    FilterCalls, DiversionCalls, RouteCalls, StructureCalls, TrafficCalls, DetourCalls
+):
     """A graph on a server, from `Client.upload`, `Client.graph` or `Client.inline`.
 
     Vertices and edges go by their ids, or by the caller's own names and keys if the graph came

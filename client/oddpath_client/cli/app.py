@@ -14,6 +14,7 @@ from oddpath_client.errors import MissingExtraError
 # For each module of `commands`: its commands, in the order of the help.
 _MODULES = {
     "plan": ["plan", "check"],
+    "detour": ["detour"],
     "map": ["map"],
     "diversions": ["divert", "scan"],
     "routes": ["path", "walk", "disjoint", "cover"],

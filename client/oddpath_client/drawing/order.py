@@ -14,7 +14,7 @@ from oddpath_client import wording
 from oddpath_client.drawing import picture, style
 from oddpath_client.drawing.picture.framing import Plane, answer_bounds, plane_of
 from oddpath_client.drawing.picture.sheet import Sheet, drawing_as, height_of, wrapped
-from oddpath_client.drawing.scene import Scene, Stop
+from oddpath_client.drawing.scene import Layer, Scene, Stop
 from oddpath_client.drawing.table import NO_ORDER
 from oddpath_client.formats.io.atomic import binary_file
 from oddpath_client.geo.crs import Georeference
@@ -79,7 +79,7 @@ def _overview(scene: Scene, plane: Plane) -> list[Sheet]:
     top = sheet.lines(_MARGIN, top - 0.03, title, 15, weight="bold")
     top = sheet.lines(_MARGIN, top - 0.03, wrapped(scene.subtitle[:600], _WIDTH, 10), 10) - 0.15
     # The crew needs the stops, which long routes would squeeze into a corner.
-    work = replace(scene, layers=[e for e in scene.layers if e.is_points], marks=(), areas=())
+    work = replace(scene, layers=_on_site(scene), marks=(), areas=())
     bounds = answer_bounds(scene if scene.refusal else work, plane)
     axes = sheet.axes(_MARGIN, top - _OVERVIEW, _WIDTH, _OVERVIEW)
     legend = sheet.map(axes, scene, plane, bounds).legend
@@ -90,6 +90,10 @@ def _overview(scene: Scene, plane: Plane) -> list[Sheet]:
             top = _TOP
         top = _write(sheet, _MARGIN, top, line)
     return sheets
+
+
+def _on_site(scene: Scene) -> list[Layer]:
+    return [e for e in scene.layers if e.is_points or e.role in ("two_way", "works", "detour")]
 
 
 def _summary(scene: Scene) -> Iterator[_Line]:
@@ -139,8 +143,7 @@ def _paginated(stops: Sequence[Stop]) -> list[list[Stop]]:
 
 def _stops_page(scene: Scene, plane: Plane, stops: Sequence[Stop]) -> Sheet:
     sheet, top = Sheet(_PAGE_WIDTH, _PAGE_HEIGHT), _TOP
-    on_site = [each for each in scene.layers if each.is_points or each.role == "two_way"]
-    bare = replace(scene, layers=on_site, marks=(), areas=())
+    bare = replace(scene, layers=_on_site(scene), marks=(), areas=())
     vars(bare)["geometry"] = scene.geometry  # which a layout would take long to make again
     for stop in stops:
         axes = sheet.axes(_MARGIN, top - _CLOSE_UP, _CLOSE_UP, _CLOSE_UP)

@@ -37,6 +37,9 @@ EdgeRole = Literal[
     "rat_run",
     "bus_line",
     "flow",
+    "works",
+    "detour",
+    "unfit",
 ]
 VertexRole = Literal["source", "target", "place", "cut", "branch", "stranded_junction"]
 AreaRole = Literal["source_area", "target_area"]

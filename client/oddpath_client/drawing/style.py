@@ -52,6 +52,9 @@ _STROKES: dict[EdgeRole, Stroke] = {
     "main_road": Stroke(FAINT_INK, 2.6),
     "rat_run": Stroke(RED, 2.2),
     "bus_line": Stroke("#8e5bb5", 1.6, (4.0, 1.5)),
+    "works": Stroke(RED, 3.6),
+    "detour": Stroke(BLUE, 2.4),
+    "unfit": Stroke("#f3c6e6", 11.0),
     "flow": Stroke(BLUE, 2.0),
 }
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 QUESTIONS = {
     "plan": "plan.PlanQuestion",
     "check": "check.CheckQuestion",
+    "detour": "detour.DetourQuestion",
     "divert": "graphs.divert.DivertQuestion",
     "scan": "graphs.scan.ScanQuestion",
     "path": "graphs.routes.PathQuestion",

@@ -103,7 +103,7 @@ class Detour(_message.Message):
 
     It obeys zones and turn bans, keeps to edges that are open to through traffic, and never goes
     straight back to the vertex that it came from. It leaves the road at the last junction where it
-    can, and then rejoins it at the first. docs/problems/detours.md has the rules in full.
+    can, and then rejoins it at the first. docs/detours.md has the rules in full.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

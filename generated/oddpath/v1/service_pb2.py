@@ -22,6 +22,7 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from oddpath.v1 import detours_pb2 as oddpath_dot_v1_dot_detours__pb2
 from oddpath.v1 import embedding_pb2 as oddpath_dot_v1_dot_embedding__pb2
 from oddpath.v1 import filters_pb2 as oddpath_dot_v1_dot_filters__pb2
 from oddpath.v1 import graph_pb2 as oddpath_dot_v1_dot_graph__pb2
@@ -30,7 +31,7 @@ from oddpath.v1 import results_pb2 as oddpath_dot_v1_dot_results__pb2
 from oddpath.v1 import traffic_pb2 as oddpath_dot_v1_dot_traffic__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18oddpath/v1/service.proto\x12\noddpath.v1\x1a\x1aoddpath/v1/embedding.proto\x1a\x18oddpath/v1/filters.proto\x1a\x16oddpath/v1/graph.proto\x1a\x19oddpath/v1/planning.proto\x1a\x18oddpath/v1/results.proto\x1a\x18oddpath/v1/traffic.proto\"6\n\x12UploadGraphRequest\x12 \n\x05graph\x18\x01 \x01(\x0b\x32\x11.oddpath.v1.Graph\":\n\x13UploadGraphResponse\x12#\n\x04info\x18\x01 \x01(\x0b\x32\x15.oddpath.v1.GraphInfo\"\x1d\n\x0fGetGraphRequest\x12\n\n\x02id\x18\x01 \x01(\t\"7\n\x10GetGraphResponse\x12#\n\x04info\x18\x01 \x01(\x0b\x32\x15.oddpath.v1.GraphInfo\"\x13\n\x11ListGraphsRequest\";\n\x12ListGraphsResponse\x12%\n\x06graphs\x18\x01 \x03(\x0b\x32\x15.oddpath.v1.GraphInfo\" \n\x12\x44\x65leteGraphRequest\x12\n\n\x02id\x18\x01 \x01(\t\"&\n\x13\x44\x65leteGraphResponse\x12\x0f\n\x07\x65xisted\x18\x01 \x01(\x08\":\n\x13\x41nalyzeGraphRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\"m\n\x14\x41nalyzeGraphResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12-\n\tstructure\x18\x02 \x01(\x0b\x32\x1a.oddpath.v1.GraphStructure\"\xfa\x01\n\rDivertRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x10\n\x03via\x18\x04 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\x0fprotected_edges\x18\x05 \x03(\x05\x12\x17\n\ntime_limit\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x0c\n\x04seed\x18\x07 \x01(\r\x12\x1b\n\x13stream_improvements\x18\x08 \x01(\x08\x42\t\n\x07_sourceB\t\n\x07_targetB\x06\n\x04_viaB\r\n\x0b_time_limit\"\x8e\x01\n\x0e\x44ivertResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12(\n\tdiversion\x18\x02 \x01(\x0b\x32\x15.oddpath.v1.Diversion\x12*\n\x0bimprovement\x18\x03 \x01(\x0b\x32\x15.oddpath.v1.Diversion\"\xff\x01\n\x0bScanRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\r\n\x05\x65\x64ges\x18\x04 \x03(\x05\x12\x17\n\x0fprotected_edges\x18\x05 \x03(\x05\x12\x17\n\ntime_limit\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x07 \x01(\r\x12\x13\n\x0bomit_routes\x18\x08 \x01(\x08\x12\x10\n\x03top\x18\t \x01(\x05H\x03\x88\x01\x01\x42\t\n\x07_sourceB\t\n\x07_targetB\r\n\x0b_time_limitB\x06\n\x04_top\"V\n\tScanEntry\x12\x0c\n\x04vias\x18\x01 \x03(\x05\x12(\n\tdiversion\x18\x02 \x01(\x0b\x32\x15.oddpath.v1.Diversion\x12\x11\n\tcontinued\x18\x03 \x01(\x08\"^\n\x0cScanResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12&\n\x07\x65ntries\x18\x02 \x03(\x0b\x32\x15.oddpath.v1.ScanEntry\"\xa7\x02\n\x0f\x46indPathRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\"\n\x06parity\x18\x04 \x01(\x0e\x32\x12.oddpath.v1.Parity\x12\x10\n\x03via\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12)\n\x06method\x18\x06 \x01(\x0e\x32\x19.oddpath.v1.RoutingMethod\x12\x14\n\x0c\x63losed_edges\x18\x07 \x03(\x05\x12\x30\n\x0e\x63losed_streets\x18\x08 \x03(\x0b\x32\x18.oddpath.v1.ClosedStreetB\t\n\x07_sourceB\t\n\x07_targetB\x06\n\x04_via\"\\\n\x10\x46indPathResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12 \n\x05route\x18\x02 \x01(\x0b\x32\x11.oddpath.v1.Route\"\x9a\x01\n\x0f\x46indWalkRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\"\n\x06parity\x18\x04 \x01(\x0e\x32\x12.oddpath.v1.ParityB\t\n\x07_sourceB\t\n\x07_target\"\\\n\x10\x46indWalkResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12 \n\x05route\x18\x02 \x01(\x0b\x32\x11.oddpath.v1.Route\"]\n\x0c\x45mbedRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x12\n\nkuratowski\x18\x02 \x01(\x08\x12\x14\n\x0csummary_only\x18\x03 \x01(\x08\"a\n\rEmbedResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12(\n\tembedding\x18\x02 \x01(\x0b\x32\x15.oddpath.v1.Embedding\"K\n\x15PrepareRoutingRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\r\n\x05order\x18\x02 \x03(\x05\"n\n\x16PrepareRoutingResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12,\n\thierarchy\x18\x02 \x01(\x0b\x32\x19.oddpath.v1.HierarchyInfo\"\xcc\x01\n\x10\x44istancesRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x0f\n\x07sources\x18\x02 \x03(\x05\x12\x0f\n\x07targets\x18\x03 \x03(\x05\x12)\n\x06method\x18\x04 \x01(\x0e\x32\x19.oddpath.v1.RoutingMethod\x12\x14\n\x0c\x63losed_edges\x18\x05 \x03(\x05\x12\x30\n\x0e\x63losed_streets\x18\x06 \x03(\x0b\x32\x18.oddpath.v1.ClosedStreet\"^\n\x11\x44istancesResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12\x11\n\tdistances\x18\x02 \x03(\x01\x12\x0e\n\x06method\x18\x03 \x01(\t\"\xc9\x01\n\rMatrixRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x0f\n\x07sources\x18\x02 \x03(\x05\x12\x0f\n\x07targets\x18\x03 \x03(\x05\x12)\n\x06method\x18\x04 \x01(\x0e\x32\x19.oddpath.v1.RoutingMethod\x12\x14\n\x0c\x63losed_edges\x18\x05 \x03(\x05\x12\x30\n\x0e\x63losed_streets\x18\x06 \x03(\x0b\x32\x18.oddpath.v1.ClosedStreet\"[\n\x0eMatrixResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12\x11\n\tdistances\x18\x02 \x03(\x01\x12\x0e\n\x06method\x18\x03 \x01(\t\"\xe2\x01\n\x18\x46indDisjointPathsRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\x0fvertex_disjoint\x18\x04 \x01(\x08\x12\x12\n\x05\x63ount\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12*\n\x06method\x18\x06 \x01(\x0e\x32\x1a.oddpath.v1.DisjointMethodB\t\n\x07_sourceB\t\n\x07_targetB\x08\n\x06_count\"m\n\x19\x46indDisjointPathsResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12(\n\x05paths\x18\x02 \x01(\x0b\x32\x19.oddpath.v1.DisjointPaths\"\xbc\x01\n\x17\x46indCoveringWalkRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x12\n\x05start\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03\x65nd\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06\x63losed\x18\x04 \x01(\x08\x12\x17\n\ntime_limit\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x06 \x01(\rB\x08\n\x06_startB\x06\n\x04_endB\r\n\x0b_time_limit\"w\n\x18\x46indCoveringWalkResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12 \n\x05route\x18\x02 \x01(\x0b\x32\x11.oddpath.v1.Route\x12\x11\n\tseparated\x18\x03 \x03(\x05*A\n\x06Parity\x12\x16\n\x12PARITY_UNSPECIFIED\x10\x00\x12\x0e\n\nPARITY_ODD\x10\x01\x12\x0f\n\x0bPARITY_EVEN\x10\x02*\x8c\x01\n\rRoutingMethod\x12\x1e\n\x1aROUTING_METHOD_UNSPECIFIED\x10\x00\x12\x1b\n\x17ROUTING_METHOD_DIJKSTRA\x10\x01\x12 \n\x1cROUTING_METHOD_BIDIRECTIONAL\x10\x02\x12\x1c\n\x18ROUTING_METHOD_HIERARCHY\x10\x03*g\n\x0e\x44isjointMethod\x12\x1f\n\x1b\x44ISJOINT_METHOD_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x44ISJOINT_METHOD_PLANAR\x10\x01\x12\x18\n\x14\x44ISJOINT_METHOD_FLOW\x10\x02\x32\xdc\x0c\n\rSolverService\x12P\n\x0bUploadGraph\x12\x1e.oddpath.v1.UploadGraphRequest\x1a\x1f.oddpath.v1.UploadGraphResponse(\x01\x12\x45\n\x08GetGraph\x12\x1b.oddpath.v1.GetGraphRequest\x1a\x1c.oddpath.v1.GetGraphResponse\x12M\n\nListGraphs\x12\x1d.oddpath.v1.ListGraphsRequest\x1a\x1e.oddpath.v1.ListGraphsResponse0\x01\x12N\n\x0b\x44\x65leteGraph\x12\x1e.oddpath.v1.DeleteGraphRequest\x1a\x1f.oddpath.v1.DeleteGraphResponse\x12S\n\x0c\x41nalyzeGraph\x12\x1f.oddpath.v1.AnalyzeGraphRequest\x1a .oddpath.v1.AnalyzeGraphResponse0\x01\x12;\n\x04Plan\x12\x17.oddpath.v1.PlanRequest\x1a\x18.oddpath.v1.PlanResponse0\x01\x12J\n\tCheckPlan\x12\x1c.oddpath.v1.CheckPlanRequest\x1a\x1d.oddpath.v1.CheckPlanResponse0\x01\x12J\n\tRankSites\x12\x1c.oddpath.v1.RankSitesRequest\x1a\x1d.oddpath.v1.RankSitesResponse0\x01\x12P\n\x0b\x46indFilters\x12\x1e.oddpath.v1.FindFiltersRequest\x1a\x1f.oddpath.v1.FindFiltersResponse0\x01\x12S\n\x0c\x43heckFilters\x12\x1f.oddpath.v1.CheckFiltersRequest\x1a .oddpath.v1.CheckFiltersResponse0\x01\x12\x41\n\x06\x41ssign\x12\x19.oddpath.v1.AssignRequest\x1a\x1a.oddpath.v1.AssignResponse0\x01\x12\x41\n\x06\x44ivert\x12\x19.oddpath.v1.DivertRequest\x1a\x1a.oddpath.v1.DivertResponse0\x01\x12;\n\x04Scan\x12\x17.oddpath.v1.ScanRequest\x1a\x18.oddpath.v1.ScanResponse0\x01\x12G\n\x08\x46indPath\x12\x1b.oddpath.v1.FindPathRequest\x1a\x1c.oddpath.v1.FindPathResponse0\x01\x12G\n\x08\x46indWalk\x12\x1b.oddpath.v1.FindWalkRequest\x1a\x1c.oddpath.v1.FindWalkResponse0\x01\x12>\n\x05\x45mbed\x12\x18.oddpath.v1.EmbedRequest\x1a\x19.oddpath.v1.EmbedResponse0\x01\x12Y\n\x0ePrepareRouting\x12!.oddpath.v1.PrepareRoutingRequest\x1a\".oddpath.v1.PrepareRoutingResponse0\x01\x12J\n\tDistances\x12\x1c.oddpath.v1.DistancesRequest\x1a\x1d.oddpath.v1.DistancesResponse0\x01\x12\x41\n\x06Matrix\x12\x19.oddpath.v1.MatrixRequest\x1a\x1a.oddpath.v1.MatrixResponse0\x01\x12\x62\n\x11\x46indDisjointPaths\x12$.oddpath.v1.FindDisjointPathsRequest\x1a%.oddpath.v1.FindDisjointPathsResponse0\x01\x12_\n\x10\x46indCoveringWalk\x12#.oddpath.v1.FindCoveringWalkRequest\x1a$.oddpath.v1.FindCoveringWalkResponse0\x01\x42\x0e\n\noddpath.v1P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18oddpath/v1/service.proto\x12\noddpath.v1\x1a\x18oddpath/v1/detours.proto\x1a\x1aoddpath/v1/embedding.proto\x1a\x18oddpath/v1/filters.proto\x1a\x16oddpath/v1/graph.proto\x1a\x19oddpath/v1/planning.proto\x1a\x18oddpath/v1/results.proto\x1a\x18oddpath/v1/traffic.proto\"6\n\x12UploadGraphRequest\x12 \n\x05graph\x18\x01 \x01(\x0b\x32\x11.oddpath.v1.Graph\":\n\x13UploadGraphResponse\x12#\n\x04info\x18\x01 \x01(\x0b\x32\x15.oddpath.v1.GraphInfo\"\x1d\n\x0fGetGraphRequest\x12\n\n\x02id\x18\x01 \x01(\t\"7\n\x10GetGraphResponse\x12#\n\x04info\x18\x01 \x01(\x0b\x32\x15.oddpath.v1.GraphInfo\"\x13\n\x11ListGraphsRequest\";\n\x12ListGraphsResponse\x12%\n\x06graphs\x18\x01 \x03(\x0b\x32\x15.oddpath.v1.GraphInfo\" \n\x12\x44\x65leteGraphRequest\x12\n\n\x02id\x18\x01 \x01(\t\"&\n\x13\x44\x65leteGraphResponse\x12\x0f\n\x07\x65xisted\x18\x01 \x01(\x08\":\n\x13\x41nalyzeGraphRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\"m\n\x14\x41nalyzeGraphResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12-\n\tstructure\x18\x02 \x01(\x0b\x32\x1a.oddpath.v1.GraphStructure\"\xfa\x01\n\rDivertRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x10\n\x03via\x18\x04 \x01(\x05H\x02\x88\x01\x01\x12\x17\n\x0fprotected_edges\x18\x05 \x03(\x05\x12\x17\n\ntime_limit\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x0c\n\x04seed\x18\x07 \x01(\r\x12\x1b\n\x13stream_improvements\x18\x08 \x01(\x08\x42\t\n\x07_sourceB\t\n\x07_targetB\x06\n\x04_viaB\r\n\x0b_time_limit\"\x8e\x01\n\x0e\x44ivertResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12(\n\tdiversion\x18\x02 \x01(\x0b\x32\x15.oddpath.v1.Diversion\x12*\n\x0bimprovement\x18\x03 \x01(\x0b\x32\x15.oddpath.v1.Diversion\"\xff\x01\n\x0bScanRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\r\n\x05\x65\x64ges\x18\x04 \x03(\x05\x12\x17\n\x0fprotected_edges\x18\x05 \x03(\x05\x12\x17\n\ntime_limit\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x07 \x01(\r\x12\x13\n\x0bomit_routes\x18\x08 \x01(\x08\x12\x10\n\x03top\x18\t \x01(\x05H\x03\x88\x01\x01\x42\t\n\x07_sourceB\t\n\x07_targetB\r\n\x0b_time_limitB\x06\n\x04_top\"V\n\tScanEntry\x12\x0c\n\x04vias\x18\x01 \x03(\x05\x12(\n\tdiversion\x18\x02 \x01(\x0b\x32\x15.oddpath.v1.Diversion\x12\x11\n\tcontinued\x18\x03 \x01(\x08\"^\n\x0cScanResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12&\n\x07\x65ntries\x18\x02 \x03(\x0b\x32\x15.oddpath.v1.ScanEntry\"\xa7\x02\n\x0f\x46indPathRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\"\n\x06parity\x18\x04 \x01(\x0e\x32\x12.oddpath.v1.Parity\x12\x10\n\x03via\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12)\n\x06method\x18\x06 \x01(\x0e\x32\x19.oddpath.v1.RoutingMethod\x12\x14\n\x0c\x63losed_edges\x18\x07 \x03(\x05\x12\x30\n\x0e\x63losed_streets\x18\x08 \x03(\x0b\x32\x18.oddpath.v1.ClosedStreetB\t\n\x07_sourceB\t\n\x07_targetB\x06\n\x04_via\"\\\n\x10\x46indPathResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12 \n\x05route\x18\x02 \x01(\x0b\x32\x11.oddpath.v1.Route\"\x9a\x01\n\x0f\x46indWalkRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\"\n\x06parity\x18\x04 \x01(\x0e\x32\x12.oddpath.v1.ParityB\t\n\x07_sourceB\t\n\x07_target\"\\\n\x10\x46indWalkResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12 \n\x05route\x18\x02 \x01(\x0b\x32\x11.oddpath.v1.Route\"]\n\x0c\x45mbedRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x12\n\nkuratowski\x18\x02 \x01(\x08\x12\x14\n\x0csummary_only\x18\x03 \x01(\x08\"a\n\rEmbedResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12(\n\tembedding\x18\x02 \x01(\x0b\x32\x15.oddpath.v1.Embedding\"K\n\x15PrepareRoutingRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\r\n\x05order\x18\x02 \x03(\x05\"n\n\x16PrepareRoutingResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12,\n\thierarchy\x18\x02 \x01(\x0b\x32\x19.oddpath.v1.HierarchyInfo\"\xcc\x01\n\x10\x44istancesRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x0f\n\x07sources\x18\x02 \x03(\x05\x12\x0f\n\x07targets\x18\x03 \x03(\x05\x12)\n\x06method\x18\x04 \x01(\x0e\x32\x19.oddpath.v1.RoutingMethod\x12\x14\n\x0c\x63losed_edges\x18\x05 \x03(\x05\x12\x30\n\x0e\x63losed_streets\x18\x06 \x03(\x0b\x32\x18.oddpath.v1.ClosedStreet\"^\n\x11\x44istancesResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12\x11\n\tdistances\x18\x02 \x03(\x01\x12\x0e\n\x06method\x18\x03 \x01(\t\"\xc9\x01\n\rMatrixRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x0f\n\x07sources\x18\x02 \x03(\x05\x12\x0f\n\x07targets\x18\x03 \x03(\x05\x12)\n\x06method\x18\x04 \x01(\x0e\x32\x19.oddpath.v1.RoutingMethod\x12\x14\n\x0c\x63losed_edges\x18\x05 \x03(\x05\x12\x30\n\x0e\x63losed_streets\x18\x06 \x03(\x0b\x32\x18.oddpath.v1.ClosedStreet\"[\n\x0eMatrixResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12\x11\n\tdistances\x18\x02 \x03(\x01\x12\x0e\n\x06method\x18\x03 \x01(\t\"\xe2\x01\n\x18\x46indDisjointPathsRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x13\n\x06source\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06target\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\x0fvertex_disjoint\x18\x04 \x01(\x08\x12\x12\n\x05\x63ount\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12*\n\x06method\x18\x06 \x01(\x0e\x32\x1a.oddpath.v1.DisjointMethodB\t\n\x07_sourceB\t\n\x07_targetB\x08\n\x06_count\"m\n\x19\x46indDisjointPathsResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12(\n\x05paths\x18\x02 \x01(\x0b\x32\x19.oddpath.v1.DisjointPaths\"\xbc\x01\n\x17\x46indCoveringWalkRequest\x12#\n\x05graph\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.GraphRef\x12\x12\n\x05start\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03\x65nd\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06\x63losed\x18\x04 \x01(\x08\x12\x17\n\ntime_limit\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x06 \x01(\rB\x08\n\x06_startB\x06\n\x04_endB\r\n\x0b_time_limit\"w\n\x18\x46indCoveringWalkResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.oddpath.v1.Progress\x12 \n\x05route\x18\x02 \x01(\x0b\x32\x11.oddpath.v1.Route\x12\x11\n\tseparated\x18\x03 \x03(\x05*A\n\x06Parity\x12\x16\n\x12PARITY_UNSPECIFIED\x10\x00\x12\x0e\n\nPARITY_ODD\x10\x01\x12\x0f\n\x0bPARITY_EVEN\x10\x02*\x8c\x01\n\rRoutingMethod\x12\x1e\n\x1aROUTING_METHOD_UNSPECIFIED\x10\x00\x12\x1b\n\x17ROUTING_METHOD_DIJKSTRA\x10\x01\x12 \n\x1cROUTING_METHOD_BIDIRECTIONAL\x10\x02\x12\x1c\n\x18ROUTING_METHOD_HIERARCHY\x10\x03*g\n\x0e\x44isjointMethod\x12\x1f\n\x1b\x44ISJOINT_METHOD_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x44ISJOINT_METHOD_PLANAR\x10\x01\x12\x18\n\x14\x44ISJOINT_METHOD_FLOW\x10\x02\x32\xae\r\n\rSolverService\x12P\n\x0bUploadGraph\x12\x1e.oddpath.v1.UploadGraphRequest\x1a\x1f.oddpath.v1.UploadGraphResponse(\x01\x12\x45\n\x08GetGraph\x12\x1b.oddpath.v1.GetGraphRequest\x1a\x1c.oddpath.v1.GetGraphResponse\x12M\n\nListGraphs\x12\x1d.oddpath.v1.ListGraphsRequest\x1a\x1e.oddpath.v1.ListGraphsResponse0\x01\x12N\n\x0b\x44\x65leteGraph\x12\x1e.oddpath.v1.DeleteGraphRequest\x1a\x1f.oddpath.v1.DeleteGraphResponse\x12S\n\x0c\x41nalyzeGraph\x12\x1f.oddpath.v1.AnalyzeGraphRequest\x1a .oddpath.v1.AnalyzeGraphResponse0\x01\x12;\n\x04Plan\x12\x17.oddpath.v1.PlanRequest\x1a\x18.oddpath.v1.PlanResponse0\x01\x12J\n\tCheckPlan\x12\x1c.oddpath.v1.CheckPlanRequest\x1a\x1d.oddpath.v1.CheckPlanResponse0\x01\x12J\n\tRankSites\x12\x1c.oddpath.v1.RankSitesRequest\x1a\x1d.oddpath.v1.RankSitesResponse0\x01\x12P\n\x0b\x46indFilters\x12\x1e.oddpath.v1.FindFiltersRequest\x1a\x1f.oddpath.v1.FindFiltersResponse0\x01\x12S\n\x0c\x43heckFilters\x12\x1f.oddpath.v1.CheckFiltersRequest\x1a .oddpath.v1.CheckFiltersResponse0\x01\x12\x41\n\x06\x41ssign\x12\x19.oddpath.v1.AssignRequest\x1a\x1a.oddpath.v1.AssignResponse0\x01\x12P\n\x0b\x46indDetours\x12\x1e.oddpath.v1.FindDetoursRequest\x1a\x1f.oddpath.v1.FindDetoursResponse0\x01\x12\x41\n\x06\x44ivert\x12\x19.oddpath.v1.DivertRequest\x1a\x1a.oddpath.v1.DivertResponse0\x01\x12;\n\x04Scan\x12\x17.oddpath.v1.ScanRequest\x1a\x18.oddpath.v1.ScanResponse0\x01\x12G\n\x08\x46indPath\x12\x1b.oddpath.v1.FindPathRequest\x1a\x1c.oddpath.v1.FindPathResponse0\x01\x12G\n\x08\x46indWalk\x12\x1b.oddpath.v1.FindWalkRequest\x1a\x1c.oddpath.v1.FindWalkResponse0\x01\x12>\n\x05\x45mbed\x12\x18.oddpath.v1.EmbedRequest\x1a\x19.oddpath.v1.EmbedResponse0\x01\x12Y\n\x0ePrepareRouting\x12!.oddpath.v1.PrepareRoutingRequest\x1a\".oddpath.v1.PrepareRoutingResponse0\x01\x12J\n\tDistances\x12\x1c.oddpath.v1.DistancesRequest\x1a\x1d.oddpath.v1.DistancesResponse0\x01\x12\x41\n\x06Matrix\x12\x19.oddpath.v1.MatrixRequest\x1a\x1a.oddpath.v1.MatrixResponse0\x01\x12\x62\n\x11\x46indDisjointPaths\x12$.oddpath.v1.FindDisjointPathsRequest\x1a%.oddpath.v1.FindDisjointPathsResponse0\x01\x12_\n\x10\x46indCoveringWalk\x12#.oddpath.v1.FindCoveringWalkRequest\x1a$.oddpath.v1.FindCoveringWalkResponse0\x01\x42\x0e\n\noddpath.v1P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,74 +39,74 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'oddpath.v1.service_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\noddpath.v1P\001'
-  _globals['_PARITY']._serialized_start=3846
-  _globals['_PARITY']._serialized_end=3911
-  _globals['_ROUTINGMETHOD']._serialized_start=3914
-  _globals['_ROUTINGMETHOD']._serialized_end=4054
-  _globals['_DISJOINTMETHOD']._serialized_start=4056
-  _globals['_DISJOINTMETHOD']._serialized_end=4159
-  _globals['_UPLOADGRAPHREQUEST']._serialized_start=197
-  _globals['_UPLOADGRAPHREQUEST']._serialized_end=251
-  _globals['_UPLOADGRAPHRESPONSE']._serialized_start=253
-  _globals['_UPLOADGRAPHRESPONSE']._serialized_end=311
-  _globals['_GETGRAPHREQUEST']._serialized_start=313
-  _globals['_GETGRAPHREQUEST']._serialized_end=342
-  _globals['_GETGRAPHRESPONSE']._serialized_start=344
-  _globals['_GETGRAPHRESPONSE']._serialized_end=399
-  _globals['_LISTGRAPHSREQUEST']._serialized_start=401
-  _globals['_LISTGRAPHSREQUEST']._serialized_end=420
-  _globals['_LISTGRAPHSRESPONSE']._serialized_start=422
-  _globals['_LISTGRAPHSRESPONSE']._serialized_end=481
-  _globals['_DELETEGRAPHREQUEST']._serialized_start=483
-  _globals['_DELETEGRAPHREQUEST']._serialized_end=515
-  _globals['_DELETEGRAPHRESPONSE']._serialized_start=517
-  _globals['_DELETEGRAPHRESPONSE']._serialized_end=555
-  _globals['_ANALYZEGRAPHREQUEST']._serialized_start=557
-  _globals['_ANALYZEGRAPHREQUEST']._serialized_end=615
-  _globals['_ANALYZEGRAPHRESPONSE']._serialized_start=617
-  _globals['_ANALYZEGRAPHRESPONSE']._serialized_end=726
-  _globals['_DIVERTREQUEST']._serialized_start=729
-  _globals['_DIVERTREQUEST']._serialized_end=979
-  _globals['_DIVERTRESPONSE']._serialized_start=982
-  _globals['_DIVERTRESPONSE']._serialized_end=1124
-  _globals['_SCANREQUEST']._serialized_start=1127
-  _globals['_SCANREQUEST']._serialized_end=1382
-  _globals['_SCANENTRY']._serialized_start=1384
-  _globals['_SCANENTRY']._serialized_end=1470
-  _globals['_SCANRESPONSE']._serialized_start=1472
-  _globals['_SCANRESPONSE']._serialized_end=1566
-  _globals['_FINDPATHREQUEST']._serialized_start=1569
-  _globals['_FINDPATHREQUEST']._serialized_end=1864
-  _globals['_FINDPATHRESPONSE']._serialized_start=1866
-  _globals['_FINDPATHRESPONSE']._serialized_end=1958
-  _globals['_FINDWALKREQUEST']._serialized_start=1961
-  _globals['_FINDWALKREQUEST']._serialized_end=2115
-  _globals['_FINDWALKRESPONSE']._serialized_start=2117
-  _globals['_FINDWALKRESPONSE']._serialized_end=2209
-  _globals['_EMBEDREQUEST']._serialized_start=2211
-  _globals['_EMBEDREQUEST']._serialized_end=2304
-  _globals['_EMBEDRESPONSE']._serialized_start=2306
-  _globals['_EMBEDRESPONSE']._serialized_end=2403
-  _globals['_PREPAREROUTINGREQUEST']._serialized_start=2405
-  _globals['_PREPAREROUTINGREQUEST']._serialized_end=2480
-  _globals['_PREPAREROUTINGRESPONSE']._serialized_start=2482
-  _globals['_PREPAREROUTINGRESPONSE']._serialized_end=2592
-  _globals['_DISTANCESREQUEST']._serialized_start=2595
-  _globals['_DISTANCESREQUEST']._serialized_end=2799
-  _globals['_DISTANCESRESPONSE']._serialized_start=2801
-  _globals['_DISTANCESRESPONSE']._serialized_end=2895
-  _globals['_MATRIXREQUEST']._serialized_start=2898
-  _globals['_MATRIXREQUEST']._serialized_end=3099
-  _globals['_MATRIXRESPONSE']._serialized_start=3101
-  _globals['_MATRIXRESPONSE']._serialized_end=3192
-  _globals['_FINDDISJOINTPATHSREQUEST']._serialized_start=3195
-  _globals['_FINDDISJOINTPATHSREQUEST']._serialized_end=3421
-  _globals['_FINDDISJOINTPATHSRESPONSE']._serialized_start=3423
-  _globals['_FINDDISJOINTPATHSRESPONSE']._serialized_end=3532
-  _globals['_FINDCOVERINGWALKREQUEST']._serialized_start=3535
-  _globals['_FINDCOVERINGWALKREQUEST']._serialized_end=3723
-  _globals['_FINDCOVERINGWALKRESPONSE']._serialized_start=3725
-  _globals['_FINDCOVERINGWALKRESPONSE']._serialized_end=3844
-  _globals['_SOLVERSERVICE']._serialized_start=4162
-  _globals['_SOLVERSERVICE']._serialized_end=5790
+  _globals['_PARITY']._serialized_start=3872
+  _globals['_PARITY']._serialized_end=3937
+  _globals['_ROUTINGMETHOD']._serialized_start=3940
+  _globals['_ROUTINGMETHOD']._serialized_end=4080
+  _globals['_DISJOINTMETHOD']._serialized_start=4082
+  _globals['_DISJOINTMETHOD']._serialized_end=4185
+  _globals['_UPLOADGRAPHREQUEST']._serialized_start=223
+  _globals['_UPLOADGRAPHREQUEST']._serialized_end=277
+  _globals['_UPLOADGRAPHRESPONSE']._serialized_start=279
+  _globals['_UPLOADGRAPHRESPONSE']._serialized_end=337
+  _globals['_GETGRAPHREQUEST']._serialized_start=339
+  _globals['_GETGRAPHREQUEST']._serialized_end=368
+  _globals['_GETGRAPHRESPONSE']._serialized_start=370
+  _globals['_GETGRAPHRESPONSE']._serialized_end=425
+  _globals['_LISTGRAPHSREQUEST']._serialized_start=427
+  _globals['_LISTGRAPHSREQUEST']._serialized_end=446
+  _globals['_LISTGRAPHSRESPONSE']._serialized_start=448
+  _globals['_LISTGRAPHSRESPONSE']._serialized_end=507
+  _globals['_DELETEGRAPHREQUEST']._serialized_start=509
+  _globals['_DELETEGRAPHREQUEST']._serialized_end=541
+  _globals['_DELETEGRAPHRESPONSE']._serialized_start=543
+  _globals['_DELETEGRAPHRESPONSE']._serialized_end=581
+  _globals['_ANALYZEGRAPHREQUEST']._serialized_start=583
+  _globals['_ANALYZEGRAPHREQUEST']._serialized_end=641
+  _globals['_ANALYZEGRAPHRESPONSE']._serialized_start=643
+  _globals['_ANALYZEGRAPHRESPONSE']._serialized_end=752
+  _globals['_DIVERTREQUEST']._serialized_start=755
+  _globals['_DIVERTREQUEST']._serialized_end=1005
+  _globals['_DIVERTRESPONSE']._serialized_start=1008
+  _globals['_DIVERTRESPONSE']._serialized_end=1150
+  _globals['_SCANREQUEST']._serialized_start=1153
+  _globals['_SCANREQUEST']._serialized_end=1408
+  _globals['_SCANENTRY']._serialized_start=1410
+  _globals['_SCANENTRY']._serialized_end=1496
+  _globals['_SCANRESPONSE']._serialized_start=1498
+  _globals['_SCANRESPONSE']._serialized_end=1592
+  _globals['_FINDPATHREQUEST']._serialized_start=1595
+  _globals['_FINDPATHREQUEST']._serialized_end=1890
+  _globals['_FINDPATHRESPONSE']._serialized_start=1892
+  _globals['_FINDPATHRESPONSE']._serialized_end=1984
+  _globals['_FINDWALKREQUEST']._serialized_start=1987
+  _globals['_FINDWALKREQUEST']._serialized_end=2141
+  _globals['_FINDWALKRESPONSE']._serialized_start=2143
+  _globals['_FINDWALKRESPONSE']._serialized_end=2235
+  _globals['_EMBEDREQUEST']._serialized_start=2237
+  _globals['_EMBEDREQUEST']._serialized_end=2330
+  _globals['_EMBEDRESPONSE']._serialized_start=2332
+  _globals['_EMBEDRESPONSE']._serialized_end=2429
+  _globals['_PREPAREROUTINGREQUEST']._serialized_start=2431
+  _globals['_PREPAREROUTINGREQUEST']._serialized_end=2506
+  _globals['_PREPAREROUTINGRESPONSE']._serialized_start=2508
+  _globals['_PREPAREROUTINGRESPONSE']._serialized_end=2618
+  _globals['_DISTANCESREQUEST']._serialized_start=2621
+  _globals['_DISTANCESREQUEST']._serialized_end=2825
+  _globals['_DISTANCESRESPONSE']._serialized_start=2827
+  _globals['_DISTANCESRESPONSE']._serialized_end=2921
+  _globals['_MATRIXREQUEST']._serialized_start=2924
+  _globals['_MATRIXREQUEST']._serialized_end=3125
+  _globals['_MATRIXRESPONSE']._serialized_start=3127
+  _globals['_MATRIXRESPONSE']._serialized_end=3218
+  _globals['_FINDDISJOINTPATHSREQUEST']._serialized_start=3221
+  _globals['_FINDDISJOINTPATHSREQUEST']._serialized_end=3447
+  _globals['_FINDDISJOINTPATHSRESPONSE']._serialized_start=3449
+  _globals['_FINDDISJOINTPATHSRESPONSE']._serialized_end=3558
+  _globals['_FINDCOVERINGWALKREQUEST']._serialized_start=3561
+  _globals['_FINDCOVERINGWALKREQUEST']._serialized_end=3749
+  _globals['_FINDCOVERINGWALKRESPONSE']._serialized_start=3751
+  _globals['_FINDCOVERINGWALKRESPONSE']._serialized_end=3870
+  _globals['_SOLVERSERVICE']._serialized_start=4188
+  _globals['_SOLVERSERVICE']._serialized_end=5898
 # @@protoc_insertion_point(module_scope)

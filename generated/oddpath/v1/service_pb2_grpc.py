@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from oddpath.v1 import detours_pb2 as oddpath_dot_v1_dot_detours__pb2
 from oddpath.v1 import filters_pb2 as oddpath_dot_v1_dot_filters__pb2
 from oddpath.v1 import planning_pb2 as oddpath_dot_v1_dot_planning__pb2
 from oddpath.v1 import service_pb2 as oddpath_dot_v1_dot_service__pb2
@@ -108,6 +109,11 @@ class SolverServiceStub:
                 '/oddpath.v1.SolverService/Assign',
                 request_serializer=oddpath_dot_v1_dot_traffic__pb2.AssignRequest.SerializeToString,
                 response_deserializer=oddpath_dot_v1_dot_traffic__pb2.AssignResponse.FromString,
+                _registered_method=True)
+        self.FindDetours = channel.unary_stream(
+                '/oddpath.v1.SolverService/FindDetours',
+                request_serializer=oddpath_dot_v1_dot_detours__pb2.FindDetoursRequest.SerializeToString,
+                response_deserializer=oddpath_dot_v1_dot_detours__pb2.FindDetoursResponse.FromString,
                 _registered_method=True)
         self.Divert = channel.unary_stream(
                 '/oddpath.v1.SolverService/Divert',
@@ -262,6 +268,13 @@ class SolverServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FindDetours(self, request, context):
+        """Finds the route to sign round roadworks, for each direction of a closed road.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Divert(self, request, context):
         """Finds the cheapest closures that force all traffic over one edge. Exact on planar undirected
         graphs. Elsewhere it returns its best answer and bound at the time limit or just before the
@@ -391,6 +404,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.Assign,
                     request_deserializer=oddpath_dot_v1_dot_traffic__pb2.AssignRequest.FromString,
                     response_serializer=oddpath_dot_v1_dot_traffic__pb2.AssignResponse.SerializeToString,
+            ),
+            'FindDetours': grpc.unary_stream_rpc_method_handler(
+                    servicer.FindDetours,
+                    request_deserializer=oddpath_dot_v1_dot_detours__pb2.FindDetoursRequest.FromString,
+                    response_serializer=oddpath_dot_v1_dot_detours__pb2.FindDetoursResponse.SerializeToString,
             ),
             'Divert': grpc.unary_stream_rpc_method_handler(
                     servicer.Divert,
@@ -757,6 +775,33 @@ class SolverService:
             '/oddpath.v1.SolverService/Assign',
             oddpath_dot_v1_dot_traffic__pb2.AssignRequest.SerializeToString,
             oddpath_dot_v1_dot_traffic__pb2.AssignResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindDetours(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/oddpath.v1.SolverService/FindDetours',
+            oddpath_dot_v1_dot_detours__pb2.FindDetoursRequest.SerializeToString,
+            oddpath_dot_v1_dot_detours__pb2.FindDetoursResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -61,13 +61,14 @@ def vertex_name(graph: Graph, vertex: int) -> str:
 def junction_name(graph: Graph, vertex: int) -> str:
     """A vertex by the streets that meet there, if its own name is a mere number."""
     name = vertex_name(graph, vertex)
-    if not name.lstrip("-").isdigit():
+    is_position = re.fullmatch(r"-?[\d.]+,-?[\d.]+", name)
+    if not name.lstrip("-").isdigit() and not is_position:
         return name
     edges = np.flatnonzero((graph.tails == vertex) | (graph.heads == vertex)).tolist()
     streets = list(dict.fromkeys(filter(None, (street_name(graph, edge) for edge in edges))))
     if len(streets) > 1:
         return " & ".join(streets[:2])
-    return f"junction {name}" + (f" on {streets[0]}" if streets else "")
+    return (name if is_position else f"junction {name}") + (f" on {streets[0]}" if streets else "")
 
 
 def street_name(graph: Graph, edge: int) -> str:

@@ -216,10 +216,14 @@ class Inquiry:
     def barriers(self) -> dict[int, Points | None]:
         """The edges of `closed`, each with its barrier's position if one was given."""
         closures, found = self.closures(self.as_read), dict[int | None, Points | None]()
-        measure = self.places.measure
+        measure, profile = self.places.measure, self.as_read.labels.read_with.get("profile")
+        passes_gates = profile in ("bus", "emergency")
         with self.looking_up("close"):
             for words in each_street(closures["close"]):
                 if isinstance(words, Measure):
+                    if passes_gates and words.treatment.startswith("bus gate"):
+                        self.places.notes.append(f"{words} is a bus gate, and is passed")
+                        continue
                     is_placed = words.position is not None and measure.has_positions
                     point = measure.on_map(np.array([words.position]))[0] if is_placed else None
                     found |= dict.fromkeys(self._saved(words), point)

@@ -97,10 +97,11 @@ def test_advice_names_keywords_and_no_flags(town, client):
         PathQuestion("Station", "Hospital", via="South Quay").ask(town, client)
 
 
-def test_no_message_below_the_command_line_names_a_flag():
+def test_no_message_below_the_front_ends_names_a_flag():
     root = Path(oddpath_client.__file__).parent
     flag = re.compile(r"""["'`( ]--(from|to|via|close|protect|weight|margin|cost|time-limit)\b""")
-    sources = [path for path in root.rglob("*.py") if root / "cli" not in path.parents]
+    front_ends = {root / "cli", root / "web"}
+    sources = [path for path in root.rglob("*.py") if front_ends.isdisjoint(path.parents)]
     assert len(sources) > 100
     assert [str(path) for path in sources if flag.search(path.read_text("utf-8"))] == []
 

@@ -105,23 +105,32 @@ def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
 
 
 def via_paths(bench: Bench, roads: RemoteGraph) -> None:
-    """Over one of the edges nearest to the middle of each trip, on a fresh upload."""
+    """Over one of the edges nearest to the middle of each trip, starting on a fresh upload."""
     graph, points = bench.graph, bench.graph.coordinates
-    for what, trips in (
-        ("corner to corner", [(bench.source, target) for target in bench.far_corner]),
-        ("random ends", list(zip(*(bench.draw(graph.num_vertices) for _ in "st"), strict=True))),
+    across = [(bench.source, target) for target in bench.far_corner]
+    anywhere = list(zip(*(bench.draw(graph.num_vertices) for _ in "st"), strict=True))
+    many = graph.num_vertices // 5
+    for what, trips, nearest, at_most in (
+        ("the first ten, which choose landmarks", across[:10], many, None),
+        ("corner to corner", across, 200, 0.15),
+        ("corner to corner", across, many, 0.15),
+        ("random ends", anywhere, 200, 0.15),
+        ("random ends", anywhere, graph.num_edges - 1, None),
     ):
         cases = []
         for ends in trips:
             away = np.hypot(*(points - points[list(ends)].mean(axis=0)).T)[graph.tails]
-            cases.append((*ends, None, int(bench.random.choice(np.argpartition(away, 200)[:200]))))
+            via = bench.random.choice(np.argpartition(away, nearest)[:nearest])
+            cases.append((*ends, None, int(via)))
         calls = (partial(roads.path, *case) for case in cases)
-        answers = bench.compare(f"Via path half way, {what}", calls, 0.2)
+        answers = bench.compare(f"Via path over the nearest {nearest:,}, {what}", calls, at_most)
         for (source, target, _, via), path in zip(cases[:3], answers, strict=False):
             assert via in path.edges and len(set(path.vertices)) == len(path.vertices)
             assert (path.vertices[0], path.vertices[-1]) == (source, target)
             assert path.cost == graph.weights[path.edges].sum()
-            assert path.cost >= dijkstra(bench.matrix, indices=source)[target]
+            ends = [graph.tails[via], graph.heads[via]]
+            out, back = dijkstra(bench.matrix, indices=[source, target])
+            assert path.cost >= (out[ends] + back[ends[::-1]]).min() + graph.weights[via]
 
 
 def diversions(bench: Bench, roads: RemoteGraph) -> None:

@@ -76,8 +76,8 @@ def advance(
     """
     heap, distance, settled = frontier.heap, frontier.distance, frontier.settled
     if source != NONE:
-        _start(frontier, source)
-    num_reached, size = frontier.counts[_REACHED], frontier.counts[_QUEUED]
+        restart(frontier, source)
+    size = frontier.counts[_QUEUED]
     while size > 0 and not (settled[target] and heap.keys[0] > bound) and not stopped(flag):
         vertex = as_index(heap.items[0])
         size = pop(heap, size)
@@ -97,18 +97,16 @@ def advance(
             edge = arcs.dart[arc] >> 1
             if any_closed and frontier.closed[edge]:
                 continue
-            if distance[head] == np.inf:
-                frontier.reached[num_reached] = head
-                num_reached += 1
+            note_reached(frontier, head)
             distance[head] = further
             frontier.parent[head] = vertex
             frontier.edge[head] = edge
-            size = push(heap, size, further + _least_distance(landmarks, head, target), head)
-    frontier.counts[_REACHED], frontier.counts[_QUEUED] = num_reached, size
+            size = push(heap, size, further + least_distance(landmarks, head, target), head)
+    frontier.counts[_QUEUED] = size
 
 
 @step
-def _start(frontier: Frontier, source: int) -> None:
+def restart(frontier: Frontier, source: int) -> None:
     for position in range(frontier.counts[_REACHED]):
         frontier.distance[frontier.reached[position]] = np.inf
         frontier.settled[frontier.reached[position]] = 0
@@ -120,7 +118,15 @@ def _start(frontier: Frontier, source: int) -> None:
 
 
 @step
-def _least_distance(landmarks: Landmarks, one: int, other: int) -> float:
+def note_reached(frontier: Frontier, vertex: int) -> None:
+    """Call this before giving a vertex a distance, so that the next search resets it."""
+    if frontier.distance[vertex] == np.inf:
+        frontier.reached[frontier.counts[_REACHED]] = vertex
+        frontier.counts[_REACHED] += 1
+
+
+@step
+def least_distance(landmarks: Landmarks, one: int, other: int) -> float:
     """By the triangle inequality, the two vertices are at least this far apart."""
     if landmarks.unit == 0:
         return 0.0

@@ -19,9 +19,9 @@ from oddpath_solver.paths.blossom import explore, new_search
 from oddpath_solver.paths.dijkstra import NO_LANDMARKS, NUM_LANDMARKS, Landmarks
 from oddpath_solver.runtime.budget import Budget
 
-_WORTHWHILE = 0.5
-"""The share of the vertices that searches must have reached, added up. Less would make a graph that
-is asked only twice pay for landmarks; more would delay them on one that is asked often."""
+_WORTHWHILE = 1.0
+"""The share of the vertices that searches must have reached, added up. With less, a few cheap
+queries would pay nine full searches for landmarks. More would delay them where they are needed."""
 MIN_VERTICES = 50_000
 """A smaller graph is quick anyway, and without landmarks always breaks a tie the same way."""
 

@@ -21,7 +21,7 @@ METHOD = "blossom"
 _SLACKS = (0.5, 4, 32, 256)
 """The corridors to try before the whole graph, in mean edge weights of the shortest path.
 Each is about eight times the last, so that the misses cost little beside the one that holds."""
-ROUNDING = 1 + 1e-6
+_ROUNDING = 1 + 1e-6
 """Keeps a corridor a little wider than asked, however sums of weights were rounded."""
 
 
@@ -58,7 +58,7 @@ def _other_parity(finder: PathFinder, shortest: Ids) -> Ids | None:
     with borrowed_search(graph) as search:
 
         def best_within(bound: float) -> Ids | None:
-            bound *= ROUNDING
+            bound *= _ROUNDING
             corridor = (finder.widen(bound), bound) if bound < math.inf else NO_BOUND
             ends = finder.goal, finder.start
             return path_of_parity(

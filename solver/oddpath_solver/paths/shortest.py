@@ -1,7 +1,7 @@
 """The shortest path between two vertices, with no preparation."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,13 +53,17 @@ class PathFinder:
             return None
         start, goal = int(self.local.rank[source]), int(self.local.rank[target])
         backwards = is_better_backwards(self.landmarks, start, goal)
-        self.start, self.goal = (goal, start) if backwards else (start, goal)
-        self._advance(self.start, -np.inf)
-        count_search(self.graph, self.frontier.num_reached)
+        self.search(*((goal, start) if backwards else (start, goal)))
         if not self.frontier.settled[self.goal]:
             return None
         edges = trace_back(self.frontier, self.goal)
         return edges if backwards else edges[::-1]
+
+    def search(self, start: int, goal: int) -> None:
+        """From one rank until another is settled, or all that can be reached."""
+        self.start, self.goal = start, goal
+        self._advance(start, -np.inf)
+        count_search(self.graph, self.frontier.num_reached)
 
     def find_far(self, source: int, target: int) -> Ids | None:
         """`find` for ends that are far apart in an undirected graph. It can't be widened.
@@ -107,13 +111,15 @@ def two_path_finders(
         yield first, second
 
 
+def borrowed_frontier(graph: Graph) -> AbstractContextManager[Frontier]:
+    return graph.scratch("frontier", lambda: new_frontier(graph.num_vertices, graph.num_edges))
+
+
 @contextmanager
 def _borrowed_finder(
     graph: Graph, landmarks: Landmarks, closed: Ids | None, budget: Budget
 ) -> Iterator[PathFinder]:
-    with graph.scratch(
-        "frontier", lambda: new_frontier(graph.num_vertices, graph.num_edges)
-    ) as frontier:
+    with borrowed_frontier(graph) as frontier:
         if closed is not None:
             frontier.closed[closed] = 1
         yield PathFinder(graph, layout(graph), frontier, landmarks, closed, budget)

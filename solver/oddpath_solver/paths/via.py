@@ -1,35 +1,48 @@
 """The shortest simple path over a given edge of an undirected graph, in O(m log n).
 
-With only that edge marked, it is the shortest path of odd parity. It is seldom much longer than the
-shortest paths from the source to the edge and from the edge to the target together. So the parity
-kernel searches only the corridors around those two, which widen until the answer fits inside.
+It is the edge with a cheapest pair of vertex-disjoint paths from its two ends to the source and the
+target. As in Suurballe's method, the first path is a shortest one, and the second may take over a
+part of it: where it meets the first, it goes back along that for a refund.
+
+Every search starts at the edge. That is where the two paths are in each other's way, so the second
+pays for its detour at once, and can then head straight for its goal.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_solver.arrays import Ids, Reals
+from oddpath_solver.arrays import NONE, Flags, Ids, as_index
 from oddpath_solver.graph import Graph
-from oddpath_solver.graph.locality import layout
-from oddpath_solver.paths import landmarks
-from oddpath_solver.paths.blossom import (
-    FLIPS,
-    NO_BOUND,
-    ParitySearch,
-    borrowed_search,
-    path_of_parity,
+from oddpath_solver.graph.adjacency import Adjacency
+from oddpath_solver.graph.heap import pop, push
+from oddpath_solver.graph.locality import connected
+from oddpath_solver.graph.prefetch import prefetch
+from oddpath_solver.paths.dijkstra import (
+    Frontier,
+    Landmarks,
+    least_distance,
+    note_reached,
+    restart,
+    trace_back,
 )
-from oddpath_solver.paths.parity import METHOD, ROUNDING, checked_view
+from oddpath_solver.paths.landmarks import count_search
+from oddpath_solver.paths.parity import checked_view
 from oddpath_solver.paths.routes import optimal_route
-from oddpath_solver.paths.shortest import PathFinder, two_path_finders
-from oddpath_solver.results import Route, total_weight
+from oddpath_solver.paths.shortest import PathFinder, borrowed_frontier, two_path_finders
+from oddpath_solver.results import Route
 from oddpath_solver.runtime.budget import Budget
+from oddpath_solver.runtime.jit import kernel, step, stopped
 from oddpath_solver.runtime.two_cores import both
 
-MIN_VERTICES = 5_000
-"""A smaller graph is searched whole in less time than the corridors take to set up."""
-_SLACKS = (2, 8, 32, 128)
-"""The corridors to try before the whole graph, in mean edge weights of the two shortest paths. On
-Delaunay graphs the first holds a path in most queries."""
+METHOD = "suurballe"
+
+
+class _Guide(NamedTuple):
+    """A finished search from the edge's tail, which bounds the way to its goal from anywhere."""
+
+    tree: Frontier
+    goal: int
 
 
 def via_path(
@@ -38,72 +51,121 @@ def via_path(
     """The lightest simple path that uses the edge `via`."""
     graph.check_edge("via", via)
     graph = checked_view(graph, source, target, "a path over a given edge")
-    budget = budget or Budget()
-    if graph.num_vertices < MIN_VERTICES:
-        edges = _over_edge(graph, source, target, via, NO_BOUND, budget)
-    else:
-        edges = _within_corridors(graph, source, target, via, budget)
+    tail, edges = int(graph.tails[via]), None
+    if source != target and tail != graph.heads[via]:
+        if connected(graph, tail, source) and connected(graph, tail, target):
+            with two_path_finders(graph, None, budget or Budget()) as finders:
+                edges = _over_edge(*finders, source, target, via)
     return optimal_route(graph, source, edges, METHOD)
 
 
 def _over_edge(
-    graph: Graph, source: int, target: int, via: int, within: tuple[Reals, float], budget: Budget
+    one: PathFinder, other: PathFinder, source: int, target: int, via: int
 ) -> Ids | None:
-    local = layout(graph)
-    start, goal = int(local.rank[source]), int(local.rank[target])
-    with borrowed_search(graph) as search:
-        search.marks[via] = FLIPS
-        edges = path_of_parity(local.arcs, search, 0, start, goal, 1, *within, budget)
-        search.marks[via] = 0
-    return edges
-
-
-def _within_corridors(
-    graph: Graph, source: int, target: int, via: int, budget: Budget
-) -> Ids | None:
-    """A via path that exceeds the two distances by `slack` keeps within `slack` of each."""
-    middle = int(graph.tails[via])
-    if source == target or middle == graph.heads[via]:
-        return None
+    graph, budget = one.graph, one.budget
+    ends = [graph.tails[via], graph.heads[via], source, target]
+    tail, head, source, target = one.local.rank[ends].tolist()
+    if one.landmarks.unit:
+        both(lambda: one.search(tail, source), lambda: other.search(tail, target), budget, True)
+    else:  # a search that nothing steers would teach no more about the way to the target
+        one.search(tail, source)
+        other = one
+    guides = _Guide(one.frontier, one.goal), _Guide(other.frontier, other.goal)
     with (
-        two_path_finders(graph, None, budget) as finders,
-        graph.scratch("corridors", lambda: np.full(graph.num_vertices, np.inf)) as outside,
+        borrowed_frontier(graph) as frontier,
+        graph.scratch("onward", lambda: np.full(graph.num_vertices, NONE, np.int32)) as onward,
     ):
-        first, second = both(
-            lambda: finders[0].find(source, middle),
-            lambda: finders[1].find(middle, target),
-            budget,
-            graph.num_vertices >= landmarks.MIN_VERTICES,
-        )
-        if first is None or second is None:
-            return None
-        distances = total_weight(graph.weights, first), total_weight(graph.weights, second)
-        least = sum(distances)
-
-        def best_within(slack: float) -> Ids | None:
-            margin = slack + (least + slack) * (ROUNDING - 1)
-            with borrowed_search(graph) as search:
-                halves = zip(finders, distances, strict=True)
-                inside = np.concatenate([_corridor(f, d + margin, search) for f, d in halves])
-            outside[inside] = 0.0
-            edges = _over_edge(graph, source, target, via, (outside, np.finfo(float).max), budget)
-            outside[inside] = np.inf
-            return edges
-
-        for factor in _SLACKS:
-            slack = graph.weights[via] + factor * least / (len(first) + len(second))
-            if (edges := best_within(slack)) is not None:
-                excess = total_weight(graph.weights, edges) - least
-                # A path that exceeds the slack could be beaten by one outside the corridors.
-                return edges if excess <= slack else best_within(excess)
-    return _over_edge(graph, source, target, via, NO_BOUND, budget)
+        arcs, flag, first_path = one.local.arcs, budget.flag, _ancestors(one.frontier, source)
+        onward[first_path] = np.append(source, first_path[:-1])
+        is_found = _add_path(arcs, frontier, one.landmarks, *guides, onward, head, target, flag)
+        onward[first_path] = NONE
+        count_search(graph, frontier.num_reached)
+    budget.check()
+    if not is_found:
+        return None
+    halves = trace_back(one.frontier, source), trace_back(one.frontier, target)
+    return np.concatenate((halves[0], [via], halves[1][::-1]))
 
 
-def _corridor(finder: PathFinder, bound: float, search: ParitySearch) -> Ids:
-    """The ranks on every route of at most `bound` between the finder's ends."""
-    # With no edge marked there is no odd path, so the search reaches all that the bound allows.
-    ends = finder.goal, finder.start
-    path_of_parity(
-        finder.local.arcs, search, 0, *ends, 1, finder.widen(bound), bound, finder.budget
-    )
-    return search.reached[: search.num_reached].copy()
+@kernel
+def _ancestors(tree: Frontier, vertex: int) -> Ids:
+    """The vertex, and those before it back to the root."""
+    path, length = np.empty(len(tree.parent), np.int32), 0
+    while vertex != NONE:
+        path[length], vertex = vertex, tree.parent[vertex]
+        length += 1
+    return path[:length]
+
+
+@kernel
+def _add_path(
+    arcs: Adjacency,
+    frontier: Frontier,
+    landmarks: Landmarks,
+    first: _Guide,
+    second: _Guide,
+    onward: Ids,
+    start: int,
+    target: int,
+    flag: Flags,
+) -> bool:
+    """Find the second path, and leave both in the first guide's tree. False if there is none.
+
+    A vertex of the first path has room for one path only. So to enter it is to go on to the vertex
+    before it, and that is the one which gets the label. `onward` has the next vertex for each
+    one on the first path, and NONE for all others.
+    """
+    tree, heap, distance = first.tree, frontier.heap, frontier.distance
+    origin = start if onward[start] == NONE else tree.parent[start]
+    restart(frontier, origin)
+    size = 1
+    while size > 0 and not frontier.settled[target] and not stopped(flag):
+        vertex = as_index(heap.items[0])
+        size = pop(heap, size)
+        if frontier.settled[vertex]:
+            continue
+        frontier.settled[vertex] = 1
+        soon = arcs.first_out[as_index(heap.items[0])]
+        prefetch(arcs.head, soon)
+        prefetch(arcs.weight, soon)
+        # On the first path, one more turn of the loop enters the vertex itself, to go further back.
+        end = arcs.first_out[vertex + 1]
+        for arc in range(arcs.first_out[vertex], end + (onward[vertex] != NONE)):
+            head, further = as_index(vertex), distance[vertex]
+            if arc < end:
+                head, further = as_index(arcs.head[arc]), further + arcs.weight[arc]
+            if onward[head] != NONE:
+                if tree.parent[head] == NONE:
+                    continue
+                before = as_index(tree.parent[head])
+                head, further = before, further - (tree.distance[head] - tree.distance[before])
+            if further < distance[head] and not frontier.settled[head]:
+                note_reached(frontier, head)
+                distance[head], frontier.parent[head] = further, vertex
+                frontier.edge[head] = arcs.dart[arc] >> 1 if arc < end else NONE
+                ahead = min(_to_go(landmarks, first, head), _to_go(landmarks, second, head))
+                size = push(heap, size, further + ahead, head)
+    if frontier.settled[target]:
+        _reroute(frontier, tree, onward, target)
+    return bool(frontier.settled[target])
+
+
+@step
+def _to_go(landmarks: Landmarks, guide: _Guide, vertex: int) -> float:
+    """A lower bound on the way to the guide's goal, less the whole of its shortest path.
+
+    Along the first path the first guide's is exact, and the second's is no lower. So the least of
+    the two makes up for every refund, and no key of the search ever falls.
+    """
+    distance = guide.tree.distance
+    by_landmarks = least_distance(landmarks, vertex, guide.goal) - distance[guide.goal]
+    return max(by_landmarks, -distance[vertex])
+
+
+@step
+def _reroute(frontier: Frontier, tree: Frontier, onward: Ids, vertex: int) -> None:
+    """Each vertex that the second path enters now comes after the one that it was entered from."""
+    while vertex != NONE:
+        entered = vertex if onward[vertex] == NONE else onward[vertex]
+        tree.parent[entered], tree.edge[entered] = frontier.parent[vertex], frontier.edge[vertex]
+        vertex = frontier.parent[vertex]

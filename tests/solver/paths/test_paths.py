@@ -7,7 +7,6 @@ import pytest
 from oddpath_solver.errors import Cancelled, InvalidInput, Unsupported
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.paths import landmarks
-from oddpath_solver.paths import via as via_paths
 from oddpath_solver.paths.parity import parity_path
 from oddpath_solver.paths.shortest import shortest_path
 from oddpath_solver.paths.via import via_path
@@ -25,7 +24,6 @@ def cases(quick, monkeypatch, may_be_directed=False):
     for seed in seeds(quick):
         rng = random.Random(seed)
         monkeypatch.setattr(landmarks, "MIN_VERTICES", 100 * (seed % 3))
-        monkeypatch.setattr(via_paths, "MIN_VERTICES", 100 * (seed % 4 == 0))
         plain = random_multigraph(rng, 10, 16, directed=may_be_directed and rng.random() < 0.5)
         vertices = range(plain.num_vertices)
         zones = rng.sample(vertices, 2) if rng.random() < 0.15 else []
@@ -150,15 +148,24 @@ def test_a_cancelled_search_gives_no_answer_and_spoils_no_later_one():
     assert shortest_path(graph, 0, 2, closed=np.array([0], np.int32)).edges.tolist() == [2]
 
 
-def test_the_corridors_of_a_via_path_lose_nothing_on_larger_graphs(monkeypatch):
+def test_via_paths_on_larger_graphs_cost_what_a_flow_of_two_units_does(monkeypatch):
     monkeypatch.setattr(landmarks, "MIN_VERTICES", 0)
-    for seed in seeds(40):
+    for seed in seeds(6):
         rng = random.Random(seed)
-        plain = random_planar_multigraph(rng, 300, 600)
-        graph = solver_graph(plain)
+        plain = random_planar_multigraph(rng, 200, 400)
+        plain = plain._replace(edges=[(u, v, rng.randrange(9)) for u, v, _ in plain.edges])
+        graph, network = solver_graph(plain), nx.MultiDiGraph()
+        network.add_edges_from((((v, 0), (v, 1)) for v in range(plain.num_vertices)), capacity=1)
+        for u, v, weight in plain.edges:
+            network.add_edges_from([((u, 1), (v, 0)), ((v, 1), (u, 0))], weight=weight)
         for _ in range(12):
             ends, via = rng.sample(range(plain.num_vertices), 2), rng.randrange(len(plain.edges))
-            monkeypatch.setattr(via_paths, "MIN_VERTICES", 1000)
-            whole = via_path(graph, *ends, via)
-            monkeypatch.setattr(via_paths, "MIN_VERTICES", 0)
-            check_optimum(via_path(graph, *ends, via), whole.cost)
+            u, v, weight = plain.edges[via]
+            demands = {(u, 0): -1, (v, 0): -1, (ends[0], 1): 1, (ends[1], 1): 1}
+            nx.set_node_attributes(network, dict.fromkeys(network, 0) | demands, "demand")
+            route = via_path(graph, *ends, via)
+            try:
+                check_optimum(route, nx.min_cost_flow_cost(network) + weight)
+                check_path(plain, route, *ends)
+            except nx.NetworkXUnfeasible:
+                assert route.cost is None

@@ -129,6 +129,16 @@ def _fill(rng, request, graph, stored):
             "trips": rng.choices(_SOUND_REALS[:8], k=length),
         },
     }
+    if "roads" in fields:
+        works = rng.choices(edges, k=rng.randint(1, 2))
+        starts = (
+            graph.tails if request.graph.HasField("inline_graph") and m else [source] * (m or 1)
+        )
+        required["closed_edges"] = works
+        required["roads"] = [
+            {"source": starts[edge], "edges": [edge], "lowest_class": rng.randrange(14)}
+            for edge in works
+        ]
     sites = [{"edges": rng.choices(edges, k=rng.randint(1, 2))} for _ in range(1 + length)]
     optional = {
         "start": rng.choice(vertices),

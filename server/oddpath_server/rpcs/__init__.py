@@ -3,7 +3,7 @@
 from functools import partial
 
 from oddpath_server.calls.dispatch import Rpc
-from oddpath_server.rpcs import filters, planning, problems, routing, storage, traffic
+from oddpath_server.rpcs import detours, filters, planning, problems, routing, storage, traffic
 from oddpath_server.rpcs.solving import Resources, solve
 
 
@@ -22,6 +22,7 @@ def all_rpcs(resources: Resources) -> list[Rpc]:
         Rpc("Assign", on_graph(traffic.assign), "assigning trips"),
         Rpc("FindFilters", on_graph(filters.find_filters), "placing filters", early=True),
         Rpc("CheckFilters", on_graph(filters.check_filters), "checking the filters"),
+        Rpc("FindDetours", on_graph(detours.find_detours), "finding the detours"),
         Rpc("Divert", on_graph(problems.divert), "finding the diversion", early=True),
         Rpc("Scan", on_graph(problems.scan), "scanning"),
         Rpc("FindPath", on_graph(routing.find_path), "finding the path"),

@@ -1,5 +1,6 @@
 """The gaps in a cordon that its graph does not show: footways, and the edge of the map."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.edge_lines import midpoints, shape_points_at
 from oddpath_client.graph import Graph
-from oddpath_client.graph.refining import streets_if_known
+from oddpath_client.graph.refining import streets_if_known, way_back
 
 Ids = NDArray[Any]
 
@@ -30,7 +31,11 @@ def exits(graph: Graph) -> list[int]:
 
 
 def paths_across(
-    graph: Graph, cut: Sequence[int], sources: Sequence[int], targets: Sequence[int]
+    graph: Graph,
+    cut: Sequence[int],
+    sources: Sequence[int],
+    targets: Sequence[int],
+    stands: Sequence[tuple[int, int]] = (),
 ) -> list[Crossing] | None:
     """The footways, cycleways and paths that cross the line between a plan's sides.
 
@@ -43,6 +48,8 @@ def paths_across(
         cut: the edges that the barriers and the checkpoints stand on, in either direction.
         sources: the origin's vertices.
         targets: the destination's.
+        stands: edges of the cut, each with the end at which its barrier stands. The others are
+            cut in the middle.
     """
     if graph.labels.footways is None:
         return None
@@ -56,11 +63,8 @@ def paths_across(
 
     # Where a path meets a street, it joins the whole piece of the network that the street is in.
     node = graph.num_vertices + np.arange(paths.num_vertices)
-    assert paths.coordinates is not None and graph.coordinates is not None
-    met, edges = shape_points_at(graph, paths.coordinates)
-    ends = np.array([graph.tails[edges], graph.heads[edges]])
-    nearer = np.square(graph.coordinates[ends] - paths.coordinates[met]).sum(axis=2).argmin(axis=0)
-    node[met] = piece[ends[nearer, np.arange(len(met))]]
+    met, reached = _meetings(graph, paths, stands)
+    node[met] = piece[reached]
     tails, heads = node[paths.tails], node[paths.heads]
     _spread(sides, tails, heads)
     across = np.flatnonzero(sides[tails] != sides[heads])
@@ -69,6 +73,27 @@ def paths_across(
     points = midpoints(labels.shapes)[0].tolist() if len(across) else []
     columns: Any = labels.edge_keys, labels.edge_names, labels.edge_classes, map(tuple, points)
     return [Crossing(*each) for each in zip(*columns, strict=True)]
+
+
+def is_left_to_sealing(graph: Graph, key: object) -> bool:
+    """Whether a key is that of an edge on a way which only `seal` adds to this map."""
+    way, labels = str(key).partition(".")[0], graph.labels
+    if labels.footways is None or labels.way_ids is None or not re.fullmatch(r"-?\d{1,18}", way):
+        return False
+    return int(way) not in labels.way_ids and int(way) in labels.footways().labels.way_ids
+
+
+def _meetings(graph: Graph, paths: Graph, stands: Sequence[tuple[int, int]]) -> tuple[Ids, Ids]:
+    """The vertices of `paths` that lie on a street, and the end of it that each reaches."""
+    assert paths.coordinates is not None and graph.coordinates is not None
+    met, edges = shape_points_at(graph, paths.coordinates)
+    ends = np.array([graph.tails[edges], graph.heads[edges]])
+    gaps = np.square(graph.coordinates[ends] - paths.coordinates[met]).sum(axis=2)
+    reached = ends[gaps.argmin(axis=0), np.arange(len(met))]
+    for edge, junction in stands:
+        behind = ((edges == edge) | (edges == way_back(graph, edge))) & gaps.all(axis=0)
+        reached[behind] = graph.tails[edge] + graph.heads[edge] - junction
+    return met, reached
 
 
 def pieces_without(graph: Graph, cut: Sequence[int], streets: Ids | None) -> Ids:

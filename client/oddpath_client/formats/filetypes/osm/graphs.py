@@ -102,6 +102,7 @@ class Graphs:
                 edge_names=road_map.names[ways].tolist(),
                 edge_classes=road_map.rules.classes[ways].tolist(),
                 shapes=_shapes(road_map.lines, edges.starts, edges.stops),
+                way_ids=road_map.way_ids[ways],
                 geographic=True,
             )
             tails, heads = ends.reshape(2, -1)

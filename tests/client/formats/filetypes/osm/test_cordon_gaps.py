@@ -3,6 +3,7 @@
 import pytest
 
 from oddpath_client import InvalidInputError, read_graph
+from oddpath_client.questions.graphs.routes import PathQuestion
 from oddpath_client.questions.plan import PlanQuestion
 from oddpath_client.roads.cordons import exits, paths_across
 from tests.client.formats.filetypes.osm.test_road_map import ROAD, block
@@ -68,6 +69,15 @@ def test_each_path_across_the_line_counts_once_and_has_its_sealed_key(read):
     assert paths_across(sealed, cut, [sealed.vertex(100)], [sealed.vertex(140)]) == []
 
 
+def test_a_path_that_joins_a_closed_street_is_on_the_side_behind_the_barrier(read):
+    graph = read([*block()[::2], (2, [110, 120, 130], ROAD), (4, [100, 101, 120], "footway")])
+    graph = graph.for_planning()
+    street, origin, goal = graph.edge("2.1"), graph.vertex(100), graph.vertex(140)
+    for junction, count in ((110, 1), (130, 0)):
+        stands = [(street, graph.vertex(junction))]
+        assert len(paths_across(graph, [street], [origin], [goal], stands)) == count
+
+
 def exit_nodes(graph):
     graph = graph.for_planning()
     return sorted(graph.vertex_name(vertex) for vertex in exits(graph))
@@ -106,3 +116,13 @@ def test_andorras_main_roads_leave_for_france_and_spain(data):
     assert len(points) < 20
     for border in ([1.733, 42.548], [1.477, 42.438]):
         assert abs(points - border).max(axis=1).min() < 0.005
+
+
+def test_a_sealed_order_does_not_close_the_street_beside_its_footway(read, client, tmp_path):
+    town = Map([*block()[::2], (2, [110, 120, 130], ROAD), (4, [110, 111, 130], "footway")])
+    town.points[111] = (2 * DEGREES, DEGREES / 100)
+    question = PlanQuestion(100, 140, via_edges=["2.1"])
+    assert "1 footway, cycleway or path crosses" in str(question.ask(read(town), client))
+    question.ask(read(town, seal=True), client).write(tmp_path / "order.csv")
+    route = PathQuestion(100, 140, close=[tmp_path / "order.csv"]).ask(read(town), client)
+    assert route.found and "which only `seal` reads" in route.warnings[-1]

@@ -20,7 +20,10 @@ __all__ = ["Barriers", "Spots"]
 # Metres from the middle of the junction. Any nearer would be in the cross street, and any further
 # would lead drivers in. On a short edge it is a third of the length, so that its end is plain.
 _SETBACK = 8.0
-_COMPASS = "north north-east east south-east south south-west west north-west".split()
+_COMPASS = (
+    *("north", "north-east", "east", "south-east"),
+    *("south", "south-west", "west", "north-west"),
+)
 _KINDS = {
     TreatmentKind.DEAD_END: "dead end",
     TreatmentKind.MADE_TWO_WAY: "made two-way",
@@ -103,13 +106,13 @@ class Barriers(Spots):
         edge, junction, bearing = self.edges[at], treatment.junction, self.bearings[at]
         is_turned = self._graph.tails[edge] != junction
         near, far = self.cross_streets[at][:: -1 if is_turned else 1]
-        faces = "" if bearing is None else _COMPASS[round(bearing / 45 + 4) % 8]
+        faces = "" if bearing is None else _compass(bearing + 180)
         is_inside = junction not in self._places.streets.ends(edge)
-        stands = self._end(edge, junction, near, faces and f"its {faces} end")
-        stands = "part of the way along" if is_inside else stands
-        open_end = self._end(edge, treatment.open_end, "" if far == near else far, "the other end")
-        if open_end == stands:
-            open_end = f"at the other end, which is also {open_end}"
+        stands = "part of the way along" if is_inside else self._end(treatment, junction, near)
+        open_end = self._end(treatment, treatment.open_end, "" if far == near else far)
+        if open_end == stands and self._side(treatment, junction):
+            stands += f" ({self._side(treatment, junction)})"
+            open_end += f" ({self._side(treatment, treatment.open_end)})"
         is_gate = self.is_bus_gate[at]
         signs = ["NO MOTOR VEHICLES, EXCEPT BUSES" if is_gate else self.sign]
         signs[0] += " on the barrier"
@@ -133,17 +136,28 @@ class Barriers(Spots):
         kind = f"bus gate, {kind}" if is_gate else kind
         return _Instructions(kind, stands, faces, behind, "; ".join(signs), " ".join(changes))
 
-    def _end(self, edge: int, junction: int, beyond: str, which: str) -> str:
+    def _end(self, treatment: Treatment, vertex: int, beyond: str) -> str:
         """An end of a street: by the street that meets it there, or else by one further on."""
-        own = names_in(wording.street_name(self._graph, edge))
-        if others := [name for name in self._places.streets.names_at(junction) if name not in own]:
-            return f"at {others[0]}"
-        name = wording.vertex_name(self._graph, junction)
-        if any(map(str.isalpha, name)):
-            return f"at {name}"
-        if not which or not self._graph.labels.street_map:
-            return f"at junction {name}"
-        return f"at {which}" + f", towards {beyond}" * any(map(str.isalpha, beyond))
+        graph, streets = self._graph, self._places.streets
+        own = {name for e in treatment.edges for name in names_in(wording.street_name(graph, e))}
+        others = [name for name in streets.names_at(vertex) if name not in own]
+        name, side = wording.vertex_name(graph, vertex), self._side(treatment, vertex)
+        towards = f", towards {beyond}" * (beyond not in own and any(map(str.isalpha, beyond)))
+        if (graph.road_column("road_forms")[streets.edges_at(vertex)] & RoadForm.ROUNDABOUT).any():
+            ours = f" at its {side}" * bool(side)
+            return f"at the roundabout with {others[0]}" if others else f"at the roundabout{ours}{towards}"
+        if others or any(map(str.isalpha, name)):
+            return f"at {others[0] if others else name}"
+        return f"at its {side}{towards}" if side and graph.labels.street_map else f"at junction {name}"
+
+    def _side(self, treatment: Treatment, vertex: int) -> str:
+        """Such as "north end", for one of a treatment's two vertices, if the graph is a map."""
+        measure, other = self._places.measure, treatment.junction + treatment.open_end - vertex
+        if self._stands is None or not measure.reference.on_earth:
+            return ""
+        east, north = measure.around(measure.points[vertex], measure.points[other])
+        is_known = np.hypot(east, north) > 0
+        return f"{_compass(np.degrees(np.arctan2(east, north)))} end" if is_known else ""
 
     def _is_fast(self, edge: int) -> bool:
         kind = self._graph.road_column("road_classes")[edge]
@@ -151,9 +165,14 @@ class Barriers(Spots):
 
     @cached_property
     def cautions(self) -> list[list[str]]:
-        found = super().cautions
+        found, forms = super().cautions, self._graph.road_column("road_forms")
         for own, treatment, is_gate in zip(found, self.treatments, self.is_bus_gate, strict=False):
             own += ["It shuts in those who live on this street."] * treatment.cut_off
+            in_tunnel = forms[treatment.edges] & RoadForm.TUNNEL > 0
+            if treatment.two_way_edges and in_tunnel.any():
+                own.append("The street that becomes two-way has a tunnel: check its width.")
+            elif treatment.kind is TreatmentKind.EMPTY and 0 < in_tunnel.sum() < len(in_tunnel):
+                own.append("Check that no property has its entrance on the tunnel's approaches.")
             own += ["A bus gate needs staff or a camera, or cars will use it."] * is_gate
         return found
 
@@ -254,3 +273,7 @@ class Barriers(Spots):
                 stop._replace(place=place, facts=own | dict(stop.facts), bearing=self.bearings[at])
             )
         return found
+
+
+def _compass(bearing: float) -> str:
+    return _COMPASS[round(bearing / 45) % 8]

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.geo.components import lowest_connected
 from oddpath_client.places.settlements import Settlement
 from oddpath_client.places.trips import Trip
 from oddpath_client.plans import Plan
 from oddpath_client.reports.text import Text
-from oddpath_client.roads.cordons import Crossing, exits, paths_across
+from oddpath_client.roads.cordons import Crossing, exits, paths_across, pieces_without
 from oddpath_client.wording import counted
 
 _ORIGIN, _DESTINATION = 1, 2
@@ -32,10 +31,7 @@ class Line:
         sides = np.zeros(graph.num_vertices, np.int8)
         if not self._holds:
             return sides
-        low, high = np.minimum(graph.tails, graph.heads), np.maximum(graph.tails, graph.heads)
-        pairs, streets = low.astype(np.int64) << 32 | high, trip.places.streets.ids
-        is_open = ~(np.isin(pairs, pairs[self._cut]) & np.isin(streets, streets[self._cut]))
-        piece = lowest_connected(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
+        piece = pieces_without(graph, self._cut, trip.places.streets.ids)
         sides[piece[trip.sources]], sides[piece[trip.targets]] = _ORIGIN, _DESTINATION
         return sides[piece]
 

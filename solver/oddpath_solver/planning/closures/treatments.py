@@ -77,7 +77,7 @@ class StreetTreater:
         ]
         runs = [bool(self._trip.streets.legal_edge[each.way] != NONE) for each in layouts]
         is_one_way = runs[0] != runs[1]
-        is_empty = is_one_way and not any(map(self._has_frontage, edges))
+        is_empty = is_one_way and not self._has_frontage(edges)
         if fixed is not None and layouts[0].place != layouts[1].place:
             chosen = min(layouts, key=lambda each: each.place)
         elif is_one_way:
@@ -126,11 +126,13 @@ class StreetTreater:
         cost, cheapest = min((float(costs[edge]), edge) for edge in edges)
         return _Segment(edges, legal if is_one_way else [], bool(legal), cost, cheapest)
 
-    def _has_frontage(self, edge: int) -> bool:
-        return (
-            self._classes[edge] not in _CLASSES_WITHOUT_FRONTAGE
-            and not self._forms[edge] & _FORMS_WITHOUT_FRONTAGE
-        )
+    def _has_frontage(self, edges: list[int]) -> bool:
+        """The short open stretches of a tunnel's bore are its approaches, where nobody lives."""
+        forms, weights = self._forms[edges], self._graph.weights[edges]
+        fronts = ~np.isin(self._classes[edges], _CLASSES_WITHOUT_FRONTAGE)
+        fronts &= forms & _FORMS_WITHOUT_FRONTAGE == 0
+        is_bore = weights[forms & RoadForm.TUNNEL != 0].sum() > weights.sum() / 2
+        return bool(fronts.any() and not is_bore)
 
     def _merit(self, layout: _Layout) -> tuple[object, ...]:
         """Of the two ends of a two-way street, the barrier takes the one for which this is more."""

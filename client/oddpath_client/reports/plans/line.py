@@ -23,6 +23,7 @@ class Line:
         self._trip, self._holds = trip, plan.holds and bool(trip.sources)
         existing = plan.existing.edges if plan.existing else ()
         self._cut = [*plan.edges, *plan.checkpoints, *existing]
+        self._stands = [(each.edge, each.junction) for each in plan.treatments]
 
     @cached_property
     def _sides(self) -> NDArray[np.int8]:
@@ -62,9 +63,9 @@ class Line:
     def paths(self) -> list[Crossing] | None:
         """The footways, cycleways and paths across it, if the map has a record of those."""
         trip = self._trip
-        return (
-            paths_across(trip.graph, self._cut, trip.sources, trip.targets) if self._holds else None
-        )
+        if not self._holds:
+            return None
+        return paths_across(trip.graph, self._cut, trip.sources, trip.targets, self._stands)
 
     @property
     def divided(self) -> list[Settlement]:

@@ -61,7 +61,9 @@ def _town(job: Job, request: wire.FindFiltersRequest | wire.CheckFiltersRequest)
     return Town(job.graph, read(main, "edges"), read(main, "sides"), main.split_bends, existing)
 
 
-def _parts(job: Job, response: Any, results: Iterable[BlockScheme | SchemeSummary]) -> Iterator[Part]:
+def _parts(
+    job: Job, response: Any, results: Iterable[BlockScheme | SchemeSummary]
+) -> Iterator[Part]:
     since = 0.0
     for result in results:
         if isinstance(result, BlockScheme):
@@ -78,8 +80,8 @@ def _block_parts(response: Any, scheme: BlockScheme, seconds: float) -> Iterator
     block = wire.BlockScheme(
         num_streets=scheme.num_streets,
         num_sides=scheme.num_sides,
-        before=scheme.before._asdict(),
-        after=scheme.after._asdict(),
+        before=wire.ThroughTraffic(**scheme.before._asdict()),
+        after=wire.ThroughTraffic(**scheme.after._asdict()),
         explanation=scheme.explanation,
         full_cost=scheme.full_cost,
     )
@@ -89,7 +91,9 @@ def _block_parts(response: Any, scheme: BlockScheme, seconds: float) -> Iterator
     for source, target, edges, length, around in scheme.rat_runs:
         added = block.rat_runs.add(source=source, target=target, length=length, around=around)
         fill(added, {"edges": edges})
-    pieces = split(response(block=block), {f"block.{name}": getattr(scheme, name) for name in _COLUMNS})
+    pieces = split(
+        response(block=block), {f"block.{name}": getattr(scheme, name) for name in _COLUMNS}
+    )
     # Joined messages merge, so this sets the field in a part that is already serialised.
     continued = response(continued=True).SerializeToString()
     for piece, following in pairwise(chain(pieces, [b""])):

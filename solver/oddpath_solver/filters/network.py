@@ -48,7 +48,7 @@ class StreetNetwork(NamedTuple):
         return self.path[self.first_edge[way] : self.first_edge[way + 1]]
 
 
-def ranges(begins: Ids, ends: Ids) -> NDArray[np.int64]:
+def ranges(begins: NDArray[np.integer], ends: NDArray[np.integer]) -> NDArray[np.int64]:
     """The numbers from each begin up to its end, one range after another."""
     sizes = ends - begins
     return np.repeat(begins - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())

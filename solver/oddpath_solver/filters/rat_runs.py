@@ -8,8 +8,15 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, Reals
 from oddpath_solver.filters.blocks import Block, Measures
-from oddpath_solver.filters.distances import Tree, WayArcs, arcs_to, clear, grow, new_tree
-from oddpath_solver.filters.distances import shortest_tree
+from oddpath_solver.filters.distances import (
+    Tree,
+    WayArcs,
+    arcs_to,
+    clear,
+    grow,
+    new_tree,
+    shortest_tree,
+)
 from oddpath_solver.filters.network import ranges
 from oddpath_solver.filters.results import RatRun, ThroughTraffic
 from oddpath_solver.filters.town import Town
@@ -25,7 +32,8 @@ class TrafficMeter:
     def __init__(self, town: Town, block: Block) -> None:
         self._town, self._block = town, block
         sides = block.sides.astype(np.float32)
-        is_pair = (sides.T @ sides == 0) & block.sides.any(axis=0) & block.sides.any(axis=0)[:, None]
+        has_side = sides.sum(axis=0) > 0
+        is_pair = (sides.T @ sides == 0) & has_side & has_side[:, None]
         self._around = np.full(is_pair.shape, np.nan)
         """NaN for a pair of entrances with a side in common."""
         if is_pair.any():
@@ -33,12 +41,19 @@ class TrafficMeter:
         self._tree = new_tree(block.arcs)
 
     def measure(self, measures: Measures) -> tuple[ThroughTraffic, Reals, Reals]:
-        """The total; each street's part in it; and for each pair of entrances the rat run's length."""
+        """The total, each street's part in it, and the rat run's length for each two entrances."""
         block = self._block
         through, loads = np.full(self._around.shape, np.inf), np.zeros(len(block.runs) + 1)
         lengths = self._lengths(measures)
         volume = _assign(
-            block.arcs, lengths, block.entries, block.exits, self._around, self._tree, through, loads
+            block.arcs,
+            lengths,
+            block.entries,
+            block.exits,
+            self._around,
+            self._tree,
+            through,
+            loads,
         )
         total = ThroughTraffic(int(np.isfinite(through).sum()), volume)
         return total, loads[:-1].reshape(-1, 2).sum(axis=1), through
@@ -58,8 +73,10 @@ class TrafficMeter:
             if is_shown[ways >> 1].mean() > 0.5:
                 continue
             is_shown[ways >> 1] = True
-            ends = block.entrances[pairs[at]].tolist()
-            found.append(RatRun(*ends, self._edges(ways), float(length[at]), float(around[at])))
+            start, end = block.entrances[pairs[at]].tolist()
+            found.append(
+                RatRun(start, end, self._edges(ways), float(length[at]), float(around[at]))
+            )
             if len(found) == count:
                 break
         return tuple(found)

@@ -4,6 +4,8 @@ The rules ask only that everyone can reach some main road. Where main roads are 
 by minor streets alone, a scheme can keep the rules and still part them from the town.
 """
 
+from typing import Any
+
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Ids, no_ids
@@ -31,13 +33,15 @@ def treat_and_survey(
 
 
 def _with_ways_back(graph: Graph, edges: Ids) -> Graph:
-    """The graph with an opposite for each of the edges that has none. All ids keep their meaning."""
+    """The graph with an opposite for each of the edges. All ids keep their meaning."""
     if not len(edges):
         return graph
     every = np.arange(graph.num_edges, dtype=np.int32)
     copied = np.append(every, edges)
     roads = graph.roads._replace(streets=graph.roads.streets if len(graph.roads.streets) else every)
-    columns = {name: each[copied] for name, each in roads.filled.items() if "turn_ban" not in name}
+    columns: dict[str, Any] = {
+        name: each[copied] for name, each in roads.filled.items() if "turn_ban" not in name
+    }
     return Graph(
         graph.num_vertices,
         np.append(graph.tails, graph.heads[edges]),
@@ -68,7 +72,8 @@ def _links(town: Town, filters: Ids, hub: int, severed: Ids) -> Ids:
     for _ in range(_MOST_LINKS):
         tree = shortest_tree(arcs, costs, seeds)
         needed = tree.distance[goals]
-        goals, needed = (each[(needed > 0) & (needed < np.inf)] for each in (goals, needed))
+        is_left = (needed > 0) & (needed < np.inf)
+        goals, needed = goals[is_left], needed[is_left]
         if not len(goals):
             break
         route = arcs.way[arcs_to(arcs, tree, goals[needed.argmin()])]

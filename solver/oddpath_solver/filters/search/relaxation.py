@@ -8,7 +8,8 @@ constraint would let a node be reached from one side and left towards another.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,8 +29,6 @@ _STEEPEST_EDGE = 2
 as many steps."""
 _IDLE_ROUNDS = 3
 """An island's row is dropped once it has been slack for so many solves."""
-
-Numbers = NDArray[np.integer]
 
 
 class Point(NamedTuple):
@@ -78,10 +77,14 @@ class Relaxation:
         self._unit = max(paid.min(), float(np.median(paid)) / 1e6) if len(paid) else 1.0
         self._highs = highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "presolve": "off"}
-        for name, value in (options | {"simplex_dual_edge_weight_strategy": _STEEPEST_EDGE}).items():
+        for name, value in (
+            options | {"simplex_dual_edge_weight_strategy": _STEEPEST_EDGE}
+        ).items():
             highs.setOptionValue(name, value)
         highs.addVars(columns.size, np.zeros(columns.size), self._upper)
-        highs.changeColsCost(columns.size, columns.ravel(), np.minimum(costs / self._unit, _DEAREST))
+        highs.changeColsCost(
+            columns.size, columns.ravel(), np.minimum(costs / self._unit, _DEAREST)
+        )
         self._add_rows(len(self.shares), [(self.shares // sides, self.shares, 1)], 1, 1)
         rows = np.arange(losses.size)
         near, far = self.shares[instance.near[links]], self.shares[instance.far[links]]
@@ -100,7 +103,7 @@ class Relaxation:
         self._fixed = values
 
     def solve(self, cutoff: float) -> Point | float | None:
-        """The optimum; or a bound of `cutoff` or more; or None if it was stopped or HiGHS failed."""
+        """The optimum; or a bound of `cutoff` or more; or None if stopped, or if HiGHS failed."""
         highs = self._highs
         highs.setOptionValue("objective_bound", cutoff / self._unit)
         status = "kTimeLimit"
@@ -146,7 +149,8 @@ class Relaxation:
         goals, rows, ways = self._finder.find(np.where(self._always_open, 1.0, openness), demands)
         if len(goals):
             shares, plus = self._goal_shares[goals, sides], self._plus[ways, sides]
-            own, rows = np.arange(len(goals)).repeat(plus.shape[1]), rows.repeat(plus.shape[1])
+            width = plus.shape[1]
+            own, rows = np.arange(len(goals), dtype=np.int32).repeat(width), rows.repeat(width)
             terms = [(own, shares, -1), (rows, plus, 1), (rows, self._minus[ways, sides], -1)]
             self._add_rows(len(goals), terms)
 
@@ -159,7 +163,7 @@ class Relaxation:
     def _add_rows(
         self,
         count: int,
-        terms: list[tuple[Numbers, Numbers, int]],
+        terms: Sequence[tuple[NDArray[Any], NDArray[Any], int]],
         least: float = 0,
         most: float = math.inf,
     ) -> None:

@@ -65,22 +65,18 @@ def _relabellings(instance: FilterInstance, scheme: Scheme) -> Iterator[Ids]:
     np.add.at(whole, cell, own)
     for one, other in ((near, far), (far, near)):
         np.add.at(whole, (cell[one], labels[other]), -weights * ~is_inside)
+    sides, of_cell = np.arange(instance.num_sides), labels[np.unique(cell, return_index=True)[1]]
 
     # A further filter can pay for itself by sparing a change of direction.
     allowances = [EQUAL * scheme.cost]
     if scheme.measures.two_way.any():
         allowances.append(allowances[0] + block.two_way_cost)
     for allowance in allowances:
-        for changes, members in (
-            (single, lambda row: row),
-            (whole, lambda row: cell == row),
-            (double, lambda row: pairs[row]),
-        ):
-            is_current = np.zeros(changes.shape, np.bool_)
-            first = labels[pairs[:, 0]] if changes is double else labels
-            if changes is not whole:
-                is_current[np.arange(len(changes)), first] = True
-            for row, side in np.argwhere((changes <= allowance) & ~is_current):
+        for changes, now in ((single, labels), (whole, of_cell), (double, labels[pairs[:, 0]])):
+            for row, side in np.argwhere((changes <= allowance) & (now[:, None] != sides)):
+                members = (
+                    row if changes is single else pairs[row] if changes is double else cell == row
+                )
                 moved = labels.copy()
-                moved[members(row)] = side
+                moved[members] = side
                 yield moved

@@ -1,0 +1,1 @@
+"""Schemes of modal filters as people read them."""

@@ -1,0 +1,27 @@
+"""A question about filters, with its places looked up."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from oddpath_client.graph import Graph
+from oddpath_client.places.finding import Places
+from oddpath_client.places.main_roads import MainRoads
+from oddpath_client.plans import Closures
+
+
+class Setting(NamedTuple):
+    """All ids are those of `graph`."""
+
+    places: Places
+    roads: MainRoads
+    within: list[int] | None = None
+    """An edge of each block that was asked for, or None for all."""
+    outlines: Sequence[Any] = ()
+    """The polygons that chose them."""
+    protected: Sequence[int] = ()
+    existing: Closures | None = None
+    """The streets that were closed already."""
+
+    @property
+    def graph(self) -> Graph:
+        return self.places.index.graph

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from oddpath_client.calls.rpcs.detours import ClosedRoad, Detour
     from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
+    from oddpath_client.filter_schemes import BlockScheme, FilterScheme, RatRun
     from oddpath_client.formats import read_graph, write_graph
     from oddpath_client.graph import Access, Graph, Labels, RoadClass, RoadForm, Roads
     from oddpath_client.lazy import Groups
@@ -52,6 +53,8 @@ if TYPE_CHECKING:
     from oddpath_client.questions.asking.question import Question
     from oddpath_client.questions.check import CheckQuestion
     from oddpath_client.questions.detour import DetourQuestion
+    from oddpath_client.questions.filters.check import FilterCheckQuestion
+    from oddpath_client.questions.filters.find import FiltersQuestion
     from oddpath_client.questions.graphs.divert import DivertQuestion
     from oddpath_client.questions.graphs.matrix import MatrixQuestion
     from oddpath_client.questions.graphs.routes import (
@@ -89,6 +92,7 @@ __all__ = [
     "AsyncRemoteGraph",
     "AsyncStream",
     "AuthenticationError",
+    "BlockScheme",
     "BusyError",
     "CheckQuestion",
     "Client",
@@ -109,6 +113,9 @@ __all__ = [
     "DivertQuestion",
     "EmbedQuestion",
     "Embedding",
+    "FilterCheckQuestion",
+    "FilterScheme",
+    "FiltersQuestion",
     "FormatError",
     "Graph",
     "GraphInfo",
@@ -135,6 +142,7 @@ __all__ = [
     "PlanQuestion",
     "Question",
     "Ranking",
+    "RatRun",
     "Remedy",
     "RemoteGraph",
     "Result",
@@ -163,6 +171,7 @@ __all__ = [
 
 # Every other name that is not imported above is a result.
 _MODULES = {
+    **dict.fromkeys(("BlockScheme", "FilterScheme", "RatRun"), "filter_schemes"),
     "Access": "graph",
     "Answer": "questions.asking.answer",
     "AsyncClient": "aio",
@@ -180,6 +189,8 @@ _MODULES = {
     "DisjointQuestion": "questions.graphs.routes",
     "DivertQuestion": "questions.graphs.divert",
     "EmbedQuestion": "questions.graphs.structure",
+    "FilterCheckQuestion": "questions.filters.check",
+    "FiltersQuestion": "questions.filters.find",
     "Graph": "graph",
     "Groups": "lazy",
     "Impact": "plans",

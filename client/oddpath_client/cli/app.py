@@ -15,6 +15,7 @@ from oddpath_client.errors import MissingExtraError
 _MODULES = {
     "plan": ["plan", "check"],
     "detour": ["detour"],
+    "filters": ["filters"],
     "map": ["map"],
     "diversions": ["divert", "scan"],
     "routes": ["path", "walk", "disjoint", "cover"],

@@ -10,6 +10,7 @@ QUESTIONS = {
     "plan": "plan.PlanQuestion",
     "check": "check.CheckQuestion",
     "detour": "detour.DetourQuestion",
+    "filters": "filters.find.FiltersQuestion",
     "divert": "graphs.divert.DivertQuestion",
     "scan": "graphs.scan.ScanQuestion",
     "path": "graphs.routes.PathQuestion",

@@ -8,7 +8,7 @@ from tests.support.commands import spawned
 COMMANDS = [
     *"plan check divert scan path walk matrix prepare disjoint cover".split(),
     *"info embed convert serve".split(),
-    *("find", "map", "detour"),
+    *("find", "map", "filters", "detour"),
     "warm",
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),
     *(f"graphs {action}" for action in ("list", "describe", "delete")),

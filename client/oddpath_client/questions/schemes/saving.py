@@ -131,7 +131,11 @@ def measures_of(scene: Scene) -> list[Measure]:
 
 def _measures_in(graph: Graph, layer: Layer) -> Iterator[Measure]:
     places, reference = Places(graph), Georeference.of(graph.labels)
+    # A street that is made two-way is drawn with all its edges, but is one measure.
+    kept = set(places.streets.one_each(layer.edges))
     for at, edge in enumerate(layer.edges.tolist()):
+        if layer.role == "two_way" and edge not in kept:
+            continue
         key = graph.edge_key(edge)
         saved = Measure(
             KINDS[layer.role],

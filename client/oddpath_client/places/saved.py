@@ -32,7 +32,7 @@ class Measure:
     edge: str | int | None = None
     """The edge's key, which a newer map may have given to another edge."""
     treatment: str = ""
-    """For the reader. It is worked out anew for each answer."""
+    """It is worked out anew for each answer. Routes for buses pass one that says "bus gate"."""
 
     def __str__(self) -> str:
         position = self.position and "at {:.7g},{:.7g}".format(*self.position)

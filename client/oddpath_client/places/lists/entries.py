@@ -76,7 +76,9 @@ class Entry:
         if not key or columns.street is None or [each.geom_type for each in parts] != ["Point"]:
             return None
         between = tuple(filter(None, map(self._cell, columns.cross_streets)))
-        return Measure("barrier", self._street, between, (parts[0].x, parts[0].y), key)
+        treatment = dict(zip(self._listing.headings, self._row.cells, strict=True)).get("treatment")
+        position = parts[0].x, parts[0].y
+        return Measure("barrier", self._street, between, position, key, treatment or "")
 
     def _cell(self, column: int | None) -> str:
         return "" if column is None else self._row.cells[column]

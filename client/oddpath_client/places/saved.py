@@ -12,6 +12,7 @@ from oddpath_client.places.finding import Places
 from oddpath_client.places.gazetteer import folded
 from oddpath_client.places.measure import StreetPoint
 from oddpath_client.places.streets import located
+from oddpath_client.roads.cordons import is_left_to_sealing
 
 # In metres. A position that is rounded, or a street that is redrawn, is off by up to the first.
 # Beyond the second, a street of the same name is another stretch.
@@ -50,6 +51,9 @@ def find_again(places: Places, saved: Measure) -> int | None:
         keyed = None if saved.edge is None else places.edge_by_key(saved.edge)
     if keyed is not None and saved.street and not _is_called(places, keyed, saved.street):
         keyed = None
+    if keyed is None and is_left_to_sealing(graph, saved.edge):
+        places.warnings.append(f"{saved} is left out: it is on a path, which only `seal` reads")
+        return None
     if saved.position is not None and places.measure.has_positions:
         return _by_position(places, saved, keyed)
     if keyed is None and saved.street:
@@ -79,7 +83,7 @@ def _by_position(places: Places, saved: Measure, keyed: int | None) -> int | Non
         return same.edge
     if near and near[0].distance <= close:
         found = near[0]
-        if saved.street:
+        if saved.street or saved.edge is not None:
             now = places.streets.describe(found.edge)
             places.warnings.append(f"{saved} is taken to be on {now}, which lies at its position")
         return found.edge

@@ -17,13 +17,15 @@ from oddpath_client.places.demand.homes import drawn, frontage
 from oddpath_client.places.demand.trips import Trips
 from oddpath_client.places.demand.zone_files import ZoneFile, own_zones, read_zones
 from oddpath_client.places.finding import Places, format_position
-from oddpath_client.places.measure import POSITION
+from oddpath_client.places.positions import POSITION, read_position
 from oddpath_client.wording import counted
 
 _MOST_POINTS = 12
 """For one zone. The pairs to be solved grow with the square of this."""
 _MOST_PAIRS = 400_000
 """A larger table gets fewer points for each zone, and at least one."""
+_ON_THE_SPOT = 10.0
+"""In metres. A position so near a vertex means that vertex, even on a motorway."""
 _FAR = 1000.0
 """In metres. A zone that has to move further to a junction gets a warning."""
 
@@ -71,22 +73,21 @@ def _at(vertices: Sequence[int]) -> _Zone:
 
 def _by_name(table: TripTable, places: Places) -> list[_Zone]:
     found: dict[int, _Zone] = {}
-    positions: dict[int, Sequence[str]] = {}
+    positions: dict[int, tuple[float, float]] = {}
     graph = places.index.graph
     for at, name in enumerate(table.zones):
         if len(own := graph.vertices_named(name)) == 1:
             found[at] = _at(own)
-        elif position := POSITION.fullmatch(name):
-            positions[at] = position.groups()
-        else:
-            try:
+            continue
+        try:
+            if POSITION.fullmatch(name) and places.measure.has_positions:
+                positions[at] = read_position(name)[:2]
+            else:
                 found[at] = _at([places.vertex(name)])
-            except InvalidInputError as error:
-                cause = f"zone {quoted(name)} is unknown: {str(error).rstrip('.')}"
-                raise table.error(at, f"{cause} (`zones` takes a file of zones)") from None
+        except InvalidInputError as error:
+            cause = f"zone {quoted(name)} is unknown: {str(error).rstrip('.')}"
+            raise table.error(at, f"{cause} (`zones` takes a file of zones)") from None
     if positions:
-        if not places.measure.has_positions:
-            raise table.error(min(positions), "a zone is a position, but the map has none")
         points = places.measure.on_map(np.array(list(positions.values()), float))
         found |= _snapped(table, places, dict(zip(positions, points, strict=True)))
     return [found[at] for at in range(len(table.zones))]
@@ -134,19 +135,27 @@ def _snapped(table: TripTable, places: Places, points: dict[int, Points]) -> dic
     measure, given = places.measure, np.array(list(points.values()))
     centre, far = np.mean(measure.bounds, axis=0), measure.typical(_FAR)
     flat = measure.around(measure.points, centre)
-    homes = np.flatnonzero((places.index.graph.cached(frontage) > 0) & ~np.isnan(flat).any(axis=1))
-    away, nearest = KDTree(flat[homes]).query(np.nan_to_num(measure.around(given, centre), nan=1e9))
-    vertices, zones = np.append(homes, -1)[nearest], list(points)
+    sought, graph = np.nan_to_num(measure.around(given, centre), nan=1e15), places.index.graph
+
+    def nearest(among: Ids) -> tuple[Reals, Ids]:
+        among = among[~np.isnan(flat[among]).any(axis=1)]
+        away, found = KDTree(flat[among]).query(sought)
+        return away, np.append(among, -1)[found]
+
+    away, vertices = nearest(np.flatnonzero(graph.cached(frontage)))
+    least, any_vertices = nearest(np.union1d(graph.tails, graph.heads))
+    stays = (least <= measure.typical(_ON_THE_SPOT)) | (least + far < away)
+    away, vertices, zones = (
+        np.where(stays, least, away),
+        np.where(stays, any_vertices, vertices),
+        list(points),
+    )
     for at in np.flatnonzero(away > far).tolist():
         try:
             measure.position(format_position(given[at]), lambda p: measure.nearest_vertex(p)[1])
         except InvalidInputError as error:
-            raise table.error(
-                zones[at], f"zone {quoted(table.zones[zones[at]])}: {error}"
-            ) from None
-        vertex, distance = measure.nearest_vertex(given[at])
-        if distance + far < away[at]:
-            vertices[at], away[at] = vertex, distance
+            name = quoted(table.zones[zones[at]])
+            raise table.error(zones[at], f"zone {name}: {error}") from None
     if count := np.count_nonzero(away > far):
         places.warnings.append(
             f"{counted(int(count), 'zone')} had to move far to a junction; "

@@ -74,8 +74,9 @@ class AssignmentReport:
         # An undirected edge is one feature of a GIS file, so its band is for both directions.
         sizes, is_over = flows.sum(axis=0), (self._loads > 1).any(axis=0)
         for chosen, colour, label in (
-            (~is_over, style.BLUE, "{} vehicles"),
-            (is_over, style.RED, "{}, over capacity"),
+            (sizes == 0, style.NETWORK, ""),
+            ((sizes > 0) & ~is_over, style.BLUE, "{} vehicles"),
+            (is_over, style.RED, "Over capacity"),
         ):
             edges = np.flatnonzero(chosen)
             own = {name: np.array(cells, object)[edges] for name, cells in columns.items()}

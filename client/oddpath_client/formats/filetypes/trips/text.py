@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from oddpath_client.formats.filetypes.trips.table import (
 from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.tables.factorize import coded_texts
 from oddpath_client.formats.tables.headings import Headings
-from oddpath_client.formats.tables.layout import find_layout
+from oddpath_client.formats.tables.layout import COMMENTS, find_layout
 from oddpath_client.formats.tables.numerals import TOTAL, is_number, whole_name
 from oddpath_client.formats.tables.rows import read_table
 from oddpath_client.formats.tables.table import Table
@@ -29,6 +30,7 @@ _TRIPS = re.compile(r"(num|od)?(trips?|volume|demand|flows?|vehicles|count)")
 
 
 def read(source: Source, column: str | None) -> TripTable:
+    _fill_corner(source)
     layout = find_layout(source, lambda headings: _ends(headings) is not None)
     table, has_header = read_table(source, layout), layout.header_line is not None
     if not len(table):
@@ -36,7 +38,8 @@ def read(source: Source, column: str | None) -> TripTable:
     top = list(table.header) if has_header else _row(table, 0)
     body = table if has_header else table.take(np.arange(1, len(table)))
     ends = _ends(table.headings)
-    if ends is not None:
+    # A square table's zones may be called D, or End.
+    if ends is not None and not (len(body) and set(body.texts(0, 0, len(top))) == set(top[1:])):
         return _long(table, ends, column)
     if _is_square(top, body):
         if column is not None:
@@ -56,6 +59,15 @@ def read(source: Source, column: str | None) -> TripTable:
 def zone_name(text: str) -> str:
     """A data frame writes zone 7 as 7.0."""
     return text if (number := whole_name(text)) is None else str(number)
+
+
+def _fill_corner(source: Source) -> None:
+    """Among tabs or spaces, a square table's empty first cell would pass for an indent."""
+    lines = list(islice(source.lines(COMMENTS), 2))
+    if len(lines) == 2 and source.utf8[lines[0].start] in b" \t":
+        first, second = (line.text.split("\t" if "\t" in lines[1].text else None) for line in lines)
+        if len(first) + 1 == len(second) and not re.search("[;|]|, ", lines[1].text):
+            source.utf8 = source.utf8[: lines[0].start] + b"zone" + source.utf8[lines[0].start :]
 
 
 def _row(table: Table, row: int) -> list[str]:
@@ -78,7 +90,7 @@ def _ends(headings: Headings) -> tuple[list[int], list[int]] | None:
 
 def _is_square(top: Sequence[str], body: Table) -> bool:
     across, down = (
-        [zone_name(name) for name in names if not TOTAL.fullmatch(name)]
+        [zone_name(name).casefold() for name in names if not TOTAL.fullmatch(name)]
         for names in (top[1:], body.texts(0))
     )
     if is_number(top[0]):

@@ -60,9 +60,7 @@ def band_layers(
     for low, high in pairwise(bounds):
         if len(kept := np.flatnonzero((sizes >= low) & (sizes < high))):
             width = _THINNEST + scale * (low + min(high, widest)) / 2
-            words = (
-                f"{amount(low)} to {amount(high)}" if high < math.inf else f"{amount(low)} or more"
-            )
+            words = f"{amount(low)} to {amount(high)}" if high < math.inf else f"over {amount(low)}"
             stroke = Stroke(colour, width, offset=(width / 2 + 0.15) * (1 if backwards else -1))
             own = {name: np.asarray(cells)[kept].tolist() for name, cells in columns.items()}
             layers.append(

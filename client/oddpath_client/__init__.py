@@ -68,6 +68,9 @@ if TYPE_CHECKING:
     from oddpath_client.questions.plan import PlanQuestion
     from oddpath_client.questions.schemes.parsing import read_scheme
     from oddpath_client.questions.schemes.scheme import Scheme
+    from oddpath_client.questions.traffic.assign import AssignQuestion
+    from oddpath_client.questions.traffic.critical import CriticalQuestion
+    from oddpath_client.questions.traffic.impact import ImpactQuestion
     from oddpath_client.remote import RemoteGraph
     from oddpath_client.reports import report_of
     from oddpath_client.results import (
@@ -87,6 +90,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Access",
     "Answer",
+    "AssignQuestion",
     "Assignment",
     "AsyncClient",
     "AsyncRemoteGraph",
@@ -101,6 +105,7 @@ __all__ = [
     "Closures",
     "CoverQuestion",
     "CoveringWalk",
+    "CriticalQuestion",
     "DataLossError",
     "DeadlineError",
     "Demand",
@@ -125,6 +130,7 @@ __all__ = [
     "Harm",
     "HierarchyInfo",
     "Impact",
+    "ImpactQuestion",
     "InfoQuestion",
     "InvalidInputError",
     "Labels",
@@ -174,6 +180,7 @@ _MODULES = {
     **dict.fromkeys(("BlockScheme", "FilterScheme", "RatRun"), "filter_schemes"),
     "Access": "graph",
     "Answer": "questions.asking.answer",
+    "AssignQuestion": "questions.traffic.assign",
     "AsyncClient": "aio",
     "AsyncRemoteGraph": "aio",
     "AsyncStream": "aio",
@@ -185,6 +192,7 @@ _MODULES = {
     "ClosedRoad": "calls.rpcs.detours",
     "Detour": "calls.rpcs.detours",
     "DetourQuestion": "questions.detour",
+    "CriticalQuestion": "questions.traffic.critical",
     "Detours": "plans",
     "DisjointQuestion": "questions.graphs.routes",
     "DivertQuestion": "questions.graphs.divert",
@@ -194,6 +202,7 @@ _MODULES = {
     "Graph": "graph",
     "Groups": "lazy",
     "Impact": "plans",
+    "ImpactQuestion": "questions.traffic.impact",
     "InfoQuestion": "questions.graphs.structure",
     "Labels": "graph",
     "Listener": "questions.asking.inquiry",

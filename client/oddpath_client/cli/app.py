@@ -16,6 +16,7 @@ _MODULES = {
     "plan": ["plan", "check"],
     "detour": ["detour"],
     "filters": ["filters"],
+    "traffic": ["impact", "assign", "critical"],
     "map": ["map"],
     "diversions": ["divert", "scan"],
     "routes": ["path", "walk", "disjoint", "cover"],

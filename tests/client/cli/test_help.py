@@ -9,6 +9,8 @@ COMMANDS = [
     *"plan check divert scan path walk matrix prepare disjoint cover".split(),
     *"info embed convert serve".split(),
     *("find", "map", "filters", "detour"),
+    *("find", "map"),
+    *("impact", "assign", "critical"),
     "warm",
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),
     *(f"graphs {action}" for action in ("list", "describe", "delete")),

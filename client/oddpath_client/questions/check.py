@@ -9,9 +9,9 @@ import numpy as np
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.places.saved import Measure
 from oddpath_client.questions.asking.answer import Answer
-from oddpath_client.questions.asking.fields import Closures, Keys, Streets
+from oddpath_client.questions.asking.fields import Keys, Streets, field_types
 from oddpath_client.questions.asking.inquiry import Inquiry
-from oddpath_client.questions.asking.question import CLOSING
+from oddpath_client.questions.filters.check import FilterCheckQuestion
 from oddpath_client.questions.planning import settlements
 from oddpath_client.questions.planning.consequences import BarrierQuestion, Consequences
 from oddpath_client.reports.plan import PlanReport
@@ -21,27 +21,44 @@ _NEAR_ENOUGH = 12
 
 
 @dataclass(frozen=True, kw_only=True)
-class CheckQuestion(BarrierQuestion):
-    """Whether your own closures keep the rules of a plan, their treatments, and their impact."""
+class CheckQuestion(FilterCheckQuestion, BarrierQuestion):
+    """Whether your own closures keep the rules of a plan, their treatments, and their impact.
+
+    With no trip and no checkpoint, the closures are modal filters, as in `FilterCheckQuestion`.
+    """
 
     command = "check"
-    takes_measures = CLOSING | {"checkpoint": "via", "existing": "existing"}
+    takes_measures = {**FilterCheckQuestion.takes_measures, "checkpoint": "via"}  # noqa: RUF012
 
     via: Streets = ()
     """The checkpoints. Of a whole street, the stretch that the closures lead to is taken."""
     via_edges: Keys = ()
-    existing: Closures = ()
-    """Streets that were closed before, like `close`. Whoever they cut off does not count."""
-    existing_edges: Keys = ()
     allow_stranding: bool = False
     """Whether junctions may be cut off."""
 
+    @property
+    def checks_filters(self) -> bool:
+        return not self.via and not self.via_edges
+
     def check_fields(self) -> None:
-        if not self.via and not self.via_edges:
-            raise InvalidInputError("name the checkpoints with `via` or `via_edges`")
+        of_filters = field_types(FilterCheckQuestion).keys()
+        if self.checks_filters:
+            for name in (each for each in self.given if each not in of_filters):
+                raise InvalidInputError(
+                    f"name the checkpoints with `via` or `via_edges`, or leave out `{name}` to "
+                    "check modal filters"
+                )
+            return super().check_fields()
+        shared = {*field_types(BarrierQuestion), "existing", "existing_edges"}
+        for name in (each for each in self.given if each in of_filters - shared):
+            raise InvalidInputError(
+                f"`{name}` is for modal filters, which have no checkpoint", name
+            )
         self.check_traffic()
 
     def put(self, inquiry: Inquiry) -> Answer:
+        if self.checks_filters:
+            return super().put(inquiry)
         closures = inquiry.closures()
         if self.existing or self.existing_edges:
             closures |= inquiry.closures(name="existing")

@@ -2,6 +2,7 @@
 
 from oddpath_client.cli import terminal
 from oddpath_client.cli.asking import asks
+from oddpath_client.cli.commands.filters import BLOCK_FLAGS
 from oddpath_client.cli.flags import with_flags
 from oddpath_client.cli.options import EDGE, flag, street
 from oddpath_client.cli.session import Session
@@ -88,11 +89,15 @@ def _command(answer: Answer, question: PlanQuestion) -> str | None:
     via_edges=_CHECKPOINT_EDGE,
     existing=street(_EXISTING),
     existing_edges=_EXISTING_EDGE,
+    **BLOCK_FLAGS,
+    two_way=street("With modal filters: an open one-way street that is made two-way."),
+    two_way_edges=flag("The same, by an edge's id.", "ID"),
 )
 def check(session: Session) -> None:
     """Check your own closures, and report their treatments and impact.
 
-    If traffic can get round the checkpoints, it shows the route that leaks.
+    If traffic can get round the checkpoints, it shows the route that leaks. Without a trip and a
+    checkpoint, the closures are modal filters, and it shows the rat runs that are left.
     The exit code is 0 if the plan holds, and 1 if it does not.
     """
     session.answer()

@@ -57,11 +57,15 @@ class AddedTrips:
     def of(cls, added: Mapping[Any, float]) -> "AddedTrips":
         compared = [length for length in added.values() if length < math.inf]
         # Two routes of one length can differ in their last digits.
-        longer = {junction: length for junction, length in added.items() if 1e-6 < length < math.inf}
+        longer = {
+            junction: length for junction, length in added.items() if 1e-6 < length < math.inf
+        }
         if not longer:
             return cls(len(compared), 0, 0.0, 0.0, None)
         worst = max(longer, key=longer.__getitem__)
-        return cls(len(compared), len(longer), statistics.median(longer.values()), longer[worst], worst)
+        return cls(
+            len(compared), len(longer), statistics.median(longer.values()), longer[worst], worst
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,9 +149,8 @@ class FilterScheme(_Measures):
     treatments: list[Treatment] = field(kw_only=True)
     """One for each of `edges`."""
     severed: list[Any] = field(kw_only=True)
-    """If some main roads are parted from the rest of the network: all the junctions that are."""
-    links: list[Any] = field(kw_only=True)
-    """The edges of the minor streets that would keep those joined, if they were main roads."""
+    """The junctions that can no longer drive to the rest of the network and back. Beside those that
+    are `stranded`, there are some if only minor streets join the main roads to each other."""
 
     @property
     def holds(self) -> bool:

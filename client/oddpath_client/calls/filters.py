@@ -61,7 +61,6 @@ def scheme(
         blocks=list(found),
         treatments=treatments,
         severed=names.vertices.listed(columns.join(summary, "severed")),
-        links=names.edges.listed(columns.join(summary, "links")),
     )
     return replies.finished(whole, summary, names)
 
@@ -78,7 +77,9 @@ def _block(parts: Sequence[filters_pb2.BlockScheme], names: Names) -> BlockSchem
     block = BlockScheme(
         *replies.outcome(parts),
         names.edges.listed(columns.join(parts, "edges")),
-        deferred(_by, names.vertices, columns.join(parts, "junctions"), columns.join(parts, "added")),
+        deferred(
+            _by, names.vertices, columns.join(parts, "junctions"), columns.join(parts, "added")
+        ),
         names.edges.later(edges),
         deferred(_cells, names.edges, edges, columns.join(parts, "cells"), leaking),
         deferred(_by, names.edges, edges[volumes > 0], volumes[volumes > 0]),
@@ -87,7 +88,9 @@ def _block(parts: Sequence[filters_pb2.BlockScheme], names: Names) -> BlockSchem
         before=ThroughTraffic(head.before.num_rat_runs, head.before.volume),
         after=ThroughTraffic(head.after.num_rat_runs, head.after.volume),
         rat_runs=[
-            RatRun(vertex(each.source), vertex(each.target), edges_of(each), each.length, each.around)
+            RatRun(
+                vertex(each.source), vertex(each.target), edges_of(each), each.length, each.around
+            )
             for each in head.rat_runs
         ],
         num_streets=head.num_streets,

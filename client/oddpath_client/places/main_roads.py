@@ -29,6 +29,8 @@ class MainRoads(NamedTuple):
     """For each edge."""
     sides: dict[int, Ids]
     """The edges of each, as `RemoteGraph.filters` takes them."""
+    links: Ids
+    """The edges of the minor streets that count as main, since main roads are joined only by them."""
 
 
 class _Pairs(NamedTuple):
@@ -44,6 +46,7 @@ def main_roads(
     promoted: Sequence[int] = (),
     demoted: Sequence[int] = (),
     values: Sequence[str] | None = None,
+    closed: Sequence[int] = (),
 ) -> MainRoads:
     """The main roads of a graph for planning.
 
@@ -53,6 +56,8 @@ def main_roads(
         promoted: an edge of each further street that is main.
         demoted: an edge of each street that is not, whatever its class.
         values: each edge's side, exactly. If the graph has no classes, an edge with one is main.
+            No street is then added to those that are main.
+        closed: an edge of each street that nobody can drive through.
     """
     index, classes = index_of(graph), graph.road_column("road_classes")
     streets = index.streets.ids
@@ -67,18 +72,23 @@ def main_roads(
         if not classes.any():
             cause = "the map has no road classes: give a column that only they fill as `sides`, or"
         raise InvalidInputError(f"there are no main roads, as {cause} name them with `promote`")
-    edges = np.flatnonzero(is_main)
+    links = np.empty(0, np.int64)
     if values is not None:
+        edges = np.flatnonzero(is_main)
         pairs = _Pairs(edges, np.unique(np.array(values, object)[edges], return_inverse=True)[1])
     else:
-        pairs = _with_unnamed(index, edges, _by_name(graph, edges))
-        crossings = _median_crossings(index, pairs, ~is_main & ~is_demoted)
-        is_main[crossings] = True
+        crossings = _median_crossings(index, _sides(index, is_main), ~is_main & ~is_demoted)
+        is_crossing = np.isin(np.arange(graph.num_edges), crossings)
+        is_barred = is_demoted | np.isin(streets, streets[list(closed)])
+        links = joining_streets(index, is_main | is_crossing, is_barred)
+        is_main[links] = True
+        pairs = _sides(index, is_main)
+        is_main |= is_crossing
         own = pairs.sides.max() + 1 + streets[crossings].astype(np.int64)
         pairs = _Pairs(np.r_[pairs.edges, crossings], np.r_[pairs.sides, own])
     order = np.argsort(pairs.sides, kind="stable")
     groups = np.split(pairs.edges[order], np.flatnonzero(np.diff(pairs.sides[order])) + 1)
-    return MainRoads(is_main, dict(enumerate(groups)))
+    return MainRoads(is_main, dict(enumerate(groups)), links)
 
 
 def column_values(as_read: Graph, column: str) -> Sequence[str]:
@@ -96,6 +106,55 @@ def column_values(as_read: Graph, column: str) -> Sequence[str]:
     elif column != "name" or graph.labels.edge_names is None:
         raise InvalidInputError("the graph is not from a file, so only its names can be the sides")
     return graph.labels.edge_names or ()
+
+
+def joining_streets(index: PlaceIndex, is_main: Mask, is_barred: Mask) -> Ids:
+    """The edges of minor streets that lead from most of the main roads to the others, and back.
+
+    An extract has many main roads that would meet beyond its edge. Filters on all the streets
+    between them would cut whole districts off.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    graph, streets, count = index.graph, index.streets.ids, index.graph.num_vertices
+    edges = np.flatnonzero(~is_barred & (is_main | (graph.road_column("access") == Access.OPEN)))
+    tails, heads = graph.tails[edges].astype(np.int64), graph.heads[edges].astype(np.int64)
+    if not graph.directed:
+        edges, tails, heads = np.tile(edges, 2), np.r_[tails, heads], np.r_[heads, tails]
+    # A sparse matrix has no entries of 0, and sums those that are parallel.
+    costs = (
+        np.where(is_main[edges], 0, graph.weights[edges] / (graph.weights.mean() or 1) + 1e-3)
+        + 1e-9
+    )
+    order = np.argsort(costs, kind="stable")
+    keys, first = np.unique((tails << 32 | heads)[order], return_index=True)
+    edges, tails, heads, costs = (each[order[first]] for each in (edges, tails, heads, costs))
+    on_main = is_main[edges]
+    whole, main = (
+        csr_array((costs[e], (tails[e], heads[e])), (count, count)) for e in (..., on_main)
+    )
+    entrances = np.union1d(tails[on_main], heads[on_main])
+    if not len(entrances):
+        return entrances
+    part, reach = (connected_components(each, connection="strong")[1] for each in (main, whole))
+    hub = entrances[np.bincount(part)[part[entrances]].argmax()]
+    apart = entrances[(part[entrances] != part[hub]) & (reach[entrances] == reach[hub])]
+    is_link = np.zeros(graph.num_edges, np.bool_)
+    for matrix, is_outward in ((whole, True), (whole.T, False)) if len(apart) else ():
+        parent = dijkstra(matrix, indices=hub, return_predecessors=True)[1].astype(np.int64)
+        is_seen, front = part == part[hub], apart
+        while len(front):
+            is_seen[front] = True
+            near, far = (parent[front], front)[:: 1 if is_outward else -1]
+            is_link[edges[np.searchsorted(keys, near << 32 | far)]] = True
+            front = np.unique(parent[front][~is_seen[parent[front]]])
+    return np.flatnonzero(np.isin(streets, streets[is_link]) & ~is_main)
+
+
+def _sides(index: PlaceIndex, is_main: Mask) -> _Pairs:
+    edges = np.flatnonzero(is_main)
+    return _with_unnamed(index, edges, _by_name(index.graph, edges))
 
 
 def _by_name(graph: Graph, edges: Ids) -> _Pairs:

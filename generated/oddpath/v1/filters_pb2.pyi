@@ -275,7 +275,6 @@ class SchemeSummary(_message.Message):
     OUTCOME_FIELD_NUMBER: _builtins.int
     TREATMENTS_FIELD_NUMBER: _builtins.int
     SEVERED_FIELD_NUMBER: _builtins.int
-    LINKS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def outcome(self) -> _results_pb2.Outcome:
         """The status is the worst of the blocks'. There is a cost only if every block has one."""
@@ -286,13 +285,9 @@ class SchemeSummary(_message.Message):
 
     @_builtins.property
     def severed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """If the scheme parts some main roads from the rest of the network: all the junctions that can no
-        longer drive to the rest and back. That happens where only minor streets join main roads.
+        """The junctions that can no longer drive to the rest of the network and back. A scheme that keeps
+        the rules has some where only minor streets join its main roads to each other.
         """
-
-    @_builtins.property
-    def links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The edges of the minor streets that would keep those joined, if they counted as main roads."""
 
     def __init__(
         self,
@@ -300,11 +295,10 @@ class SchemeSummary(_message.Message):
         outcome: _results_pb2.Outcome | None = ...,
         treatments: _abc.Iterable[_planning_pb2.Treatment] | None = ...,
         severed: _abc.Iterable[_builtins.int] | None = ...,
-        links: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["links", b"links", "outcome", b"outcome", "severed", b"severed", "treatments", b"treatments"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome", "severed", b"severed", "treatments", b"treatments"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -71,7 +71,7 @@ def _parts(
         else:
             reply = Reply(response())
             set_outcome(reply.head.summary.outcome, result, job.seconds)
-            reply.columns |= {"summary.severed": result.severed, "summary.links": result.links}
+            reply.columns["summary.severed"] = result.severed
             yield from reply.add_treatments("summary", result.treatments).parts()
         since = job.seconds
 

@@ -65,5 +65,3 @@ class SchemeSummary:
     treatments: tuple[Treatment, ...]
     severed: Ids
     """The junctions that can no longer drive to the rest of the network and back."""
-    links: Ids
-    """The edges of minor streets that would join them up again, if they counted as main roads."""

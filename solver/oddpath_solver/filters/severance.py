@@ -8,28 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from oddpath_solver.arrays import NONE, Ids, no_ids
-from oddpath_solver.filters.distances import arcs_to, shortest_tree, way_arcs
+from oddpath_solver.arrays import Ids
 from oddpath_solver.filters.town import Town
 from oddpath_solver.graph import Graph
 from oddpath_solver.planning.closures.survey import survey, trip_from_the_main_part
 from oddpath_solver.planning.results import Treatment
 
-_MOST_LINKS = 200
-"""Routes to the parted main roads that are sought. Each takes a search of the whole network."""
 
-
-def treat_and_survey(
-    town: Town, filters: Ids, two_way: Ids
-) -> tuple[tuple[Treatment, ...], Ids, Ids]:
-    """The treatments, the junctions that are parted from the rest, and the links that they lack."""
-    graph = town.graph
-    found = survey(_with_ways_back(graph, two_way), filters)
-    if not town.is_entrance[found.stranded].any():
-        return found.treatments, no_ids(), no_ids()
-    trip = trip_from_the_main_part(graph, town.network.streets.marked(filters))
-    severed = found.stranded[trip.served[found.stranded]]
-    return found.treatments, severed, _links(town, filters, int(trip.parts[0][0]), severed)
+def treat_and_survey(town: Town, filters: Ids, two_way: Ids) -> tuple[tuple[Treatment, ...], Ids]:
+    """The treatments, and the junctions that are parted from the rest."""
+    found = survey(_with_ways_back(town.graph, two_way), filters)
+    if not len(found.stranded) or not len(two_way):
+        return found.treatments, found.stranded
+    # Whoever only the new directions would have served has lost nothing.
+    trip = trip_from_the_main_part(town.graph, town.network.streets.marked(filters))
+    return found.treatments, found.stranded[trip.served[found.stranded]]
 
 
 def _with_ways_back(graph: Graph, edges: Ids) -> Graph:
@@ -51,35 +44,3 @@ def _with_ways_back(graph: Graph, edges: Ids) -> Graph:
         zones=graph.zones,
         roads=roads._replace(**columns),
     )
-
-
-def _links(town: Town, filters: Ids, hub: int, severed: Ids) -> Ids:
-    """The minor streets on the shortest routes between the hub and the main roads that it lost."""
-    network = town.network
-    tails, heads, ways = network.moves.T
-    ways = np.where(ways == NONE, len(network.runs), ways)
-    both = np.append(2 * tails, 2 * heads + 1), np.append(2 * heads, 2 * tails + 1)
-    arcs = way_arcs(2 * len(network.junction), *both, np.append(ways, ways))
-    is_minor = ~town.is_main.repeat(2)
-    # Driving on main roads is free, and the least length is added so that none other is.
-    costs = np.where(is_minor, np.nextafter(network.length, np.inf), 0)
-    costs = np.append(np.where(network.runs, costs, np.inf), 0)
-    start, end = 2 * network.home[:, 0], 2 * network.home[:, 1]
-    lost = severed[town.is_entrance[severed]]
-    seeds = np.array([start[hub], end[hub] + 1], np.int32)
-    goals = np.append(end[lost], start[lost] + 1)
-    is_link = np.zeros(len(town.is_main), np.bool_)
-    for _ in range(_MOST_LINKS):
-        tree = shortest_tree(arcs, costs, seeds)
-        needed = tree.distance[goals]
-        is_left = (needed > 0) & (needed < np.inf)
-        goals, needed = goals[is_left], needed[is_left]
-        if not len(goals):
-            break
-        route = arcs.way[arcs_to(arcs, tree, goals[needed.argmin()])]
-        route = route[costs[route] > 0]
-        costs[route], is_link[route >> 1] = 0, True
-    # Only the stretches in blocks where one of them is filtered make a difference.
-    is_cut = is_link & (network.streets.marked(filters) != 0)
-    is_link &= np.isin(town.block_of, town.block_of[is_cut])
-    return np.flatnonzero(is_link[network.streets.of_edge]).astype(np.int32)

@@ -120,12 +120,11 @@ def test_a_road_that_bends_round_a_block_is_several_sides():
     assert measures(town, solved(town, split_bends=True)[0]) == ({3}, set())
 
 
-def test_a_main_road_that_is_parted_from_the_town_is_reported_with_its_link():
+def test_a_main_road_that_is_parted_from_the_town_is_reported():
     far_road, lane = Street(4, 5, side="C"), [Street(2, 3), Street(3, 4)]
     town = SmallTown([*CORNER, far_road, *lane, Street(0, 6)])
     _, summary = solved(town)
     assert {4, 5} <= set(summary.severed.tolist()) <= {3, 4, 5}
-    assert town.streets_of(summary.links) == {3, 4}
 
 
 def test_only_the_blocks_that_are_asked_for_are_solved():
@@ -135,7 +134,9 @@ def test_only_the_blocks_that_are_asked_for_are_solved():
 
 
 def test_a_budget_goes_where_it_removes_most_traffic():
-    town = SmallTown([*CORNER, Street(0, 2, length=40), Street(0, 2, length=5), Street(0, 2, length=20)])
+    town = SmallTown(
+        [*CORNER, Street(0, 2, length=40), Street(0, 2, length=5), Street(0, 2, length=20)]
+    )
     for most, filtered in enumerate([set(), {3}, {3, 4}, {2, 3, 4}]):
         blocks, summary = solved(town, max_barriers=most)
         assert measures(town, blocks) == (filtered, set())

@@ -63,12 +63,16 @@ class BlockQuestion(ServicesQuestion, ClosingQuestion):
             if getattr(self, name) == math.inf:
                 raise InvalidInputError(f"`{name}` is inf, but must be finite", name)
 
-    def setting(self, inquiry: Inquiry) -> Setting:
-        """Look the main roads and the blocks up. The graph for planning is used from now on."""
+    def setting(self, inquiry: Inquiry, existing: str) -> Setting:
+        """Look the main roads and the blocks up. The graph for planning is used from now on.
+
+        `existing` is the field with the streets that are closed already.
+        """
         inquiry.listener.stage("Finding the main roads")
         inquiry.use(with_streets(inquiry.as_read.for_planning()))
-        roads = self._main_roads(inquiry)
-        is_minor = ~roads.is_main & inquiry.places.streets.is_legal
+        streets, closed = inquiry.places.streets, self.closed(inquiry, existing)
+        roads = self._main_roads(inquiry, closed)
+        is_minor = ~roads.is_main & streets.is_legal & ~np.isin(streets.ids, streets.ids[closed])
         if not is_minor.any():
             raise InvalidInputError("every street is a main road: see `main_class` and `demote`")
         within, outlines = list[Ids](), list[Any]()
@@ -85,6 +89,7 @@ class BlockQuestion(ServicesQuestion, ClosingQuestion):
             roads,
             np.unique(np.concatenate(within)).tolist() if within else None,
             [each for each in outlines if each is not None],
+            closed,
         )
 
     def arguments(self, inquiry: Inquiry, setting: Setting, stage: str) -> dict[str, Any]:
@@ -119,21 +124,19 @@ class BlockQuestion(ServicesQuestion, ClosingQuestion):
             keyed = [places.edge_by_key(key) for key in getattr(self, f"{name}_edges")]
         return found + [edge for edge in keyed if edge is not None]
 
-    def _main_roads(self, inquiry: Inquiry) -> MainRoads:
+    def _main_roads(self, inquiry: Inquiry, closed: list[int]) -> MainRoads:
         graph, streets = inquiry.graph, inquiry.places.streets
         promoted, demoted = self.streets(inquiry, "promote"), self.streets(inquiry, "demote")
         if (both := np.isin(streets.ids[promoted], streets.ids[demoted])).any():
             street = streets.describe(promoted[int(both.argmax())])
             raise InvalidInputError(f"{street} is in both `promote` and `demote`")
-        kept, key = (
-            graph.cached(_no_main_roads),
-            (self.main_class, self.sides, *promoted, -1, *demoted),
-        )
+        kept = graph.cached(_no_main_roads)
+        key = self.main_class, self.sides, tuple(promoted), tuple(demoted), tuple(closed)
         if (roads := kept.get(key)) is None:
             with inquiry.looking_up("sides"):
                 values = self.sides and main_roads.column_values(inquiry.as_read, self.sides)
             lowest = RoadClass[self.main_class.upper()]
-            roads = main_roads.main_roads(graph, lowest, promoted, demoted, values or None)
+            roads = main_roads.main_roads(graph, lowest, promoted, demoted, values or None, closed)
             if len(kept) >= _MOST_KEPT:
                 kept.clear()
             kept[key] = roads
@@ -177,15 +180,15 @@ def answer(
     setting: Setting,
     services: ServiceMeter,
     scheme: FilterScheme,
-    existing: list[int],
     checked: bool = False,
 ) -> Answer:
     """The scheme with its report, and with what it does to buses and emergency vehicles."""
     inquiry.listener.stage("Measuring the harm")
-    before = remote.closures(existing) if existing else None
+    before = remote.closures(setting.closed) if setting.closed else None
     turned = [edge for edges in scheme.two_way_streets for edge in edges]
     harm = services.measure(scheme.treatments, before.treatments if before else (), turned)
     report = FiltersReport(setting._replace(existing=before), inquiry.marked(scheme), harm, checked)
+    inquiry.warnings += report.warnings
     return inquiry.answer(report, scheme)
 
 

@@ -39,32 +39,36 @@ class FilterCheckQuestion(BlockQuestion):
     existing_edges: Keys = ()
 
     def put(self, inquiry: Inquiry) -> Answer:
-        setting, services = self.setting(inquiry), self.services(inquiry)
-        existing = self.closed(inquiry, "existing")
-        filters = _filters(inquiry, setting, self.closed(inquiry, "close"), existing)
-        two_way = _two_way(inquiry, setting, self.streets(inquiry, "two_way"), filters + existing)
+        setting, services = self.setting(inquiry, "existing"), self.services(inquiry)
+        filters = _filters(inquiry, setting, self.closed(inquiry, "close"))
+        two_way = _two_way(
+            inquiry, setting, self.streets(inquiry, "two_way"), [*filters, *setting.closed]
+        )
         remote = inquiry.upload(_STAGE)
         found = remote.check_filters(
             **self.arguments(inquiry, setting, _STAGE),
             closed=filters,
             two_way=two_way,
-            existing=existing,
+            existing=setting.closed,
         )
-        return answer(inquiry, remote, setting, services, found, existing, checked=True)
+        return answer(inquiry, remote, setting, services, found, checked=True)
 
 
-def _filters(
-    inquiry: Inquiry, setting: Setting, closed: list[int], existing: list[int]
-) -> list[int]:
+def _filters(inquiry: Inquiry, setting: Setting, closed: list[int]) -> list[int]:
     """Those of the closures that stop cars which may drive there today."""
     streets = inquiry.places.streets
     for edge in closed:
         if setting.roads.is_main[edge]:
+            why = (
+                "joins main roads that nothing else joins"
+                if edge in setting.roads.links
+                else "is a main road"
+            )
             raise InvalidInputError(
-                f"`close`: {streets.describe(edge)} is a main road, which takes no filter. "
+                f"`close`: {streets.describe(edge)} {why}, so it takes no filter. "
                 "Name it with `demote` too, or with `existing` if it is closed for works"
             )
-    is_open = streets.is_legal & ~np.isin(streets.ids, streets.ids[existing])
+    is_open = streets.is_legal & ~np.isin(streets.ids, streets.ids[list(setting.closed)])
     needless = [edge for edge in closed if not is_open[streets.edges_of(edge)].all()]
     for edge in needless:
         inquiry.warnings.append(f"{streets.describe(edge)} is closed to cars already")

@@ -45,18 +45,18 @@ class FiltersQuestion(BlockQuestion):
             raise InvalidInputError("`keep_bus_routes` leaves no filter for `bus_gates`: give one")
 
     def put(self, inquiry: Inquiry) -> Answer:
-        setting, services = self.setting(inquiry), self.services(inquiry)
-        protected, existing = self.streets(inquiry, "protect"), self.closed(inquiry, "close")
+        setting, services = self.setting(inquiry, "close"), self.services(inquiry)
+        protected = self.streets(inquiry, "protect")
         if self.keep_bus_routes:
             protected += services.line_edges
         remote = inquiry.upload(_STAGE)
         found = remote.filters(
             **self.arguments(inquiry, setting, _STAGE),
             protected=protected,
-            closed=existing,
+            closed=setting.closed,
             keep_one_way=self.keep_one_way,
             max_barriers=self.max_barriers,
             time_limit=self.time_limit,
         )
         setting = setting._replace(protected=protected)
-        return answer(inquiry, remote, setting, services, found, existing)
+        return answer(inquiry, remote, setting, services, found)

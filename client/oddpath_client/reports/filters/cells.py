@@ -30,7 +30,16 @@ def cell_layers(setting: Setting, scheme: FilterScheme) -> list[Layer]:
     is_drawn = np.zeros(graph.num_edges, np.bool_)
     is_drawn[np.unique(keys, axis=1, return_index=True)[1]] = True
     main = _surrounding(setting, scheme, np.flatnonzero(setting.roads.is_main & is_drawn))
-    layers = [Layer("main_road", "Main road", main, stroke=Stroke("#4a5560", 1.25 * width))]
+    is_link, road = np.isin(main, setting.roads.links), Stroke("#4a5560", 1.25 * width)
+    layers = [
+        Layer("main_road", "Main road", main[~is_link], stroke=road),
+        Layer(
+            "main_road",
+            "Minor, but joins main roads",
+            main[is_link],
+            stroke=road._replace(dashes=(1.5, 0.7)),
+        ),
+    ]
     for number, colour in enumerate(_COLOURS):
         if len(edges := np.flatnonzero((colours == number) & is_drawn)):
             columns = {"cell": (cell[edges] + 1).tolist()}

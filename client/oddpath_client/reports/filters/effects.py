@@ -10,7 +10,9 @@ from oddpath_client import wording
 from oddpath_client.drawing.scene import Layer
 from oddpath_client.filter_schemes import BlockScheme, FilterScheme, RatRun
 from oddpath_client.graph import Graph
+from oddpath_client.places.main_roads import joining_streets
 from oddpath_client.reports import parts
+from oddpath_client.reports.filters.setting import Setting
 from oddpath_client.reports.impact import amount, street_names
 from oddpath_client.reports.text import Text
 from oddpath_client.wording import counted
@@ -31,12 +33,8 @@ def say_through_traffic(text: Text, graph: Graph, scheme: FilterScheme) -> None:
     if after == before:
         text.say(f"There {'is' if after.num_rat_runs == 1 else 'are'} {left}.")
     else:
-        share = (
-            f", with an estimated {after.volume / before.volume:.0%} of the through traffic"
-            if before.volume
-            else ""
-        )
-        text.say(f"Still open: {left}{share}. There were {before.num_rat_runs:,}.")
+        share = f"an estimated {after.volume / (before.volume or 1):.0%} of the through traffic"
+        text.say(f"Still open: {left}, with {share}. There were {before.num_rat_runs:,}.")
     runs = scheme.rat_runs[:MOST_RAT_RUNS]
     columns = {
         "No.": range(1, len(runs) + 1),
@@ -60,8 +58,8 @@ def _course(graph: Graph, run: RatRun, most: int = 4) -> str:
     )
 
 
-def say_trips(text: Text, graph: Graph, scheme: FilterScheme) -> None:
-    trips = scheme.trips
+def say_trips(text: Text, setting: Setting, scheme: FilterScheme) -> None:
+    graph, measure, trips = setting.graph, setting.places.measure, scheme.trips
     if not trips.num_junctions or not (scheme.edges or scheme.two_way):
         return
     drive = "drive to the nearest main road and back"
@@ -71,9 +69,16 @@ def say_trips(text: Text, graph: Graph, scheme: FilterScheme) -> None:
     compared = counted(trips.num_junctions, "junction")
     verb = "has" if trips.num_longer == 1 else "have"
     text.say(f"{trips.num_longer:,} of {compared} {verb} a longer {drive}.")
+    where = wording.junction_name(graph, worst := trips.worst_junction)
+    if (
+        where.startswith("junction ")
+        and measure.has_positions
+        and np.isfinite(measure.points[worst]).all()
+    ):
+        where += f" ({measure.written(measure.points[worst])})"
     text.say(
         f"The typical addition is {amount(graph, trips.typical)}. The worst is "
-        f"{amount(graph, trips.worst)}, at {wording.junction_name(graph, trips.worst_junction)}."
+        f"{amount(graph, trips.worst)}, at {where}."
     )
 
 
@@ -98,22 +103,30 @@ def say_cut_off(text: Text, graph: Graph, scheme: FilterScheme) -> None:
             text.say("Nobody is cut off.")
         return
     if stranded:
-        text.say(
-            f"{counted(len(stranded), 'junction')} can no longer drive to the main roads and back."
-        )
-    if parted := len(cut_off(scheme)) - len(stranded):
-        text.say(
-            f"{counted(parted, 'junction')} can reach a main road, but no longer the rest of the "
-            "network and back: only minor streets join the two."
-        )
-    text.say("These lose access:")
-    text.listing(
-        street_names(graph, edges)
-        or [wording.junction_name(graph, each) for each in cut_off(scheme)]
+        lost = counted(len(stranded), "junction")
+        text.say(f"{lost} can no longer drive to the main roads and back.")
+    names = street_names(graph, edges) or [wording.junction_name(graph, e) for e in cut_off(scheme)]
+    if names:
+        text.say("These lose access:" if stranded else "These lose the rest of the network:")
+        text.listing(names)
+
+
+def parting(setting: Setting, scheme: FilterScheme) -> list[str]:
+    """A warning, if the scheme keeps its rules and yet parts some people from the rest."""
+    graph, places = setting.graph, setting.places
+    if not (parted := len(cut_off(scheme)) - len(scheme.stranded)):
+        return []
+    streets = places.streets.ids
+    is_barred = np.isin(streets, streets[list(setting.closed)])
+    links = joining_streets(places.index, setting.roads.is_main, is_barred)
+    cut = links[np.isin(streets[links], streets[scheme.edges])].tolist()
+    advice = (
+        f". Keep a way open with `promote`, as on {places.streets.describe(cut[0])}" if cut else ""
     )
-    if scheme.links:
-        text.say("Name these streets with `promote` to keep the main roads joined:")
-        text.listing(street_names(graph, scheme.links) or wording.edge_ids(graph, scheme.links))
+    return [
+        f"{counted(parted, 'junction')} can reach a main road, but no longer the rest of the "
+        f"network and back, since only minor streets join the two{advice}"
+    ]
 
 
 def rat_run_layers(graph: Graph, scheme: FilterScheme) -> list[Layer]:

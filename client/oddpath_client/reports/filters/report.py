@@ -18,6 +18,7 @@ from oddpath_client.reports.filters import effects
 from oddpath_client.reports.filters.cells import cell_layers
 from oddpath_client.reports.filters.measures import Measures
 from oddpath_client.reports.filters.setting import Setting
+from oddpath_client.reports.impact import street_names
 from oddpath_client.reports.services import Services
 from oddpath_client.reports.spots import as_in_the_file
 from oddpath_client.reports.text import Text
@@ -51,16 +52,27 @@ class FiltersReport:
     @property
     def found(self) -> bool:
         if self.checked:
-            return self.scheme.holds and not self._cuts_off
+            return self.scheme.holds
         return self.scheme.status in (Status.OPTIMAL, Status.FEASIBLE)
 
     @cached_property
     def measures(self) -> Measures:
         return Measures(self.setting, self.scheme, self.services.bus_gates)
 
+    @property
+    def warnings(self) -> list[str]:
+        return effects.parting(self.setting, self.scheme)
+
     @cached_property
-    def _cuts_off(self) -> bool:
-        return bool(effects.cut_off(self.scheme)) or any(e.cut_off for e in self.scheme.treatments)
+    def _edges(self) -> list[int]:
+        return [edge for block in self.scheme.blocks for edge in block.block_edges]
+
+    @cached_property
+    def _links(self) -> Ids:
+        """Those of the minor streets that count as main which border the blocks."""
+        graph, links = self.graph, self.setting.roads.links
+        ends = [each for block in self.scheme.blocks for each in block.entrances]
+        return links[np.isin(graph.tails[links], ends) | np.isin(graph.heads[links], ends)]
 
     @property
     def summary(self) -> str:
@@ -68,15 +80,10 @@ class FiltersReport:
         if self.checked:
             return self._verdict
         if unsolved := [each for each in scheme.blocks if each.cost is None]:
-            how = (
-                "No scheme exists"
-                if scheme.status is Status.INFEASIBLE
-                else "No scheme was found in time"
-            )
-            which = f" for {len(unsolved):,} of {len(scheme.blocks):,} blocks" * (
-                len(scheme.blocks) > 1
-            )
-            return f"{how}{which or ' for the block'}" + f". In the others, {work}" * bool(work)
+            is_proven, count = scheme.status is Status.INFEASIBLE, len(scheme.blocks)
+            how = "No scheme exists" if is_proven else "No scheme was found in time"
+            which = f"{len(unsolved):,} of {count:,} blocks" if count > 1 else "the block"
+            return f"{how} for {which}" + f". In the others, {work}" * bool(work)
         if short := [each for each in scheme.blocks if each.full_cost is not None]:
             left = f"that leaves through traffic in {counted(len(short), 'block')}"
             return f"{(work or 'put up nothing').capitalize()}: {left}"
@@ -95,16 +102,20 @@ class FiltersReport:
         leaking = sum(each.num_leaking_cells > 0 for each in blocks)
         where = f"{leaking:,} of {len(blocks):,} blocks" if len(blocks) > 1 else "the block"
         faults = [f"through traffic can cross {where}"] * bool(leaking)
-        faults += ["people are cut off"] * self._cuts_off
-        return (
-            f"{'The scheme does not hold:' if size else 'Without filters,'} {' and '.join(faults)}"
-        )
+        faults += ["people are cut off"] * bool(self.scheme.stranded)
+        opening = "The scheme does not hold:" if size else "Without filters,"
+        return f"{opening} {' and '.join(faults)}"
 
     def text(self) -> Text:
         graph, scheme, text = self.graph, self.scheme, Text()
         text.headline(f"{self.summary}.", self.found)
         self._say_advice(text)
         self._say_blocks(text)
+        if len(links := self._links.tolist()):
+            text.say("Parts of these count as main roads, since they alone join some to the rest:")
+            names = street_names(graph, links)
+            is_named = all(wording.street_name(graph, edge) for edge in links)
+            text.listing(names + ["unnamed streets"] * (not is_named))
         self.measures.say(text)
         text.say()
         effects.say_through_traffic(text, graph, scheme)
@@ -112,7 +123,7 @@ class FiltersReport:
             e.num_leaking_cells > 0 and not e.after.num_rat_runs for e in scheme.blocks
         ):
             text.say(f"In {counted(quiet, 'block')}, only signs keep through traffic out.")
-        effects.say_trips(text, graph, scheme)
+        effects.say_trips(text, self.setting, scheme)
         effects.say_cut_off(text, graph, scheme)
         self.services.say(text, "filter")
         if not self.checked:
@@ -162,7 +173,7 @@ class FiltersReport:
                 "Block": [at for at, _ in rows],
                 "Round": [self._name(each) for _, each in rows],
                 "Streets": [f"{each.num_streets:,}" for _, each in rows],
-                "Cells": [len(each.cells) for _, each in rows],
+                "Cells": [len(each.cells) or 1 for _, each in rows],
                 "Filters": [len(each.edges) for _, each in rows],
                 "Two-way": [len(each.two_way) or "" for _, each in rows],
                 "Result": [self._result(each) for _, each in rows],
@@ -190,16 +201,18 @@ class FiltersReport:
         }[block.status]
 
     def _name(self, block: BlockScheme) -> str:
-        """Its longest street, or else one of its junctions."""
+        """Its longest street, or else a road or a junction that it meets."""
         lengths: Counter[str] = Counter()
         for edge in block.block_edges:
             lengths[wording.street_name(self.graph, edge)] += self.graph.weights[edge]
         del lengths[""]
         if lengths:
             return lengths.most_common(1)[0][0]
-        return wording.junction_name(
-            self.graph, (block.entrances or self.graph.tails[block.block_edges])[0]
-        )
+        junctions = block.entrances or self.graph.tails[block.block_edges].tolist()
+        beside = (name for each in junctions for name in self.setting.places.streets.names_at(each))
+        if road := next(beside, None):
+            return f"unnamed streets off {road}"
+        return wording.junction_name(self.graph, junctions[0])
 
     def json(self) -> dict[str, Any]:
         graph, scheme, measures = self.graph, self.scheme, self.measures
@@ -209,9 +222,8 @@ class FiltersReport:
             | self.services.json()
             | effects.effects_json(graph, scheme)
             | {
-                "holds": scheme.holds and not self._cuts_off,
-                "stranded": wording.vertex_names(graph, effects.cut_off(scheme)),
-                "links": self._ids(scheme.links),
+                "severed": wording.vertex_names(graph, scheme.severed),
+                "links": self._ids(self._links.tolist()),
                 "blocks": list(map(self._block_json, scheme.blocks)),
             }
         )
@@ -244,9 +256,8 @@ class FiltersReport:
 
     @cached_property
     def _in_the_file(self) -> Ids:
-        edges = [edge for block in self.scheme.blocks for edge in block.block_edges]
-        arcs = np.arange(self.graph.num_edges)
-        arcs[edges + self.scheme.links] = as_in_the_file(self.graph, edges + self.scheme.links)
+        arcs, edges = np.arange(self.graph.num_edges), self._edges + self._links.tolist()
+        arcs[edges] = as_in_the_file(self.graph, edges)
         return arcs
 
     def scene(self) -> Scene:
@@ -259,9 +270,9 @@ class FiltersReport:
             parts.edge_layer(
                 "stranded", "Street that loses access", effects.cut_off_edges(graph, scheme)
             ),
-            # Along the main roads, the lines would only hide the answer.
+            # Beyond the blocks, the bus lines would only widen the picture.
             *(
-                replace(e, edges=e.edges[~setting.roads.is_main[e.edges]])
+                replace(e, edges=np.intersect1d(e.edges, self._edges))
                 for e in self.services.layers()
             ),
             *effects.rat_run_layers(graph, scheme),
@@ -276,7 +287,7 @@ class FiltersReport:
             areas=[Area("source_area", "The area asked for", each) for each in setting.outlines],
             table=measures.work_order(),
             stops=measures.stops(),
-            refusal="the filters cut people off" if self._cuts_off else "",
+            refusal="the filters cut people off" if scheme.stranded else "",
         )
 
     @property

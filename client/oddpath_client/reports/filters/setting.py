@@ -18,9 +18,11 @@ class Setting(NamedTuple):
     """An edge of each block that was asked for, or None for all."""
     outlines: Sequence[Any] = ()
     """The polygons that chose them."""
+    closed: Sequence[int] = ()
+    """An edge of each street that was closed already."""
     protected: Sequence[int] = ()
     existing: Closures | None = None
-    """The streets that were closed already."""
+    """What became of the streets of `closed`."""
 
     @property
     def graph(self) -> Graph:

@@ -55,7 +55,8 @@ def link_model(
 
     def column(name: Quantity) -> _Column | None:
         if name in own.faults:
-            raise FormatError(own.faults[name])
+            advice = "; `weight` chooses another column for the times" * (name == "time")
+            raise FormatError(own.faults[name] + advice)
         if name not in own.values:
             return None
         onward, back = own.values[name].T

@@ -1,6 +1,7 @@
 import h5py
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from oddpath_client import FormatError
@@ -133,3 +134,9 @@ def test_a_sheet_or_a_column_is_chosen_by_name(tmp_path, file):
     book.save(tmp_path / "trips.xlsx")
     assert pairs(tmp_path / "trips.xlsx", "AM") == TRIPS
     assert pairs(file("t.csv", "o,d,am,pm\n1,2,3,4\n"), "pm") == {("1", "2"): 4}
+
+
+def test_a_data_frame_is_long_or_square():
+    square = pd.DataFrame(CELLS, [1, 2, 3], [1, 2, 3])
+    long = square.rename_axis(index="origin", columns="destination").stack().rename("trips")
+    assert pairs(square) == pairs(long) == pairs(long.reset_index()) == TRIPS

@@ -23,7 +23,7 @@ class TrafficQuestion(Question):
     """A question about the trips of a trip table."""
 
     trips: File | None = None
-    """TNTP, OMX, or a table in long or square form."""
+    """TNTP, OMX, or a table in long or square form: a file, or a data frame."""
     zones: File | None = None
     """The zones' vertices, positions or polygons. By default each zone's name is a place."""
     trips_matrix: str | None = None
@@ -60,7 +60,7 @@ class TrafficQuestion(Question):
         inquiry.warnings += model.warnings
         if self.trips is None:
             return Traffic(graph, graph.cached(estimated_trips), model)
-        inquiry.listener.stage(f"Reading {self.trips}")
+        inquiry.listener.stage("Reading the trips")
         places = Places(graph)
         trips = located(read_trip_table(self.trips, self.trips_matrix), places, self.zones)
         inquiry.warnings += places.warnings

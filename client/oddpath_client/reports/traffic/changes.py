@@ -10,10 +10,14 @@ from oddpath_client import wording
 from oddpath_client.assignments import Assignment, Reals
 from oddpath_client.drawing import style
 from oddpath_client.drawing.scene import Layer
+from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.edge_lines import Ids
 from oddpath_client.graph import Graph
+from oddpath_client.graph.labels import pick
 from oddpath_client.places.demand.trips import ESTIMATED_TRIPS
+from oddpath_client.places.finding import Places
 from oddpath_client.places.index import index_of
+from oddpath_client.reports.spots import Spots
 from oddpath_client.reports.text import Text
 from oddpath_client.reports.traffic.assignment import link_columns
 from oddpath_client.reports.traffic.bands import band_layers, limits
@@ -125,14 +129,22 @@ class Changes:
         return [self.traffic.two_way_flows(each)[edges] for each in (self.before, self.after)]
 
     def _most(self, sign: int) -> list[int]:
-        """An edge for each name, or for each street that has none."""
+        """An edge for each name. Streets with none count as one where they meet."""
         graph = self.traffic.graph
         before, after = self._both_ways(np.arange(graph.num_edges))
-        sizes, streets = sign * (after - before), index_of(graph).streets.ids
+        sizes, groups = sign * (after - before), index_of(graph).streets.ids
         order = np.argsort(-sizes.round(6), kind="stable")
+        order = order[sizes[order] > self._noise]
+        names = np.array(pick(graph.labels.edge_names, order) or [""] * len(order), object)
+        if (names != "").any():
+            unnamed = order[names == ""]
+            joined = lowest_connected(
+                graph.num_vertices, graph.tails[unnamed], graph.heads[unnamed]
+            )
+            groups = joined[graph.tails]
         found: dict[object, int] = {}
-        for edge in order[sizes[order] > self._noise].tolist():
-            found.setdefault(wording.street_name(graph, edge) or streets[edge], edge)
+        for edge, name in zip(order.tolist(), names, strict=True):
+            found.setdefault(name or groups[edge], edge)
             if len(found) == _LISTED:
                 break
         return list(found.values())
@@ -140,8 +152,5 @@ class Changes:
 
 def street_columns(graph: Graph, edges: list[int]) -> dict[str, list[str]]:
     """What tells each edge's street from the others."""
-    streets = index_of(graph).streets
-    return {
-        "Street": [wording.street_name(graph, edge) for edge in edges],
-        "Between": [" and ".join(dict.fromkeys(streets.cross_streets(edge))) for edge in edges],
-    }
+    spots = Spots(Places(graph), graph, edges)
+    return {"Street": spots.titles, "Between": spots.between}

@@ -10,6 +10,7 @@ from oddpath_client import wording
 from oddpath_client.assignments import Assignment, Harm
 from oddpath_client.drawing import style
 from oddpath_client.drawing.scene import Layer, Scene, Stroke
+from oddpath_client.places.demand.trips import ESTIMATED_TRIPS
 from oddpath_client.places.index import index_of
 from oddpath_client.reports import parts
 from oddpath_client.reports.text import Text
@@ -62,7 +63,10 @@ class CriticalReport:
         if not ranked:
             text.headline("No street carries any traffic.", found=False)
         else:
-            by = ", by an estimate" * self.traffic.trips.is_estimate
+            by = (
+                f" (an estimate, for every {ESTIMATED_TRIPS:,} trips)"
+                * self.traffic.trips.is_estimate
+            )
             text.headline(f"The streets whose closure delays traffic most{by}:")
             self._say(text, ranked[:most], is_ranking=True)
         cutting = sorted(ranked, key=lambda trial: -trial.harm.trips_cut_off)
@@ -104,18 +108,21 @@ class CriticalReport:
         place[streets[firsts]] = np.arange(len(ranked))
         edges = np.flatnonzero(place[streets] >= 0)
         columns = {name: cells[place[streets[edges]]] for name, cells in figures.items()}
-        delays = np.maximum(columns["delay"], 0)
-        label = "Delay of {}" + " min" * self.traffic.model.in_minutes
         listed = {name: cells.tolist() for name, cells in figures.items()}
         best = {name: cells[:SHOWN_BY_DEFAULT] for name, cells in listed.items()}
+
+        def bands(name: str, chosen: Any, colour: str, label: str) -> list[Layer]:
+            own = {each: cells[chosen] for each, cells in columns.items()}
+            sizes = np.maximum(own[name], 0)
+            return band_layers(
+                graph, edges[chosen], sizes, sizes.max(initial=0), colour, label, own
+            )
+
+        # A street is drawn by whichever touches more trips.
+        cuts = columns["trips_cut_off"] > columns["trips_longer"]
         layers = [
-            *band_layers(graph, edges, delays, delays.max(initial=0), GAIN, label, columns),
-            Layer(
-                "stranded",
-                "Some trips have no other route",
-                edges[columns["trips_cut_off"] > 0],
-                stroke=Stroke(style.MAUVE, 1.2),
-            ),
+            *bands("delay", ~cuts, GAIN, "Delay of {}" + " min" * self.traffic.model.in_minutes),
+            *bands("trips_cut_off", cuts, style.MAUVE, "Cuts off {} trips"),
             Layer(
                 "site",
                 "The greatest delays, by rank",
@@ -125,7 +132,10 @@ class CriticalReport:
             ),
         ]
         table = wording.edge_columns(graph, firsts) | listed
-        title = "The delay if a street is closed" + ": an estimate" * self.traffic.trips.is_estimate
+        title = (
+            "The delay if a street is closed"
+            + f": an estimate, for {ESTIMATED_TRIPS:,} trips" * self.traffic.trips.is_estimate
+        )
         return Scene(graph, title, f"{self.summary}.", layers, table=table)
 
     def _say(self, text: Text, trials: list[Trial], is_ranking: bool = False) -> None:

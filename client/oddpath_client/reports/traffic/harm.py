@@ -33,9 +33,10 @@ def harm_summary(traffic: Traffic, harm: Harm) -> str:
         facts.append(f"{percent(harm.share_longer)}{'' if facts else ' of trips'} get longer")
     if harm.trips_longer or harm.trips_shorter:
         verb = "rises" if harm.delay >= 0 else "falls"
-        facts.append(f"the total time {verb} by {percent(abs(harm.share_added))}")
+        size = percent(abs(harm.share_added)) if harm.time_before else traffic.time(harm.delay)
+        facts.append(f"the total time {verb} by {size}")
     words = ", and ".join(filter(None, [", ".join(facts[:-1]), *facts[-1:]]))
-    return "by an estimate, " * traffic.trips.is_estimate + (words or "no trip gets longer")
+    return (words or "no trip gets longer") + " (an estimate)" * traffic.trips.is_estimate
 
 
 def say_harm(text: Text, traffic: Traffic, harm: Harm, basis: bool = True) -> None:

@@ -63,6 +63,8 @@ class ImpactReport:
         closed = counted(len(self.barriers), "street")
         if 0 < len(names) <= 2 and all(names):
             closed = wording.listed(names)
+        elif len(self.barriers) == 1 and " and " in (between := self.barriers.between[0]):
+            closed = f"the street between {between}"
         measures = [
             f"{closed} closed" * bool(names),
             f"{counted(len(self.two_way), 'street')} made two-way" * bool(self.two_way),

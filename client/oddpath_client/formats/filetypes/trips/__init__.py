@@ -1,7 +1,10 @@
 """Trip tables: how many vehicles travel from each zone to each other."""
 
+import os
 import re
+from typing import Any
 
+from oddpath_client.errors import InvalidInputError
 from oddpath_client.formats.filetypes.trips import omx, text, tntp
 from oddpath_client.formats.filetypes.trips.table import TripTable, chosen
 from oddpath_client.formats.io.source import FilePath, Source
@@ -10,12 +13,13 @@ from oddpath_client.formats.tables.workbook import Sheet, is_workbook, sheets
 _TNTP = re.compile(r"(?im)^\s*(<(NUMBER OF|TOTAL OD|END OF)|origin\s+\d+\s+\d+\s*:)")
 
 
-def read_trip_table(path: FilePath, matrix: str | None = None) -> TripTable:
+def read_trip_table(path: FilePath | Any, matrix: str | None = None) -> TripTable:
     """From TNTP, OMX, or text or a workbook in long or square form. The content tells which.
 
+    A data frame will do for `path`.
     `matrix` names a matrix, a sheet or a column, where the file has several.
     """
-    source = Source(path)
+    source = Source(path) if isinstance(path, str | os.PathLike) else _frame(path)
     if source.head.startswith(omx.SIGNATURE):
         table = omx.read(source, matrix)
     elif is_workbook(source):
@@ -32,3 +36,15 @@ def read_trip_table(path: FilePath, matrix: str | None = None) -> TripTable:
     if not len(table.trips):
         raise source.error("has no trips")
     return table
+
+
+def _frame(frame: Any) -> Source:
+    if not hasattr(frame, "to_csv"):
+        raise InvalidInputError(f"`trips` is {frame!r:.80}, not a file or a data frame", "trips")
+    is_square = hasattr(frame, "columns") and set(map(str, frame.index)) == set(map(str, frame))
+    source = Source.in_memory("the data frame")
+    source.utf8 = frame.to_csv(
+        index=is_square or any(frame.index.names), lineterminator="\n"
+    ).encode()
+    source.head = source.utf8[:1000]
+    return source

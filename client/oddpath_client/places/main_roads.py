@@ -30,7 +30,7 @@ class MainRoads(NamedTuple):
     sides: dict[int, Ids]
     """The edges of each, as `RemoteGraph.filters` takes them."""
     links: Ids
-    """The edges of the minor streets that count as main, since main roads are joined only by them."""
+    """The edges of the minor streets that count as main, since they alone join some main roads."""
 
 
 class _Pairs(NamedTuple):
@@ -123,13 +123,11 @@ def joining_streets(index: PlaceIndex, is_main: Mask, is_barred: Mask) -> Ids:
     if not graph.directed:
         edges, tails, heads = np.tile(edges, 2), np.r_[tails, heads], np.r_[heads, tails]
     # A sparse matrix has no entries of 0, and sums those that are parallel.
-    costs = (
-        np.where(is_main[edges], 0, graph.weights[edges] / (graph.weights.mean() or 1) + 1e-3)
-        + 1e-9
-    )
+    costs = np.where(is_main[edges], 1e-9, graph.weights[edges] / (graph.weights.max() or 1) + 1e-5)
     order = np.argsort(costs, kind="stable")
     keys, first = np.unique((tails << 32 | heads)[order], return_index=True)
-    edges, tails, heads, costs = (each[order[first]] for each in (edges, tails, heads, costs))
+    kept = order[first]
+    edges, tails, heads, costs = edges[kept], tails[kept], heads[kept], costs[kept]
     on_main = is_main[edges]
     whole, main = (
         csr_array((costs[e], (tails[e], heads[e])), (count, count)) for e in (..., on_main)

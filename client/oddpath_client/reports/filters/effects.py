@@ -11,7 +11,7 @@ from oddpath_client.drawing.scene import Layer
 from oddpath_client.filter_schemes import BlockScheme, FilterScheme, RatRun
 from oddpath_client.graph import Graph
 from oddpath_client.places.main_roads import joining_streets
-from oddpath_client.reports import parts
+from oddpath_client.reports.directions import streets_along
 from oddpath_client.reports.filters.setting import Setting
 from oddpath_client.reports.impact import amount, street_names
 from oddpath_client.reports.text import Text
@@ -49,7 +49,7 @@ def say_through_traffic(text: Text, graph: Graph, scheme: FilterScheme) -> None:
 
 
 def _course(graph: Graph, run: RatRun, most: int = 4) -> str:
-    streets = parts.streets_along(graph, run.edges)
+    streets = streets_along(graph, run.edges)
     if not streets:
         ends = (wording.junction_name(graph, each) for each in (run.source, run.target))
         return "from {} to {}".format(*ends)
@@ -113,7 +113,7 @@ def say_cut_off(text: Text, graph: Graph, scheme: FilterScheme) -> None:
 
 def parting(setting: Setting, scheme: FilterScheme) -> list[str]:
     """A warning, if the scheme keeps its rules and yet parts some people from the rest."""
-    graph, places = setting.graph, setting.places
+    places = setting.places
     if not (parted := len(cut_off(scheme)) - len(scheme.stranded)):
         return []
     streets = places.streets.ids
@@ -159,7 +159,7 @@ def effects_json(graph: Graph, scheme: FilterScheme | BlockScheme) -> dict[str, 
                 "around": run.around if run.around < math.inf else None,
                 "edges": wording.edge_ids(graph, run.edges),
                 "vertices": wording.vertex_names(graph, _vertices(graph, run)),
-                "streets": parts.streets_along(graph, run.edges),
+                "streets": streets_along(graph, run.edges),
             }
             for run in scheme.rat_runs
         ],

@@ -62,6 +62,8 @@ def check_plan(
         explanation = "a car that ignores the signs can drive round the checkpoints"
         if trip.has_route(trip.hops_with(is_on_line), ORIGIN):
             explanation = "traffic can get round the checkpoints, even by a legal route"
+            legal = RouteFinder(trip, True, budget).tree(trip.parts[ORIGIN], is_on_line)
+            leak = legal.route(trip.parts[DESTINATION])
         violations.append(Violation(Rule.NO_WAY_ROUND, explanation, leak.edges))
     after = trip.hops_with(is_closed)
     for end, rule, where in (

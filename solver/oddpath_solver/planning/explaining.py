@@ -31,6 +31,15 @@ def stranding_violation(plan: Plan) -> Violation:
     return Violation(Rule.NOBODY_CUT_OFF, f"{barriers} would do, but cut off {junctions}")
 
 
+def budget_violation(most: int, found: int, at_least: int) -> Violation:
+    """For a problem whose best plan has `found` barriers, and whose every plan has `at_least`."""
+    explanation = f"it takes {counted(found, 'barrier')}"
+    if at_least < found:
+        explanation = f"the best plan found takes {counted(found, 'barrier')}"
+        explanation += f", none takes fewer than {at_least:,}"
+    return Violation(Rule.WITHIN_BUDGET, f"{explanation}, and the budget is {most:,}")
+
+
 def explain(problem: PlanProblem, named: Ids, has_plan: HasPlan, budget: Budget) -> Violation:
     """The obstacle in a problem that has no plan. Causes that need no search come first."""
     trip, relaxed = problem.trip, replace(problem, allow_stranding=True)
@@ -46,6 +55,8 @@ def explain(problem: PlanProblem, named: Ids, has_plan: HasPlan, budget: Budget)
     if not problem.allow_stranding and has_plan(relaxed) is not False:
         explanation = "any line of barriers cuts junctions off, or leaves a checkpoint unusable"
         return Violation(Rule.NOBODY_CUT_OFF, explanation)
+    if problem.gates.most:
+        return _too_few_gates(problem)
     return _searched_obstacle(relaxed, named, has_plan) or _last_resort(problem, named)
 
 
@@ -95,6 +106,7 @@ def _lone_one_way(problem: PlanProblem, named: Ids) -> Violation | None:
     trip, streets = problem.trip, problem.site_streets
     runs = trip.streets.legal_edge.reshape(-1, 2)[streets] != NONE
     is_single = len(problem.choices) == 1 and all(len(site) == 1 for site in problem.choices[0])
+    is_single &= not problem.gates.most
     has_both = all(trip.has_route(trip.hops, end) for end in (ORIGIN, DESTINATION))
     if not is_single or not has_both or runs.all(axis=1).any():
         return None
@@ -145,6 +157,15 @@ def _searched_obstacle(problem: PlanProblem, named: Ids, has_plan: HasPlan) -> V
             )
             return Violation(Rule.NO_DEAD_CHECKPOINT, explanation, named[np.concatenate(choice)])
     return None
+
+
+def _too_few_gates(problem: PlanProblem) -> Violation:
+    if len(problem.gates.streets):
+        gates = counted(problem.gates.most, "further gate" if problem.choices else "gate")
+        explanation = f"no line of barriers leaves every checkpoint usable, with up to {gates}"
+    else:
+        explanation = "no street is a safe site for a gate, and outside the margin of both ends"
+    return Violation(Rule.NO_DEAD_CHECKPOINT, explanation)
 
 
 def _last_resort(problem: PlanProblem, named: Ids) -> Violation:

@@ -8,6 +8,7 @@ inside one, or is a free link. Searches run both ways, so each state has two *po
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oddpath_solver.arrays import NONE, Flags, Ids
 from oddpath_solver.graph import Graph
@@ -49,24 +50,33 @@ def legal_moves(graph: Graph, streets: Streets) -> Moves:
     way = np.where(street == NONE, NONE, 2 * street + second).astype(np.int32)
 
     state = np.cumsum(at_junction, dtype=np.int32) - 1
-    tails, heads = 2 * state[tails], 2 * state[heads]
-    junction = legal.vertex[at_junction != 0]
+    home = np.column_stack([2 * state[legal.start], 2 * state[legal.end] + 1]).ravel()
+    junction, num_ways = legal.vertex[at_junction != 0], len(streets.start)
+    return indexed_moves(state[tails], state[heads], way, crosses, junction, home, num_ways)
+
+
+def indexed_moves(
+    tails: Ids,
+    heads: Ids,
+    way: Ids,
+    crosses: NDArray[np.bool_],
+    junction: Ids,
+    home: Ids,
+    num_ways: int,
+) -> Moves:
+    """From each move's two states, its way, and whether it follows that to the other end."""
+    tails, heads = 2 * tails, 2 * heads
     first_out, arcs = sorted_arcs(
         2 * len(junction), np.r_[tails, heads + 1], np.r_[heads, tails + 1], True, False
     )
     groups = 2 * way[crosses]
     landings = np.r_[heads[crosses], tails[crosses] + 1]
     first_landing, landed = sorted_arcs(
-        2 * len(streets.start), np.r_[groups, groups + 1], landings, True, False
+        2 * num_ways, np.r_[groups, groups + 1], landings, True, False
     )
+    ways = np.r_[way, way ^ crosses][arcs[:, 1] >> 1]
     return Moves(
-        first_out,
-        arcs[:, 0].copy(),
-        np.r_[way, way ^ crosses][arcs[:, 1] >> 1],
-        junction,
-        np.column_stack([2 * state[legal.start], 2 * state[legal.end] + 1]).ravel(),
-        first_landing,
-        landed[:, 0].copy(),
+        first_out, arcs[:, 0].copy(), ways, junction, home, first_landing, landed[:, 0].copy()
     )
 
 

@@ -1,29 +1,26 @@
-"""Gives the search its rounds within the time limit, and finds out why if there is no plan."""
+"""Gives the searches their rounds within the time limit, and finds out why if there is no plan."""
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from oddpath_solver.arrays import Ids
 from oddpath_solver.errors import Cancelled
-from oddpath_solver.graph import Graph
-from oddpath_solver.planning.explaining import explain, stranding_violation
+from oddpath_solver.planning.explaining import budget_violation, explain, stranding_violation
 from oddpath_solver.planning.impact import ImpactMeter
-from oddpath_solver.planning.problem import PlanProblem
-from oddpath_solver.planning.relaxation import DiversionRelaxation
+from oddpath_solver.planning.problem import METHOD, PlanProblem
+from oddpath_solver.planning.refining.alternatives import find_alternatives
+from oddpath_solver.planning.refining.barrier_budget import OverBudget, within_budget
+from oddpath_solver.planning.refining.fewer_gates import by_gates, search_fewer_gates
+from oddpath_solver.planning.refining.preferences import has_ties_to_break, preferred
 from oddpath_solver.planning.results import Plan
-from oddpath_solver.planning.search.portfolio import PlanSearch
+from oddpath_solver.planning.search.portfolio import PlanSearch, Standing
+from oddpath_solver.planning.search.relaxation import DiversionRelaxation
+from oddpath_solver.planning.search.timing import SearchTime
 from oddpath_solver.results import Status
-from oddpath_solver.runtime.budget import Budget
-from oddpath_solver.runtime.clock import Clock
-
-_LEAST_SECONDS = 0.25
-"""Whatever the limit, the first round of a search has this long, which is enough for a city."""
-
-_RESERVE_PER_EDGE = 5e-7
-"""The seconds kept back from the search for one impact report, which is about what that takes."""
 
 _SKETCH_ROUND = 5
 """The round that starts with a quick diversion as a model. Most searches end before it."""
@@ -38,54 +35,76 @@ _BRIEF_ROUNDS = 4
 """The rounds of a search whose only use is to explain: about 0.1 s. Most need only the first."""
 
 
-class SearchTime(NamedTuple):
-    clock: Clock
-    limited: Budget
-    """It stops at the time limit."""
-    budget: Budget
-    """The caller's own, which also covers the report."""
-
-    @property
-    def is_up(self) -> bool:
-        return self.limited.stopped or self.clock.remaining() <= 0
+_NO_PLAN = Standing(None, math.inf)
 
 
-@contextmanager
-def search_time(clock: Clock, budget: Budget, graph: Graph, reports: int) -> Iterator[SearchTime]:
-    """The time to search, which leaves enough for so many impact reports."""
-    reserve = min(_RESERVE_PER_EDGE * graph.num_edges * reports, clock.seconds / 4)
-    with clock.enforced(budget, min(reserve, clock.seconds - _LEAST_SECONDS)) as limited:
-        yield SearchTime(clock, limited, budget)
+class Requests(NamedTuple):
+    """What is asked for besides the cheapest plan. `solve.plan` has the meanings."""
+
+    impact: bool = True
+    explain: bool = True
+    max_barriers: float = math.inf
+    alternatives: int = 1
+    on_improvement: Callable[[Plan], None] | None = None
 
 
 class Planner:
-    """Runs the search for one problem, and those that explain a failure."""
+    """Runs the search for one problem, those that refine its plan, and those that explain."""
 
-    def __init__(self, problem: PlanProblem, named: Ids, seed: int, time: SearchTime) -> None:
+    def __init__(
+        self, problem: PlanProblem, named: Ids, seed: int, time: SearchTime, requests: Requests
+    ) -> None:
         self._problem, self._named, self._seed, self._time = problem, named, seed, time
+        self._requests = requests
         self._relaxed = replace(problem, allow_stranding=True)
         self._relaxed_search: PlanSearch | None = None
+        self._diversion: DiversionRelaxation | None = None
+        self._has_diversion_bound = False
+        self._told = (math.inf, 0.0)
 
-    def solve(self, impact: bool, on_improvement: Callable[[Plan], None] | None = None) -> Plan:
+    def solve(self) -> Plan:
         problem, search = self._problem, self._problem.search(self._seed)
-        told = (math.inf, 0.0)
-        for _ in self._turns(search) if search else ():
-            if (
-                on_improvement
-                and search
-                and search.best
-                and told != (search.best.cost, search.bound)
-            ):
-                told = search.best.cost, search.bound
-                on_improvement(problem.plan_from(search, self._named, None))
-        found = self._answer(problem, search, impact)
-        return found if found.cost is not None else self._without_a_plan(found, impact)
+        fewer = self._search_for_the_cheapest(search) if search else []
+        if search is None or search.best is None:
+            cheapest = search.standing if search else _NO_PLAN
+            found = problem.plan_of(cheapest, self._named)
+            found = self._without_a_plan(found) if self._requests.explain else found
+        else:
+            found, cheapest = self._refine(search)
+        if not (most := problem.gates.most):
+            return found
+        entries = (problem.plan_of(each, self._named) for each in by_gates(cheapest, fewer, most))
+        return replace(found, by_gates=tuple(entries))
 
-    def _turns(self, search: PlanSearch) -> Iterator[None]:
+    def _search_for_the_cheapest(self, search: PlanSearch) -> list[Standing]:
+        """Leaves time for what is to follow. Returns what is known for fewer gates."""
+        time, requests, fewer = self._time, self._requests, []
+        if self._problem.gates.most:
+            self._pursue(search, time.part(0.4))
+            fewer = search_fewer_gates(search, self._seed, time.part(0.6))
+        self._pursue(search, time.part(0.5))
+        if (best := search.best) is not None and not search.finished:
+            is_over_budget = len(best.barriers) > requests.max_barriers
+            if requests.alternatives > 1 or (is_over_budget and not search.instance.network.uniform_cost):
+                return fewer
+            if has_ties_to_break(self._problem.trip, search):
+                time = time.part(0.7)
+        self._pursue(search, time)
+        return fewer
+
+    def _pursue(self, search: PlanSearch, time: SearchTime) -> None:
+        tell = self._requests.on_improvement
+        for _ in self._turns(search, time):
+            if tell and (best := search.best) and self._told != (best.cost, search.bound):
+                self._told = best.cost, search.bound
+                if len(best.barriers) <= self._requests.max_barriers:
+                    tell(self._problem.plan_of(search.standing, self._named))
+
+    def _turns(self, search: PlanSearch, time: SearchTime) -> Iterator[None]:
         """Yields after each round, until there is a proof or the time is up."""
-        clock, diversion, has_bound = self._time.clock, None, False
+        clock = time.clock
         horizon = min(clock.seconds, _DIVERSION_HORIZON)
-        while self._advance(search):
+        while time.advance(search):
             yield
             if search.finished or self._time.is_up:
                 return
@@ -93,31 +112,64 @@ class Planner:
                 self._try_stranding(search)
             is_hopeless = search.threshold - search.bound > _HOPELESS_GAP * search.unit
             if search.rounds == _SKETCH_ROUND:
-                diversion = DiversionRelaxation(self._problem.trip, search, self._seed)
+                self._diversion = DiversionRelaxation(self._problem.trip, search, self._seed)
                 if is_hopeless:
-                    diversion.sketch(self._time.limited)
-            elif diversion and not has_bound and search.best is not None:
+                    self._diversion.sketch(time.limited)
+            elif self._diversion and not self._has_diversion_bound and search.best is not None:
                 due = _DIVERSION_DUE if is_hopeless else _DIVERSION_LATE
-                if has_bound := clock.elapsed() > due * horizon:
-                    seconds = min(_DIVERSION_SHARE * horizon, 0.9 * clock.remaining())
-                    diversion.solve(seconds, self._time.limited)
+                if clock.elapsed() > due * horizon:
+                    self._has_diversion_bound = True
+                    seconds = min(_DIVERSION_SHARE * horizon, 0.9 * max(time.remaining, 0))
+                    self._diversion.solve(seconds, time.limited)
                     yield
+
+    def _refine(self, search: PlanSearch) -> tuple[Plan, Standing]:
+        """The answer for a search that has a plan, and how that stands apart from any budget."""
+        problem, requests, time, main = self._problem, self._requests, self._time, search
+        assert main.best is not None
+        if len(main.best.barriers) > requests.max_barriers:
+            kept = within_budget(main, int(requests.max_barriers), self._seed, time.part(0.9))
+            if isinstance(kept, OverBudget):
+                return self._over_budget(kept, main.standing.bound), main.standing
+            search = kept
+        turn = time.part(1 / max(requests.alternatives, 1))
+        final = Standing(preferred(problem, search, self._seed, turn), search.standing.bound)
+        others = []
+        if requests.alternatives > 1:
+            count, most = requests.alternatives - 1, requests.max_barriers
+            others = find_alternatives(search.instance, final, count, most, self._seed, time)
+        alternatives = tuple(self._answer(problem, Standing(each, final.bound)) for each in others)
+        found = replace(self._answer(problem, final), alternatives=alternatives)
+        return found, final if search is main else main.standing
+
+    def _over_budget(self, over: OverBudget, bound: float) -> Plan:
+        most = int(self._requests.max_barriers)
+        found = Plan(Status.INFEASIBLE, METHOD)
+        if over.at_least <= most:
+            found = Plan(Status.UNKNOWN, METHOD, lower_bound=bound)
+        if not self._requests.explain:
+            return found
+        violation = budget_violation(most, len(over.fewest.barriers), over.at_least)
+        fewest = self._answer(self._problem, Standing(over.fewest, bound))
+        return replace(found, violations=(violation,), over_budget=fewest)
 
     def _try_stranding(self, search: PlanSearch) -> None:
         """A plan that strands is a model for one that does not, and the fallback without one."""
         relaxed = self._relaxed_search = self._relaxed_search or self._relaxed.search(self._seed)
-        if relaxed is not None and relaxed.best is None and self._advance(relaxed):
+        if relaxed is not None and relaxed.best is None and self._time.advance(relaxed):
             search.learn_from(relaxed)
 
-    def _without_a_plan(self, found: Plan, impact: bool) -> Plan:
+    def _without_a_plan(self, found: Plan) -> Plan:
         """Add the cause, and the plan that there would be if stranding were allowed."""
-        if not self._problem.allow_stranding and not self._time.budget.stopped:
+        time = self._time
+        if not self._problem.allow_stranding and not time.budget.stopped:
             relaxed = self._relaxed_search or self._relaxed.search(self._seed)
-            while relaxed is not None and relaxed.rounds < _BRIEF_ROUNDS and self._advance(relaxed):
+            while relaxed is not None and relaxed.rounds < _BRIEF_ROUNDS and time.advance(relaxed):
                 pass
-            other = self._answer(self._relaxed, relaxed, impact)
+            other = self._answer(self._relaxed, relaxed.standing if relaxed else _NO_PLAN)
+            is_in_budget = len(other.edges) <= self._requests.max_barriers
             if other.cost is not None and not len(other.stranded):
-                return other
+                return other if is_in_budget else replace(found, over_budget=other)
             if other.cost is not None:
                 violation = stranding_violation(other)
                 return replace(found, violations=(violation,), with_stranding=other)
@@ -125,26 +177,22 @@ class Planner:
                 found = other
         if found.status is Status.UNKNOWN:
             return found
-        violation = explain(self._problem, self._named, self._has_plan, self._time.budget)
+        violation = explain(self._problem, self._named, self._has_plan, time.budget)
         return replace(found, violations=(violation,))
-
-    def _advance(self, search: PlanSearch) -> bool:
-        """Make one more round, unless there is no need or no time."""
-        if search.finished or self._time.limited.stopped or (search.rounds and self._time.is_up):
-            return False
-        search.advance(self._time.limited.flag)
-        return True
 
     def _has_plan(self, problem: PlanProblem) -> bool | None:
         if (search := problem.search(self._seed)) is None:
             return False
-        while search.best is None and search.rounds < _BRIEF_ROUNDS and self._advance(search):
+        while search.best is None and search.rounds < _BRIEF_ROUNDS and self._time.advance(search):
             pass
         return True if search.best is not None else False if search.finished else None
 
-    def _answer(self, problem: PlanProblem, search: PlanSearch | None, impact: bool) -> Plan:
-        if impact and search is not None and search.best is not None:
+    def _answer(self, problem: PlanProblem, standing: Standing) -> Plan:
+        if self._requests.impact and standing.best is not None:
             with suppress(Cancelled):  # The plan is still worth having.
-                meter = ImpactMeter(problem.trip, self._time.budget)
-                return problem.plan_from(search, self._named, meter)
-        return problem.plan_from(search, self._named, None)
+                return problem.plan_of(standing, self._named, self._meter)
+        return problem.plan_of(standing, self._named)
+
+    @cached_property
+    def _meter(self) -> ImpactMeter:
+        return ImpactMeter(self._problem.trip, self._time.budget)

@@ -1,5 +1,6 @@
 """A plan problem, with the checks that show at once that it has no answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,20 +13,20 @@ from oddpath_solver.graph.validation import checked_ids
 from oddpath_solver.planning.impact import ImpactMeter
 from oddpath_solver.planning.moves import UNREACHED
 from oddpath_solver.planning.results import Plan
+from oddpath_solver.planning.search.contraction import contracted
 from oddpath_solver.planning.search.dominators import lifelines
-from oddpath_solver.planning.search.instance import (
-    Choices,
-    PlanInstance,
-    build_instance,
-    list_sites,
-    merge_junctions,
-)
-from oddpath_solver.planning.search.portfolio import PlanSearch
-from oddpath_solver.planning.search.runs import FoundPlan
+from oddpath_solver.planning.search.instance import PlanInstance, build_instance, merge_junctions
+from oddpath_solver.planning.search.portfolio import PlanSearch, Standing
+from oddpath_solver.planning.search.sites import Choices, GateSites, list_sites
 from oddpath_solver.planning.trip import Mask, Trip
 from oddpath_solver.results import Status
 
 METHOD = "side branching"
+
+_WORTH_CONTRACTING = 4000
+"""Contracting pays where so many more streets lie within nodes than between them."""
+
+_NO_GATES = GateSites()
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +38,14 @@ class PlanProblem:
     allow_stranding: bool
     needs_routes: tuple[bool, bool] = (True, True)
     """Whether the way there and the way back are demanded. Only explanations drop them."""
+    gates: GateSites = _NO_GATES
 
     @property
     def site_streets(self) -> Ids:
         """The streets that may become checkpoints, ascending."""
         is_site = np.zeros(len(self.protected), np.bool_)
-        is_site[np.concatenate([site for choice in self.choices for site in choice])] = True
+        named = [site for choice in self.choices for site in choice]
+        is_site[np.concatenate([*named, self.gates.streets[self.gates.streets != NONE]])] = True
         return np.flatnonzero(is_site).astype(np.int32)
 
     @property
@@ -53,18 +56,16 @@ class PlanProblem:
     def search(self, seed: int) -> PlanSearch | None:
         """A search that has not begun, or None if it is plain that there is no plan."""
         bare = self.without_sites()
-        instance = bare and with_sites(self.trip, bare, self.choices)
+        instance = bare and with_sites(self.trip, bare, self.choices, self.gates)
         return instance and PlanSearch(instance, seed)
 
-    def plan_from(self, search: PlanSearch | None, named: Ids, meter: ImpactMeter | None) -> Plan:
-        """How a search stands. `named` has an edge for each street; `meter` adds the impact."""
-        if search is None or (search.best is None and search.finished):
+    def plan_of(self, standing: Standing, named: Ids, meter: ImpactMeter | None = None) -> Plan:
+        """`named` has an edge for each street, and `meter` adds the impact."""
+        best, bound = standing
+        if best is None and bound == math.inf:
             return Plan(Status.INFEASIBLE, METHOD)
-        if search.best is None:
-            return Plan(Status.UNKNOWN, METHOD, lower_bound=search.bound)
-        return self.plan_of(search.best, search.bound, named, meter)
-
-    def plan_of(self, best: FoundPlan, bound: float, named: Ids, meter: ImpactMeter | None) -> Plan:
+        if best is None:
+            return Plan(Status.UNKNOWN, METHOD, lower_bound=bound)
         streets = self.trip.streets
         edges = np.sort(streets.barrier[best.barriers])
         closed = streets.marked(edges)
@@ -79,6 +80,7 @@ class PlanProblem:
             named[best.checkpoints],
             stranded,
             meter.impact(closed, best.checkpoints, stranded) if meter else None,
+            gates=tuple(named[gate] for gate in best.gates),
         )
 
     def without_sites(self) -> PlanInstance | None:
@@ -91,10 +93,15 @@ class PlanProblem:
         if node is None:
             return None
         needs_route = [self.needs_routes[end] and trip.has_route(trip.hops, end) for end in (0, 1)]
-        return build_instance(trip, node, kept_open, needs_route, self.allow_stranding)
+        instance = build_instance(trip, node, kept_open, needs_route, self.allow_stranding)
+        between = len(instance.network.way) // 2
+        within = len(is_site) - between
+        return contracted(instance) if within - between >= _WORTH_CONTRACTING else instance
 
 
-def with_sites(trip: Trip, bare: PlanInstance, choices: Choices) -> PlanInstance | None:
+def with_sites(
+    trip: Trip, bare: PlanInstance, choices: Choices, gates: GateSites = _NO_GATES
+) -> PlanInstance | None:
     """Leaves out the sites that can't be used, and tries first those nearest the direct route."""
     kept = []
     for choice in choices:
@@ -104,17 +111,22 @@ def with_sites(trip: Trip, bare: PlanInstance, choices: Choices) -> PlanInstance
         if not usable.any():
             return None
         order = np.argsort(np.maximum.reduceat(_moves_by_way_of(trip, streets), firsts))
-        kept.append([choice[site] for site in order[usable[order]]])
+        kept.append([bare.own(choice[site]) for site in order[usable[order]]])
     kept.sort(key=len)
-    return bare._replace(sites=list_sites(kept, len(trip.streets.cost)))
+    if len(gates.streets):
+        first, last = gates.streets[:, 0], gates.streets.max(axis=1)
+        gates = gates.only(may_be_checkpoints(trip, bare, first) & may_be_checkpoints(trip, bare, last))
+        own = np.where(gates.streets == NONE, gates.streets, bare.own(gates.streets))
+        gates = gates._replace(streets=own)
+    return bare._replace(sites=list_sites(kept, gates, bare.network.cost))
 
 
 def may_be_checkpoints(trip: Trip, instance: PlanInstance, streets: Ids) -> Mask:
     """For each street, whether it can lie between the sides, and be used with nothing closed."""
-    tip, legal_edge = instance.network.tip, trip.streets.legal_edge
-    runs = (legal_edge[2 * streets] != NONE) | (legal_edge[2 * streets + 1] != NONE)
+    nodes = instance.demands.node[trip.streets.start.reshape(-1, 2)[streets]]
+    runs = (trip.streets.legal_edge.reshape(-1, 2)[streets] != NONE).any(axis=1)
     is_dead = trip.dead_ways(trip.hops, streets).any(axis=1)
-    return (tip[2 * streets] != tip[2 * streets + 1]) & runs & ~is_dead
+    return (nodes[:, 0] != nodes[:, 1]) & runs & ~is_dead
 
 
 def _moves_by_way_of(trip: Trip, streets: Ids) -> Ids:

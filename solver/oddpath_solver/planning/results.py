@@ -95,6 +95,8 @@ class Plan:
     """One for each of `edges`."""
     existing: Closures | None = None
     """The streets that were closed already, if any were."""
+    gates: tuple[Ids, ...] = ()
+    """The sites of the search's own choosing, each as those of `checkpoints` that it has."""
     by_gates: tuple["Plan", ...] = ()
     """Entry `k` is the best plan with at most `k` sites of the search's choosing."""
     over_budget: "Plan | None" = None

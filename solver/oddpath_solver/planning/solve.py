@@ -5,6 +5,7 @@ docs/problems/plans.md has the rules in full. The problem is NP-hard, so the sea
 plan and a lower bound until they meet or the time is up.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,13 +17,18 @@ from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
 from oddpath_solver.planning.closures.setting import Setting
-from oddpath_solver.planning.planner import Planner, search_time
+from oddpath_solver.planning.planner import Planner, Requests
 from oddpath_solver.planning.problem import PlanProblem, checked_sites, name_streets
 from oddpath_solver.planning.results import Plan
+from oddpath_solver.planning.search.sites import GateSites
+from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT, search_time
+from oddpath_solver.planning.siting.candidates import SiteSurvey, checked_margin
+from oddpath_solver.planning.siting.ranking import Ranking, rank_sites
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
-DEFAULT_TIME_LIMIT = 2.0
+MOST_GATES, MOST_ALTERNATIVES = 100, 20
+"""Each takes a search of its own, and a plan in the answer."""
 
 
 def plan(
@@ -35,9 +41,15 @@ def plan(
     protected: ArrayLike = (),
     existing: ArrayLike = (),
     allow_stranding: bool = False,
+    gates: int = 0,
+    margin: float | None = None,
+    allow_unsafe_sites: bool = False,
+    max_barriers: int | None = None,
+    alternatives: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
     impact: bool = True,
+    explain: bool = True,
     on_improvement: Callable[[Plan], None] | None = None,
     budget: Budget | None = None,
 ) -> Plan:
@@ -52,19 +64,31 @@ def plan(
         protected: edges whose streets may not be closed.
         existing: an edge of each street that is closed already.
         allow_stranding: whether junctions may be cut off.
+        gates: the most further sites that the search may choose.
+        margin: keeps those further from each end than this share of the trip.
+        allow_unsafe_sites: lets them be in a tunnel, or on a motorway, slip road or roundabout.
+        max_barriers: the most that a plan may have.
+        alternatives: the most plans to give, the best included. 0 counts as 1.
         time_limit: seconds to search. The first round has 0.25 s whatever the limit.
         seed: seeds the search.
         impact: whether to report routes, detours and stranded edges.
+        explain: whether an answer without a plan has the cause, and the plans that come near.
         on_improvement: hears of each better plan or bound, without its impact.
         budget: if it stops, the best plan so far is returned.
     """
     check_time_limit(time_limit)
-    budget = budget or Budget()
+    _check_count("gates", gates, MOST_GATES)
+    _check_count("max_barriers", max_barriers or 0, math.inf)
+    _check_count("alternatives", alternatives, MOST_ALTERNATIVES)
+    margin, budget = checked_margin(margin), budget or Budget()
+    if gates:
+        # SciPy takes a while to import, which the clock should not count.
+        from oddpath_solver.planning.siting.gates import gate_sites
     clock = Clock(DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
     with clock.running():
         given = checked_ids("checkpoints", checkpoints, graph.num_edges, "edges")
-        if not len(given) and not len(choices):
-            raise InvalidInput("checkpoints", "checkpoints or choices is required")
+        if not len(given) and not len(choices) and not gates:
+            raise InvalidInput("checkpoints", "checkpoints, choices or gates is required")
         setting = Setting(graph, sources, targets, existing)
         setting.check_open("checkpoints", given)
         trip, barred = setting.trip, setting.protected(protected)
@@ -74,10 +98,22 @@ def plan(
             if not len(choice):
                 raise InvalidInput(f"choices[{at}].sites", f"choices[{at}] has no sites")
             sites.append(checked_sites(trip, f"choices[{at}].sites", choice, named))
-        problem = PlanProblem(trip, sites, trip.whole_streets(barred), allow_stranding)
-        with search_time(clock, budget, graph, 1) as time:
-            tell = on_improvement and (lambda better: on_improvement(setting.treated(better)))
-            return setting.treated(Planner(problem, named, seed, time).solve(impact, tell))
+        named = np.where(named == NONE, trip.streets.barrier, named)
+        offered = GateSites()
+        if gates:
+            offered = gate_sites(trip, SiteSurvey(trip, margin, allow_unsafe_sites, budget), gates)
+        problem = PlanProblem(trip, sites, trip.whole_streets(barred), allow_stranding, gates=offered)
+        tell = on_improvement and (lambda better: on_improvement(setting.treated(better)))
+        most = math.inf if max_barriers is None else max_barriers
+        requests = Requests(impact, explain, most, alternatives, tell)
+        with search_time(clock, budget, graph, max(alternatives, 1)) as time:
+            return setting.treated(Planner(problem, named, seed, time, requests).solve())
+
+
+def _check_count(name: str, count: int, most: float) -> None:
+    if not 0 <= count <= most:
+        allowed = "0 or more" if most == math.inf else f"from 0 to {most}"
+        raise InvalidInput(name, f"{name} is {count}, but must be {allowed}")
 
 
 def rank(
@@ -89,10 +125,8 @@ def rank(
     protected: ArrayLike = (),
     existing: ArrayLike = (),
     **options: Any,
-) -> list[Plan]:
+) -> Ranking:
     """`rank_sites`, given the `existing` closures, and with each plan's treatments."""
-    from oddpath_solver.planning.ranking import rank_sites
-
     setting = Setting(graph, sources, targets, existing)
     barred = setting.protected(protected)
     ranking = rank_sites(setting.trip.graph, sources, targets, sites, protected=barred, **options)

@@ -88,7 +88,7 @@ def checked_trip(graph: Graph, sources: ArrayLike, targets: ArrayLike) -> Trip:
     else:
         streets = split_streets(graph, both)
         moves = legal_moves(graph, streets)
-    parts = _largest_part(streets, origin), _largest_part(streets, destination)
+    parts = _largest_part(graph, streets, origin), _largest_part(graph, streets, destination)
     return Trip(graph, streets, moves, (origin, destination), parts)
 
 
@@ -108,11 +108,12 @@ def _area(graph: Graph, name: str, vertices: ArrayLike) -> Ids:
     return area
 
 
-def _largest_part(streets: Streets, area: Ids) -> Ids:
+def _largest_part(graph: Graph, streets: Streets, area: Ids) -> Ids:
     """The most junctions that can all reach each other by the streets inside the area.
 
     Of equal parts it takes the one in the largest such part of the whole network, so that an area
-    on a one-way street does not start from a car park. Then the lowest vertex decides.
+    on a one-way street does not start from a car park. Then the westernmost junction decides,
+    then the southernmost, and without coordinates the lowest.
     """
     if len(area) == 1:
         return area
@@ -121,18 +122,20 @@ def _largest_part(streets: Streets, area: Ids) -> Ids:
     inside = np.zeros(n, np.bool_)
     inside[area] = True
     within = inside[tails] & inside[heads]
-    part = _strong_components(*sorted_arcs(n, tails[within], heads[within], True, False))[area]
+    part = strong_components(*sorted_arcs(n, tails[within], heads[within], True, False))[area]
     sizes = np.bincount(part)[part]
     largest = np.flatnonzero(sizes == sizes.max())
     if len(largest) > sizes.max():
-        whole = _strong_components(*sorted_arcs(n, tails, heads, True, False))
+        whole = strong_components(*sorted_arcs(n, tails, heads, True, False))
         sizes = np.bincount(whole)[whole[area[largest]]]
         largest = largest[sizes == sizes.max()]
+        if graph.coordinates is not None:
+            largest = largest[np.lexsort(graph.coordinates[area[largest]].T[::-1])]
     return area[part == part[largest[0]]]
 
 
 @kernel
-def _strong_components(first_out: Ids, arcs: Ids) -> Ids:
+def strong_components(first_out: Ids, arcs: Ids) -> Ids:
     """Name each vertex's strongly connected component by one of its vertices (Tarjan, 1972)."""
     n = len(first_out) - 1
     component, rank = np.full(n, NONE, np.int32), np.full(n, NONE, np.int32)

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from oddpath_solver.errors import InvalidInput
-from oddpath_solver.planning.ranking import rank_sites
+from oddpath_solver.planning.siting.ranking import rank_sites
 from oddpath_solver.results import Status
 from tests.support.graphs import seeds
 from tests.support.plans import Rulebook, assert_plan_holds, cheapest_plan

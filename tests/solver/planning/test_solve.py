@@ -11,7 +11,7 @@ import pytest
 from oddpath_client import read_graph
 from oddpath_solver.arrays import no_ids
 from oddpath_solver.errors import InvalidInput
-from oddpath_solver.planning import planner
+from oddpath_solver.planning import planner, problem
 from oddpath_solver.planning.problem import PlanProblem
 from oddpath_solver.planning.results import Rule
 from oddpath_solver.planning.search import portfolio, runs
@@ -78,6 +78,7 @@ def test_every_method_agrees_when_the_first_dive_is_starved(monkeypatch):
         (runs, "_TRAIL", 0),
         (runs, "_CLAUSES", 40),
         (planner, "_SKETCH_ROUND", 2),
+        (problem, "_WORTH_CONTRACTING", -math.inf),
         (planner, "_DIVERSION_DUE", 0),
     ):
         monkeypatch.setattr(module, name, value)
@@ -99,8 +100,8 @@ def test_a_run_that_pauses_anywhere_reports_all_the_checkpoints_of_its_sites():
     trip = checked_trip(solver_graph(town), [7], [28])
     streets = trip.streets.of_edge
     choices = [[streets[[a]], streets[[b, c]]] for a, b, c in ((2, 7, 12), (27, 22, 17))]
-    problem = PlanProblem(trip, choices, np.zeros(len(trip.streets.cost), np.bool_), False)
-    instance = problem.search(0).instance
+    asked = PlanProblem(trip, choices, np.zeros(len(trip.streets.cost), np.bool_), False)
+    instance = asked.search(0).instance
     search, sites, laid_out = runs.SearchRuns(instance), instance.sites, 0
     for work in range(600):
         search.run(1 + work % 7, work % 150, 0.0, flag)
@@ -166,8 +167,8 @@ def test_forty_checkpoints_on_a_cordon_are_not_enumerated():
 def test_a_plan_that_strands_guides_a_search_with_other_nodes():
     town = sketch("0-1 1-2 0-3 3-2 0>4 4>5 5>1 3-6 6-2")
     trip = checked_trip(solver_graph(town), [0], [2])
-    problem = PlanProblem(trip, [[trip.streets.of_edge[[1]]]], trip.whole_streets(no_ids()), False)
-    search, relaxed = problem.search(0), replace(problem, allow_stranding=True).search(0)
+    asked = PlanProblem(trip, [[trip.streets.of_edge[[1]]]], trip.whole_streets(no_ids()), False)
+    search, relaxed = asked.search(0), replace(asked, allow_stranding=True).search(0)
     assert search.instance.num_nodes < relaxed.instance.num_nodes
     relaxed.advance(Budget().flag)
     search.learn_from(relaxed)

@@ -12,7 +12,7 @@ from oddpath_solver.planning.impact import stranded_edges
 from oddpath_solver.planning.moves import legal_moves
 from oddpath_solver.planning.results import Closures, Treatment
 from oddpath_solver.planning.streets import streets_of
-from oddpath_solver.planning.trip import Trip, _strong_components
+from oddpath_solver.planning.trip import Trip, strong_components
 
 
 def treat(graph: Graph, closed: ArrayLike) -> tuple[Treatment, ...]:
@@ -53,6 +53,6 @@ def trip_from_the_main_part(graph: Graph, closed: Flags) -> Trip:
     )
     kept = (position & 1 == 0) & ((moves.way == NONE) | (closed[moves.way >> 1] == 0))
     arcs = sorted_arcs(len(moves.junction), position[kept] >> 1, moves.head[kept] >> 1, True, False)
-    part = _strong_components(*arcs)
+    part = strong_components(*arcs)
     hub: Ids = moves.junction[[np.bincount(part)[part].argmax()]]
     return Trip(graph, streets, moves, (hub, hub), (hub, hub))

@@ -11,8 +11,8 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Reals
 from oddpath_solver.graph.heap import Heap, new_heap, pop, push
-from oddpath_solver.planning.moves import UNREACHED
-from oddpath_solver.planning.search.dynamic_cut import FREE
+from oddpath_solver.planning.moves import UNREACHED, Moves
+from oddpath_solver.planning.search.branching.literals import FREE, literals_of
 from oddpath_solver.planning.search.instance import NodeNetwork, PlanInstance
 from oddpath_solver.planning.search.layouts import CheckpointLayout
 from oddpath_solver.runtime.jit import kernel, stopped
@@ -22,6 +22,10 @@ _TURNS = 12
 
 
 class _Claims(NamedTuple):
+    side: int
+    """The one whose turn it is."""
+    to_go: Ids
+    """That end's row of `Trip.hops`."""
     pinned: Flags
     """For each node, the side that it must be on, or FREE."""
     is_checkpoint: Flags
@@ -54,21 +58,21 @@ def plan_corridors(
     groups, sides = layout.halves(instance)
     prices, usual = _prices(instance, model, random)
     claimed, quarrels = np.zeros((2, nodes), np.uint8), np.zeros(nodes)
-    moves = instance.demands.moves
+    moves, to_go = instance.demands.moves, instance.demands.hops
     heap, work = new_heap(len(moves.head) + len(moves.landing)), 0
     side = int(random.integers(2))
     for turn in range(_TURNS):
         side ^= 1
         claimed[side] = 0
         toll = usual * (quarrels + claimed[side ^ 1] * (1 + quarrels) * 2.0**turn)
-        claims = _Claims(pinned, is_checkpoint, claimed[side], prices[side] + toll)
-        work += _claim_routes(instance, claims, groups[sides == side], side, heap, flag)
+        claims = _Claims(side, to_go[side], pinned, is_checkpoint, claimed[side], prices[side] + toll)
+        work += _claim_routes(moves, network.tip, claims, groups[sides == side], heap, flag)
         both = claimed[0] & claimed[1]
         if turn and not both.any():
             break
         quarrels += both
     only = np.flatnonzero((claimed[0] != claimed[1]) & (pinned == FREE))
-    return (2 * only + claimed[1, only]).astype(np.int32), work
+    return literals_of(only, claimed[1, only]), work
 
 
 def _prices(
@@ -119,10 +123,10 @@ def count_steps(network: NodeNetwork, seeds: Ids) -> Ids:
 
 @kernel
 def _claim_routes(
-    instance: PlanInstance, claims: _Claims, groups: Ids, side: int, heap: Heap, flag: Flags
+    moves: Moves, tip: Ids, claims: _Claims, groups: Ids, heap: Heap, flag: Flags
 ) -> int:
     """Claim a cheapest route from each group of landings to the side's end. Return the work."""
-    moves, tip, to_go = instance.demands.moves, instance.network.tip, instance.demands.hops[side]
+    side, to_go = claims.side, claims.to_go
     distance, parent = np.empty(len(to_go)), np.empty((len(to_go), 2), np.int32)
     work = 0
     for group in groups:

@@ -1,8 +1,7 @@
 """A plan problem as the search takes it.
 
 Junctions that share a side in some cheapest plan are merged into one *node*. Node 0 holds the
-origin, and node 1 the destination. The checkpoints are *choices*, each of one *site* among
-several; checkpoints that are simply given form a choice with a single site.
+origin, and node 1 the destination.
 """
 
 from collections.abc import Sequence
@@ -10,15 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_solver.arrays import NONE, Flags, Ids, Reals
+from oddpath_solver.arrays import Flags, Ids, Reals, no_ids
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import label_components, sorted_arcs
 from oddpath_solver.graph.blocks import blocks
 from oddpath_solver.planning.moves import Moves
+from oddpath_solver.planning.search.sites import GateSites, Sites, list_sites, offsets
 from oddpath_solver.planning.trip import Mask, Trip, join_areas
-
-Choices = Sequence[Sequence[Ids]]
-"""For each choice, the streets of each of its sites."""
 
 
 class NodeNetwork(NamedTuple):
@@ -27,24 +24,24 @@ class NodeNetwork(NamedTuple):
     first_out: Ids
     way: Ids
     tip: Ids
-    """For each way of the trip's streets, the node that it leads to."""
+    """For each way, the node that it leads to."""
     cost: Reals
     """For each street; infinite if it may not be closed."""
 
+    @property
+    def uniform_cost(self) -> float:
+        """What every barrier costs, or 0 if they differ."""
+        costs = self.cost[self.way >> 1]
+        costs = costs[costs < np.inf]
+        return float(costs[0]) if len(costs) and costs.min() == costs.max() else 0.0
 
-class Sites(NamedTuple):
-    first_site: Ids
-    """For each choice, and one more."""
-    first_street: Ids
-    """For each site, and one more."""
-    street: Ids
-    last_choice: Ids
-    """For each street, the last choice that could make it a checkpoint, or NONE."""
 
-    def streets_of(self, sites: Ids) -> Ids:
-        """Each once, in ascending order."""
-        first = self.first_street
-        return np.unique(np.concatenate([self.street[first[at] : first[at + 1]] for at in sites]))
+class Limits(NamedTuple):
+    """Sets of streets, each with the most that a plan may close."""
+
+    first: Ids = np.zeros(1, np.int32)
+    street: Ids = no_ids()
+    most: Ids = no_ids()
 
 
 class Demands(NamedTuple):
@@ -63,17 +60,40 @@ class Demands(NamedTuple):
     needs_route: Flags
     """For each end, whether a route has to lead from it to the other."""
     served: Flags
-    """For each junction, whether it may not be cut off. Empty if stranding is allowed."""
+    """For each position, whether it has to lead to the origin. Empty if stranding is allowed."""
+    limits: Limits = Limits()
 
 
 class PlanInstance(NamedTuple):
     network: NodeNetwork
     sites: Sites
     demands: Demands
+    streets: Ids
+    """For each of its streets, the trip's, in ascending order. Those within a node may be left out.
+    """
 
     @property
     def num_nodes(self) -> int:
         return len(self.network.first_out) - 1
+
+    @property
+    def num_variables(self) -> int:
+        return self.num_nodes + len(self.sites.choice)
+
+    def own(self, streets: Ids) -> Ids:
+        """Its numbers for streets of the trip that join two nodes."""
+        return np.searchsorted(self.streets, streets).astype(np.int32)
+
+    def with_costs(self, cost: Reals) -> "PlanInstance":
+        network = self.network._replace(cost=cost)
+        return self._replace(network=network, sites=self.sites.with_costs(cost))
+
+    def with_limit(self, streets: Ids, most: int) -> "PlanInstance":
+        """A plan may close at most so many of these streets, given by its own numbers."""
+        old = self.demands.limits
+        street = np.append(old.street, streets).astype(np.int32)
+        first, mosts = np.append(old.first, np.int32(len(street))), np.append(old.most, np.int32(most))
+        return self._replace(demands=self.demands._replace(limits=Limits(first, street, mosts)))
 
 
 def merge_junctions(trip: Trip, kept_open: Mask) -> Ids | None:
@@ -115,32 +135,19 @@ def build_instance(
         np.column_stack([heads, tails]).ravel(),
         np.where(kept_open, np.inf, streets.cost),
     )
+    served = np.zeros(0 if allow_stranding else len(trip.moves.first_out) - 1, np.uint8)
+    if not allow_stranding:
+        served[trip.moves.home[np.repeat(trip.served, 2)]] = 1
     demands = Demands(
         trip.moves,
         trip.hops,
         np.concatenate([trip.homes(0), trip.homes(1)]),
-        _offsets([len(trip.parts[group >> 1]) for group in range(4)]),
+        offsets([len(trip.parts[group >> 1]) for group in range(4)]),
         streets.start,
         streets.legal_edge,
         node,
         np.array(needs_route, np.uint8),
-        np.empty(0, np.uint8) if allow_stranding else trip.served.view(np.uint8),
+        served,
     )
-    return PlanInstance(network, list_sites([], len(streets.cost)), demands)
-
-
-def list_sites(choices: Choices, num_streets: int) -> Sites:
-    sites = [site for choice in choices for site in choice]
-    last_choice = np.full(num_streets, NONE, np.int32)
-    for number, choice in enumerate(choices):
-        last_choice[np.concatenate(choice)] = number
-    return Sites(
-        _offsets([len(choice) for choice in choices]),
-        _offsets([len(site) for site in sites]),
-        np.concatenate([np.empty(0, np.int32), *sites]),
-        last_choice,
-    )
-
-
-def _offsets(sizes: list[int]) -> Ids:
-    return np.cumsum([0, *sizes], dtype=np.int32)
+    no_sites = list_sites([], GateSites(), network.cost)
+    return PlanInstance(network, no_sites, demands, np.arange(len(tails), dtype=np.int32))

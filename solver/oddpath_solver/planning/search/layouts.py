@@ -11,7 +11,7 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids
 from oddpath_solver.planning.search.dominators import dominator_tree
-from oddpath_solver.planning.search.dynamic_cut import FREE
+from oddpath_solver.planning.search.branching.literals import CHOSEN, FREE, UNCHOSEN, literals_of
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.trip import ORIGIN
 
@@ -21,15 +21,18 @@ _MOST_TURNS = 24
 
 class CheckpointLayout(NamedTuple):
     sites: Ids
-    """For each choice."""
+    """One for each choice, and the gates'."""
     checkpoints: Ids
     first_sides: Flags
     """For each checkpoint, the side of its street's first end."""
 
     def literals(self, instance: PlanInstance) -> Ids:
         """Those that say that this is the layout."""
-        firsts = 2 * instance.network.tip[2 * self.checkpoints + 1] + self.first_sides
-        return np.concatenate([2 * (instance.num_nodes + self.sites) + 1, np.unique(firsts)])
+        firsts = literals_of(self._first_ends(instance), self.first_sides)
+        return np.r_[literals_of(instance.num_nodes + self.sites, CHOSEN), np.unique(firsts)]
+
+    def _first_ends(self, instance: PlanInstance) -> Ids:
+        return instance.network.tip[2 * self.checkpoints + 1]
 
     def halves(self, instance: PlanInstance) -> tuple[Ids, Flags]:
         """The groups of landings from which a route has to reach an end, and that end for each."""
@@ -45,12 +48,16 @@ class CheckpointLayout(NamedTuple):
 
     def consequences(self, instance: PlanInstance, sides: Flags | None) -> Ids:
         """A row for each clause that says what `forced_sides` found."""
-        other_layout = self.literals(instance) ^ 1
+        ends = self._first_ends(instance)
+        other_layout = np.r_[
+            literals_of(instance.num_nodes + self.sites, UNCHOSEN),
+            np.unique(literals_of(ends, self.first_sides ^ 1)),
+        ]
         if sides is None:
             return other_layout[None, :]
-        nodes = np.setdiff1d(np.flatnonzero(sides != FREE)[2:], other_layout >> 1)
+        nodes = np.setdiff1d(np.flatnonzero(sides != FREE)[2:], ends)
         rows = np.empty((len(nodes), 1 + len(other_layout)), np.int32)
-        rows[:, 0], rows[:, 1:] = 2 * nodes + sides[nodes], other_layout[::-1]
+        rows[:, 0], rows[:, 1:] = literals_of(nodes, sides[nodes]), other_layout[::-1]
         return rows
 
 
@@ -68,6 +75,8 @@ def forced_sides(
     if (sides[tip[ways ^ 1]] != near).any():
         return None, 0
     known, work = [0, 0], 0
+    # A further gate could serve those whom these checkpoints leave cut off.
+    minds_stranding = len(instance.demands.served) and len(layout.sites) == instance.sites.most.sum()
     for turn in range(_MOST_TURNS):
         side, count = turn & 1, int(np.count_nonzero(sides != FREE))
         if known[side] == count or flag[0]:
@@ -78,9 +87,7 @@ def forced_sides(
         closed = (is_theirs[0::2] | is_theirs[1::2]).view(np.uint8)
         if not _force_halves(instance, layout, side, closed, sides):
             return None, work
-        if len(instance.demands.served) and not _force_served(
-            instance, layout, side, closed, sides
-        ):
+        if minds_stranding and not _force_served(instance, layout, side, closed, sides):
             return None, work
     return sides, work
 
@@ -112,15 +119,15 @@ def _force_served(
     demands, moves = instance.demands, instance.demands.moves
     ways, near = layout.ways()
     # A route to the origin stays on this side at least until it is at a checkpoint.
-    states = np.flatnonzero(np.isin(moves.junction, demands.start[ways[near == side]]))
+    leaves = np.zeros(len(demands.start) + 1, np.bool_)
+    leaves[ways[near == side]] = True
+    before = np.searchsorted(moves.first_out, np.flatnonzero(leaves[moves.way]), "right") - 1
     homes = demands.homes[: demands.first_home[2] if side == ORIGIN else 0]
-    seeds = np.concatenate([homes, 2 * states, 2 * states + 1]).astype(np.int32)
-    tree = dominator_tree(moves, seeds, closed)
-    junctions = np.flatnonzero(demands.served)
-    positions = moves.home.reshape(-1, 2)[junctions] ^ 1
-    nodes, is_cut_off = demands.node[junctions], (tree.rank[positions] == 0).any(axis=1)
+    tree = dominator_tree(moves, np.r_[homes, before ^ 1].astype(np.int32), closed)
+    positions = np.flatnonzero(demands.served) ^ 1
+    nodes, is_cut_off = demands.node[moves.junction[positions >> 1]], tree.rank[positions] == 0
     is_ours = sides[nodes] == side
-    sides[demands.node[moves.junction[tree.passed(positions[is_ours].ravel()) >> 1]]] = side
+    sides[demands.node[moves.junction[tree.passed(positions[is_ours]) >> 1]]] = side
     if (sides[nodes[is_cut_off]] == side).any():
         return False
     sides[nodes[is_cut_off]] = side ^ 1

@@ -6,11 +6,13 @@ bound to it when it fails. Turns are measured in work, so a seed gives the same 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids
-from oddpath_solver.planning.search import branching
+from oddpath_solver.planning.search.branching import driver
+from oddpath_solver.planning.search.branching.literals import literals_of
 from oddpath_solver.planning.search.corridors import count_steps, plan_corridors
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.layouts import CheckpointLayout, forced_sides
@@ -40,6 +42,14 @@ _PATIENCE = 12
 """After so many attempts at a cheaper plan have failed, they get half of the work that they had."""
 
 
+class Standing(NamedTuple):
+    """What is known of a problem."""
+
+    best: FoundPlan | None
+    bound: float
+    """No plan costs less. It is infinite where there is proven to be none."""
+
+
 class PlanSearch:
     """The best plan and bound so far. Each `advance` works on them for a short while.
 
@@ -66,6 +76,8 @@ class PlanSearch:
         self._layout: CheckpointLayout | None = None
         self._forced: dict[bytes, Flags | None] = {}
         self._turn_checkpoints(0.0)
+        if instance.sites.most[-1]:
+            self._runs.jitter(self._random)
 
     @property
     def threshold(self) -> float:
@@ -77,12 +89,28 @@ class PlanSearch:
         """Whether the best plan is proven cheapest, or it is proven that there is none."""
         return self.bound >= self.threshold
 
+    @property
+    def standing(self) -> Standing:
+        if self.finished:
+            return Standing(self.best, self.best.cost if self.best else math.inf)
+        return Standing(self.best, self.bound)
+
     def suggest(self, vertex_sides: Flags) -> None:
         """Have the next round look for a plan like the cut that gives the junctions these sides."""
         side = np.empty(self.instance.num_nodes, np.uint8)
         side[self.instance.demands.node] = vertex_sides
         side[:2] = 0, 1
         self._suggested, self._failures = side, 0
+
+    def adopt(self, plan: FoundPlan | None) -> None:
+        """Take a plan that keeps this search's rules, if it is the cheapest here."""
+        found = plan and plan.costed(self.instance)
+        if found and (self.best is None or found.cost < self.best.cost):
+            self.best = found
+
+    @property
+    def work(self) -> int:
+        return self._runs.work
 
     def learn_from(self, relaxed: "PlanSearch") -> None:
         """Take over the bound and the cut of a search for the same plan with fewer demands."""
@@ -125,12 +153,12 @@ class PlanSearch:
             before = runs.work
             outcome = self._run(until - runs.work, max(self.bound + self._step, self.bound * 1.001))
             self._step_work += runs.work - before
-            if outcome == branching.REFUTED:
+            if outcome == driver.REFUTED:
                 # While a threshold costs little more than starting a run, take longer strides.
                 is_cheap = self._step_work < 8 * self.instance.num_nodes + 20_000
                 self._step = 2 * self._step if is_cheap else max(self._step / 2, self.unit)
                 self._step_work = 0
-            elif outcome == branching.PAUSED:
+            elif outcome == driver.PAUSED:
                 self._step = max(self._step / 4, self.unit)
                 self._note_layout()
 
@@ -157,7 +185,7 @@ class PlanSearch:
 
     def _dive(self, work: int) -> None:
         for _ in range(_MOST_LAYOUTS):
-            if self._run(work) != branching.PAUSED or self._note_layout() or self._flag[0]:
+            if self._run(work) != driver.PAUSED or self._note_layout() or self._flag[0]:
                 break
 
     def _note_layout(self) -> bool:
@@ -185,8 +213,9 @@ class PlanSearch:
         """The checkpoints of the best plan or the last run, turned the way that `side` has them."""
         tip, layout = self.instance.network.tip, self._layout
         if self.best is not None:
-            first_sides = self.best.side[tip[2 * self.best.checkpoints + 1]]
-            layout = CheckpointLayout(self.best.sites, self.best.checkpoints, first_sides)
+            checkpoints = self.instance.own(self.best.checkpoints)
+            first_sides = self.best.side[tip[2 * checkpoints + 1]]
+            layout = CheckpointLayout(self.best.sites, checkpoints, first_sides)
         if layout is None:
             return None
         first, second = (side[tip[2 * layout.checkpoints + end]] for end in (1, 0))
@@ -207,24 +236,22 @@ class PlanSearch:
     def _search_near_a_barrier(self, best: FoundPlan) -> None:
         """Keep the ends of all barriers on their sides, but for some that are near each other."""
         network = self.instance.network
-        line = np.concatenate([best.barriers, best.checkpoints])
+        line = self.instance.own(np.concatenate([best.barriers, best.checkpoints]))
         ends = np.unique(network.tip[np.concatenate([2 * line, 2 * line + 1])])
         steps = count_steps(network, self._random.choice(ends, 1))[ends]
         kept = ends[np.argsort(steps, kind="stable")[int(min(self._freed, 0.8 * len(ends))) :]]
-        outcome = self._run(_DIVE_WORK + 8 * len(best.side), assumed=2 * kept + best.side[kept])
+        outcome = self._run(_DIVE_WORK + 8 * len(best.side), assumed=literals_of(kept, best.side[kept]))
         # Free more if that was searched in full, and fewer if the work ran out.
-        change = {branching.REFUTED: 1.15, branching.PAUSED: 0.85}.get(outcome, 1.0)
+        change = {driver.REFUTED: 1.15, driver.PAUSED: 0.85}.get(outcome, 1.0)
         self._freed = min(max(self._freed * change, 4.0), len(ends))
 
     def _run(self, work: int, threshold: float = math.inf, **starts: Ids) -> int:
         threshold = min(threshold, self.threshold, self._ceiling)
         outcome, bound = self._runs.run(threshold, work, self.bound, self._flag, **starts)
-        if outcome == branching.REFUTED:
+        if outcome == driver.REFUTED:
             self.bound = max(self.bound, bound)
-        elif outcome == branching.FOUND:
-            found = self._runs.plan()
-            if self.best is None or found.cost < self.best.cost:
-                self.best = found
+        elif outcome == driver.FOUND:
+            self.adopt(self._runs.plan())
         return outcome
 
     def _turn_checkpoints(self, noise: float) -> None:

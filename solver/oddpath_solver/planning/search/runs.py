@@ -6,10 +6,17 @@ import numpy as np
 
 from oddpath_solver.arrays import Flags, Ids, no_ids
 from oddpath_solver.graph.adjacency import label_components
-from oddpath_solver.planning.search import branching, clauses
-from oddpath_solver.planning.search.dynamic_cut import FREE, new_cut
+from oddpath_solver.planning.search.branching import clauses, driver
+from oddpath_solver.planning.search.branching.dynamic_cut import new_cut
+from oddpath_solver.planning.search.branching.literals import CHOSEN, FREE, UNCHOSEN, literals_of
+from oddpath_solver.planning.search.branching.state import (
+    NUM_CHOSEN,
+    Run,
+    Search,
+    new_branch,
+    new_island_search,
+)
 from oddpath_solver.planning.search.instance import PlanInstance
-from oddpath_solver.planning.search.islands import CHECKPOINTS, new_island_search
 from oddpath_solver.planning.search.layouts import CheckpointLayout
 from oddpath_solver.results import total_weight
 
@@ -30,7 +37,7 @@ _NOTHING = no_ids()
 
 
 class FoundPlan(NamedTuple):
-    """A plan. `barriers` and `checkpoints` are streets."""
+    """A plan. `barriers` and `checkpoints` are streets of the trip."""
 
     cost: float
     barriers: Ids
@@ -38,11 +45,28 @@ class FoundPlan(NamedTuple):
     sites: Ids
     side: Flags
     """For each node."""
+    gates: tuple[Ids, ...] = ()
+    """The streets of each site that is a gate."""
+
+    @classmethod
+    def of(cls, instance: PlanInstance, side: Flags, sites: Ids) -> "FoundPlan":
+        """The plan that closes every street between the sides, but for these sites."""
+        tip, streets = instance.network.tip, instance.streets
+        checkpoints, closed = instance.sites.streets_of(sites), side[tip[0::2]] != side[tip[1::2]]
+        closed[checkpoints] = False
+        gates = sites[sites >= instance.sites.first_site[-2], None]
+        of_gates = tuple(streets[instance.sites.streets_of(gate)] for gate in gates)
+        return cls(0.0, streets[closed], streets[checkpoints], sites, side, of_gates).costed(instance)
 
     @property
     def threshold(self) -> float:
         """What a plan has to cost less than, to be better."""
         return self.cost * (1 - _TOLERANCE)
+
+    def costed(self, instance: PlanInstance) -> "FoundPlan":
+        """With its cost in an instance that has the same nodes and sites."""
+        barriers = total_weight(instance.network.cost, instance.own(self.barriers))
+        return self._replace(cost=barriers + total_weight(instance.sites.price, self.sites))
 
 
 class SearchRuns:
@@ -51,13 +75,11 @@ class SearchRuns:
     def __init__(self, instance: PlanInstance) -> None:
         self.work = 0
         self._instance = instance
-        variables = instance.num_nodes + len(instance.sites.first_street) - 1
         updates = min(max(_TRAIL // instance.num_nodes, 3), 32)
         self._cut = new_cut(instance.num_nodes, len(instance.network.cost), updates)
         self._islands = new_island_search(instance)
-        self._branch = branching.new_branch(instance, variables)
-        self._store = _given_clauses(instance, variables)
-        self._num_given = int(self._store.counts[clauses.CLAUSES])
+        self._branch = new_branch(instance)
+        self._store = _given_clauses(instance)
         self.preferred = self._branch.preferred
 
     def run(
@@ -70,18 +92,16 @@ class SearchRuns:
         guide: Ids = _NOTHING,
     ) -> tuple[int, float]:
         """As `branch_and_bound`. No later run will have a threshold of `bound` or less."""
-        cut, store, islands = self._cut, self._store, self._islands
-        outcome, proven = branching.branch_and_bound(
-            self._instance, cut, store, islands, self._branch, assumed, guide, threshold, work, flag
-        )
-        self.work += branching.work_done(cut.counts, store.counts, islands.counts)
-        self.work += _RUN_WORK + len(cut.side) // 2
-        if outcome == branching.TRAIL_FULL:
+        cut, run = self._cut, Run(assumed, guide, float(threshold), int(work), flag)
+        search = Search(*self._instance[:3], cut, self._store, self._islands, self._branch, run)
+        outcome, proven = driver.branch_and_bound(search)
+        self.work += driver.work_done(search) + _RUN_WORK + self._instance.num_variables // 2
+        if outcome == driver.TRAIL_FULL:
             updates = 4 * len(cut.node_trail) // len(cut.side)
             self._cut = new_cut(len(cut.side), len(cut.street_epoch), updates)
             return self.run(threshold, work, bound, flag, assumed, guide)
-        if outcome == branching.STORE_FULL or len(assumed):
-            self._forget(bound, outcome == branching.STORE_FULL)
+        if outcome == driver.STORE_FULL or len(assumed):
+            self._forget(bound, outcome == driver.STORE_FULL)
         return outcome, proven
 
     def teach(self, literals: Ids) -> None:
@@ -98,17 +118,22 @@ class SearchRuns:
 
     def jitter(self, random: np.random.Generator) -> None:
         """Vary the order in which exits are tried, by up to three moves of distance."""
-        self._branch.jitter[:] = 3 * random.random(len(self._branch.jitter))
+        jitter, gates = self._branch.jitter, self._instance.sites.gates
+        jitter[:] = 3 * random.random(len(jitter))
+        # The gates' sites come most promising first, and keep roughly that order.
+        jitter[self._instance.num_nodes + gates] *= np.sqrt(np.arange(len(gates)))
 
     def layout(self) -> CheckpointLayout | None:
-        """How the last run had laid out the checkpoints, if it had settled them all."""
-        instance, value, sites = self._instance, self._store.value, self._branch.chosen
-        if (sites < 0).any() or (value[instance.num_nodes + sites] != 1).any():
+        """How the last run had laid out the checkpoints, if it had settled each choice of one."""
+        instance, sites = self._instance, self._chosen()
+        if not len(sites) or not self._branch.num_chosen[:-1].all():
             return None
-        # The run's own list may lack some: it can pause between choosing a site and taking it up.
         checkpoints = instance.sites.streets_of(sites)
-        sides = value[instance.network.tip[2 * checkpoints + 1]]
-        return None if (sides == FREE).any() else CheckpointLayout(sites.copy(), checkpoints, sides)
+        sides = self._store.value[instance.network.tip[2 * checkpoints + 1]]
+        return None if (sides == FREE).any() else CheckpointLayout(sites, checkpoints, sides)
+
+    def _chosen(self) -> Ids:
+        return np.sort(self._branch.chosen[: self._branch.counts[NUM_CHOSEN]])
 
     def plan(self) -> FoundPlan:
         """What the last run found, without superfluous barriers."""
@@ -119,37 +144,39 @@ class SearchRuns:
             is_open = side[tails] == side[heads]
             piece = label_components(len(side), tails[is_open], heads[is_open])
             side = np.where(piece == piece[end], end, end ^ 1).astype(np.uint8)
-        checkpoints = self._islands.checkpoints[: self._islands.counts[CHECKPOINTS]].copy()
-        closed = side[tails] != side[heads]
-        closed[checkpoints] = False
-        barriers = np.flatnonzero(closed).astype(np.int32)
-        cost = total_weight(network.cost, barriers)
-        return FoundPlan(cost, barriers, checkpoints, self._branch.chosen.copy(), side)
+        return FoundPlan.of(self._instance, side, self._chosen())
 
     def _forget(self, bound: float, halve: bool) -> None:
         """Drop the clauses that can prune no more and, if asked, the longer half of the rest."""
         store = self._store
-        count = store.counts[clauses.CLAUSES]
-        learnt = self._num_given + np.flatnonzero(store.ceiling[self._num_given : count] > bound)
+        given, count = store.counts[clauses.GIVEN], store.counts[clauses.CLAUSES]
+        learnt = given + np.flatnonzero(store.ceiling[given:count] > bound)
         if halve:
             sizes = np.diff(store.first[: count + 1])
             order = learnt[np.lexsort((-learnt, sizes[learnt]))][: _CLAUSES // 2]
             learnt = np.sort(order[np.cumsum(sizes[order]) < 16 * _CLAUSES])
-        clauses.keep_clauses(store, np.concatenate([np.arange(self._num_given), learnt]))
+        clauses.keep_clauses(store, np.concatenate([np.arange(given), learnt]))
 
 
-def _given_clauses(instance: PlanInstance, variables: int) -> clauses.ClauseStore:
-    """Clauses that fix the ends, give each choice a site, and put that site between the sides."""
+def _given_clauses(instance: PlanInstance) -> clauses.ClauseStore:
+    """Clauses that fix the ends, give each choice a site, and put a site between the sides."""
     sites, tip, nodes = instance.sites, instance.network.tip, instance.num_nodes
-    unchosen = 2 * np.arange(nodes, variables)
-    unless = np.repeat(unchosen, np.diff(sites.first_street))
-    one, other = 2 * tip[2 * sites.street], 2 * tip[2 * sites.street + 1]
-    differ = np.column_stack([one, other, unless, one + 1, other + 1, unless])
-    literals = np.concatenate([[0, 3], unchosen + 1, differ.ravel()])
-    sizes = np.concatenate([[1, 1], np.diff(sites.first_site), np.full(2 * len(differ), 3)])
-    count = len(sizes)
+    unless = literals_of(nodes + sites.site, UNCHOSEN)
+    ends = tip[2 * sites.street], tip[2 * sites.street + 1]
+    differ = [[*(literals_of(end, side) for end in ends), unless] for side in (0, 1)]
+    literals = np.concatenate(
+        [
+            np.zeros(sites.most.sum(), np.int32),
+            literals_of([0, 1], np.array([0, 1])),
+            literals_of(nodes + np.arange(sites.first_site[-2]), CHOSEN),
+            np.column_stack([*differ[0], *differ[1]]).ravel(),
+        ]
+    )
+    sizes = np.r_[sites.most, 1, 1, np.diff(sites.first_site[:-1]), np.full(2 * len(unless), 3)]
+    count, variables = len(sizes), instance.num_variables
     room = len(literals) + 32 * _CLAUSES + 8 * variables
     store = clauses.new_store(variables, count + _CLAUSES, room)
     store.literals[: len(literals)], store.first[1 : count + 1] = literals, np.cumsum(sizes)
-    store.ceiling[:count], store.counts[clauses.CLAUSES] = np.inf, count
+    store.ceiling[:count] = np.inf
+    store.counts[[clauses.RESERVED, clauses.GIVEN, clauses.CLAUSES]] = len(sites.most), count, count
     return store

@@ -14,11 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
+from oddpath_solver.planning.search.branching.literals import FREE
 from oddpath_solver.planning.search.instance import NodeNetwork
-from oddpath_solver.runtime.jit import step, stopped
-
-FREE = 2
-"""Neither side."""
+from oddpath_solver.runtime.jit import step, stopped, subroutine
 
 IDLE_ROOT, USED_ROOT = -2, -3
 """In place of a parent: a fixed node where no flow starts or ends, and one where some does."""
@@ -43,6 +41,8 @@ class DynamicCut(NamedTuple):
     """For each node, whether its tree has yet to grow from it."""
     room: Reals
     """For each way, the flow that it could still take."""
+    carried: Reals
+    """For each street, the flow along its first way."""
     depth: Ids
     checked: Longs
     """For each node, the clock when it was last seen to have a root."""
@@ -54,6 +54,7 @@ class DynamicCut(NamedTuple):
     street_trail: Ids
     """It has every street that carries flow."""
     room_trail: Reals
+    """Rows of the room in each way, and what was carried."""
     node_epoch: Longs
     street_epoch: Longs
     """With `node_epoch`, these keep each entry from going on the trail twice in one update."""
@@ -67,31 +68,38 @@ def new_cut(num_nodes: int, num_streets: int, updates: int) -> DynamicCut:
         np.empty(num_nodes, np.int32),
         np.empty(num_nodes, np.uint8),
         np.empty(2 * num_streets),
+        np.empty(num_streets),
         np.empty(num_nodes, np.int32),
         np.zeros(num_nodes, np.int64),
         np.empty((2, 2 * updates * num_nodes), np.int32),
         np.empty(num_nodes, np.int32),
         np.empty((updates * num_nodes, 4), np.int32),
         np.empty(updates * num_streets, np.int32),
-        np.empty((updates * num_streets, 2)),
+        np.empty((updates * num_streets, 3)),
         np.zeros(num_nodes, np.int64),
         np.zeros(num_streets, np.int64),
         np.zeros(MARK_SIZE + 4, np.int64),
     )
 
 
-@step
-def clear_cut(network: NodeNetwork, cut: DynamicCut, last_choice: Ids) -> None:
-    """Free every node. A street that may become a checkpoint costs nothing until it is charged."""
+@subroutine
+def clear_cut(network: NodeNetwork, cut: DynamicCut) -> None:
+    """Free every node, and give each street its cost as its capacity."""
     for node in range(len(cut.side)):
         cut.side[node], cut.up[node], cut.active[node] = FREE, NONE, 0
     for street in range(len(network.cost)):
-        cost = network.cost[street] if last_choice[street] == NONE else 0.0
-        cut.room[2 * street] = cut.room[2 * street + 1] = cost
+        cut.room[2 * street] = cut.room[2 * street + 1] = network.cost[street]
+        cut.carried[street] = 0.0
     for at in range(MARK_SIZE):
         cut.counts[at] = 0
     cut.counts[CUT_WORK] = cut.counts[_ORPHANS] = 0
     cut.counts[_EPOCH] += 1
+
+
+@step
+def discount_street(cut: DynamicCut, street: int, capacity: float) -> None:
+    """Lower a capacity, in a cut that has just been cleared."""
+    cut.room[2 * street] = cut.room[2 * street + 1] = min(cut.room[2 * street], capacity)
 
 
 @step
@@ -114,7 +122,7 @@ def side_of(cut: DynamicCut, node: int, usual: int) -> int:
     return usual if cut.side[node] == FREE else int(cut.side[node])
 
 
-@step
+@subroutine
 def undo_cut(cut: DynamicCut, mark: Longs) -> None:
     trail = cut.node_trail
     for at in range(cut.counts[SAVED_NODES] - 1, mark[SAVED_NODES] - 1, -1):
@@ -123,11 +131,12 @@ def undo_cut(cut: DynamicCut, mark: Longs) -> None:
     for at in range(cut.counts[SAVED_STREETS] - 1, mark[SAVED_STREETS] - 1, -1):
         way = 2 * cut.street_trail[at]
         cut.room[way], cut.room[way + 1] = cut.room_trail[at, 0], cut.room_trail[at, 1]
+        cut.carried[way >> 1] = cut.room_trail[at, 2]
     for at in range(MARK_SIZE):
         cut.counts[at] = mark[at]
 
 
-@step
+@subroutine
 def fix_node(network: NodeNetwork, cut: DynamicCut, node: int, side: int) -> None:
     _save_node(cut, node)
     if cut.side[node] != side:
@@ -138,30 +147,31 @@ def fix_node(network: NodeNetwork, cut: DynamicCut, node: int, side: int) -> Non
     cut.up[node] = IDLE_ROOT
 
 
-@step
-def charge_street(network: NodeNetwork, cut: DynamicCut, street: int) -> None:
-    """Give a street that is to be no checkpoint its cost."""
+@subroutine
+def charge_street(network: NodeNetwork, cut: DynamicCut, street: int, capacity: float) -> None:
+    """Raise a capacity."""
     _save_street(cut, street)
     for way in range(2 * street, 2 * street + 2):
-        cut.room[way] = network.cost[street]
+        along = -cut.carried[street] if way & 1 else cut.carried[street]
+        cut.room[way] = max(cut.room[way], capacity - along)
         if cut.side[network.tip[way]] != FREE:
             _activate(cut, network.tip[way])
 
 
-@step
+@subroutine
 def raise_flow(
     network: NodeNetwork, cut: DynamicCut, value: float, limit: float, flag: Flags
 ) -> float:
     """Add to the flow of `value` until it is largest, and return its value.
 
-    It gives up at `limit`, when the flag goes up, or with NONE when a queue is full. The cut must
-    then be undone or cleared.
+    It gives up at `limit`, when the flag goes up, or with minus infinity when a queue is full. The
+    cut must then be undone or cleared.
     """
     side, counts = cut.side, cut.counts
     node, arc, last, tree = NONE, 0, 0, FREE
     while value < limit:
         if not _queues_fit(cut):
-            return NONE
+            return -np.inf
         if counts[_ORPHANS]:
             _adopt(network, cut)
         if arc == last or side[node] != tree:
@@ -191,7 +201,7 @@ def raise_flow(
     return value
 
 
-@step
+@subroutine
 def _augment(network: NodeNetwork, cut: DynamicCut, bridge: int) -> float:
     """Send all that fits from root to root, over a way that leads from tree 0 to tree 1."""
     amount = cut.room[bridge]
@@ -203,8 +213,6 @@ def _augment(network: NodeNetwork, cut: DynamicCut, bridge: int) -> float:
             cut.counts[CUT_WORK] += 1
         _save_node(cut, node)
         cut.up[node] = USED_ROOT
-    if amount == np.inf:
-        return np.inf
     _send(cut, bridge, amount)
     for tree in range(2):
         node = network.tip[bridge ^ 1 ^ tree]
@@ -217,7 +225,7 @@ def _augment(network: NodeNetwork, cut: DynamicCut, bridge: int) -> float:
     return float(amount)
 
 
-@step
+@subroutine
 def _adopt(network: NodeNetwork, cut: DynamicCut) -> None:
     """Give each orphan the shallowest parent that has a root, or else free it."""
     counts = cut.counts
@@ -241,7 +249,7 @@ def _adopt(network: NodeNetwork, cut: DynamicCut) -> None:
             cut.up[node], cut.depth[node], cut.checked[node] = chosen, least + 1, counts[_CLOCK]
 
 
-@step
+@subroutine
 def _leave_tree(network: NodeNetwork, cut: DynamicCut, node: int) -> None:
     """Free a node that is on the trail. Its children are orphaned, and its neighbours may grow."""
     cut.counts[_ACTIVE + cut.side[node]] -= cut.active[node]
@@ -284,8 +292,11 @@ def _orphan(cut: DynamicCut, node: int) -> None:
 @step
 def _send(cut: DynamicCut, way: int, amount: float) -> None:
     _save_street(cut, way >> 1)
-    cut.room[way] -= amount
-    cut.room[way ^ 1] += amount
+    cut.carried[way >> 1] += -amount if way & 1 else amount
+    # An infinite flow ends the branch, and matters only for where it runs.
+    if amount < np.inf:
+        cut.room[way] -= amount
+        cut.room[way ^ 1] += amount
 
 
 @step
@@ -306,6 +317,7 @@ def _save_street(cut: DynamicCut, street: int) -> None:
         cut.street_trail[at], cut.counts[SAVED_STREETS] = street, at + 1
         cut.room_trail[at, 0] = cut.room[2 * street]
         cut.room_trail[at, 1] = cut.room[2 * street + 1]
+        cut.room_trail[at, 2] = cut.carried[street]
 
 
 @step

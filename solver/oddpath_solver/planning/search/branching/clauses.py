@@ -1,9 +1,8 @@
 """Clauses over the nodes' sides and the sites, with unit propagation and learning from conflicts.
 
-The variables are the nodes and then the sites. The literal `2 * variable + value` says that a node
-is on that side or, with a value of 1, that a site is chosen. Some literal of a clause holds in
-every plan that costs less than the clause's *ceiling*. Propagation watches two literals of each
-clause, and learning stops at the first unique implication point (Eén and Sörensson, 2003).
+Some literal of a clause holds in every plan that costs less than the clause's *ceiling*.
+Propagation watches two literals of each clause, and learning stops at the first unique implication
+point (Eén and Sörensson, 2003).
 """
 
 from typing import NamedTuple
@@ -11,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
-from oddpath_solver.planning.search.dynamic_cut import FREE
-from oddpath_solver.runtime.jit import step
+from oddpath_solver.planning.search.branching.literals import FREE, negation, value_of, variable_of
+from oddpath_solver.runtime.jit import step, subroutine
 
-# Positions in ClauseStore.counts.
-CLAUSES, ASSIGNED, PROPAGATED, LEVEL, CLAUSE_WORK, CONFLICTS = range(6)
+# Positions in ClauseStore.counts. The first RESERVED clauses serve only as reasons, and the first
+# GIVEN are never forgotten.
+CLAUSES, RESERVED, GIVEN, ASSIGNED, PROPAGATED, LEVEL, CLAUSE_WORK, CONFLICTS = range(8)
 # Positions in ClauseStore.reals: the least ceiling behind level 0, and the next bump in activity.
 BASE_CEILING, BUMP = range(2)
 
@@ -60,7 +60,7 @@ def new_store(num_variables: int, num_clauses: int, num_literals: int) -> Clause
         np.zeros(num_variables),
         np.zeros(num_variables, np.uint8),
         np.empty(num_variables + 1, np.int32),
-        np.zeros(6, np.int64),
+        np.zeros(8, np.int64),
         np.ones(2),
     )
 
@@ -78,7 +78,7 @@ def keep_clauses(store: ClauseStore, kept: Ids) -> None:
     store.counts[CLAUSES] = len(kept)
 
 
-@step
+@subroutine
 def restart(store: ClauseStore, threshold: float) -> int:
     """Unassign everything, and take up the clauses that hold for plans below `threshold`.
 
@@ -89,13 +89,13 @@ def restart(store: ClauseStore, threshold: float) -> int:
         store.first_watch[2 * variable] = store.first_watch[2 * variable + 1] = NONE
     store.counts[ASSIGNED] = store.counts[PROPAGATED] = store.counts[LEVEL] = 0
     store.reals[BASE_CEILING] = np.inf
-    for clause in range(store.counts[CLAUSES]):
+    for clause in range(store.counts[RESERVED], store.counts[CLAUSES]):
         if store.ceiling[clause] < threshold:
             continue
         literal = store.literals[store.first[clause]]
         if store.first[clause + 1] - store.first[clause] > 1:
             _watch(store, clause)
-        elif store.value[literal >> 1] == FREE:
+        elif store.value[variable_of(literal)] == FREE:
             assign(store, literal, clause)
         elif is_false(store, literal):
             return clause
@@ -112,13 +112,13 @@ def has_clause_room(store: ClauseStore) -> bool:
 
 @step
 def is_false(store: ClauseStore, literal: int) -> bool:
-    return bool(store.value[literal >> 1] == (literal & 1) ^ 1)
+    return bool(store.value[variable_of(literal)] == value_of(negation(literal)))
 
 
 @step
 def assign(store: ClauseStore, literal: int, reason: int) -> None:
-    variable = literal >> 1
-    store.value[variable], store.reason[variable] = literal & 1, reason
+    variable = variable_of(literal)
+    store.value[variable], store.reason[variable] = value_of(literal), reason
     store.level[variable] = store.counts[LEVEL]
     store.trail[store.counts[ASSIGNED]] = literal
     store.counts[ASSIGNED] += 1
@@ -126,15 +126,15 @@ def assign(store: ClauseStore, literal: int, reason: int) -> None:
         store.reals[BASE_CEILING] = min(store.reals[BASE_CEILING], store.ceiling[reason])
 
 
-@step
+@subroutine
 def unassign(store: ClauseStore, level: int, num_assigned: int) -> None:
     for at in range(num_assigned, store.counts[ASSIGNED]):
-        store.value[store.trail[at] >> 1] = FREE
+        store.value[variable_of(store.trail[at])] = FREE
     store.counts[ASSIGNED] = store.counts[PROPAGATED] = num_assigned
     store.counts[LEVEL] = level
 
 
-@step
+@subroutine
 def write_clause(store: ClauseStore, size: int, ceiling: float) -> int:
     """Copy the draft behind the last clause, where the next one overwrites it unless it is kept.
 
@@ -147,7 +147,7 @@ def write_clause(store: ClauseStore, size: int, ceiling: float) -> int:
     for place in range(begin, begin + min(size, 2)):
         latest, highest = place, -1
         for at in range(place, begin + size):
-            variable = literals[at] >> 1
+            variable = variable_of(literals[at])
             level = len(store.value) if store.value[variable] == FREE else store.level[variable]
             if level > highest:
                 latest, highest = at, level
@@ -156,7 +156,7 @@ def write_clause(store: ClauseStore, size: int, ceiling: float) -> int:
     return int(clause)
 
 
-@step
+@subroutine
 def keep_clause(store: ClauseStore, clause: int) -> None:
     """Keep the clause that was written last."""
     store.counts[CLAUSES] += 1
@@ -172,12 +172,12 @@ def _watch(store: ClauseStore, clause: int) -> None:
         store.first_watch[literal] = 2 * clause + place
 
 
-@step
+@subroutine
 def propagate(store: ClauseStore) -> int:
     """Assign each literal whose clause is otherwise false. Return a false clause, or NONE."""
     literals, counts = store.literals, store.counts
     while counts[PROPAGATED] < counts[ASSIGNED]:
-        failed = store.trail[counts[PROPAGATED]] ^ 1
+        failed = negation(store.trail[counts[PROPAGATED]])
         counts[PROPAGATED] += 1
         previous, watch = NONE, store.first_watch[failed]
         while watch != NONE:
@@ -185,7 +185,7 @@ def propagate(store: ClauseStore) -> int:
             clause, following = watch >> 1, store.next_watch[watch]
             begin, end = store.first[clause], store.first[clause + 1]
             other = literals[begin + (watch & 1 ^ 1)]
-            if store.value[other >> 1] == other & 1:
+            if store.value[variable_of(other)] == value_of(other):
                 previous, watch = watch, following
                 continue
             at = begin + 2
@@ -209,16 +209,25 @@ def propagate(store: ClauseStore) -> int:
     return NONE
 
 
-@step
+@subroutine
 def latest_level(store: ClauseStore, clause: int) -> int:
     """The highest level among the literals of a false clause."""
     level = 0
     for at in range(store.first[clause], store.first[clause + 1]):
-        level = max(level, store.level[store.literals[at] >> 1])
+        level = max(level, store.level[variable_of(store.literals[at])])
     return level
 
 
 @step
+def asserting_level(store: ClauseStore, learnt: int) -> int:
+    """The level at which all but the first literal of a learnt clause are false."""
+    second = store.first[learnt] + 1
+    if second == store.first[learnt + 1]:
+        return 0
+    return int(store.level[variable_of(store.literals[second])])
+
+
+@subroutine
 def learn(store: ClauseStore, conflict: int, level: int) -> int:
     """Resolve a false clause until one literal of its latest `level` is left, and keep the result.
 
@@ -231,7 +240,7 @@ def learn(store: ClauseStore, conflict: int, level: int) -> int:
     while True:
         ceiling = min(ceiling, store.ceiling[clause])
         for at in range(store.first[clause], store.first[clause + 1]):
-            variable = store.literals[at] >> 1
+            variable = variable_of(store.literals[at])
             if variable != pivot and not seen[variable] and store.level[variable] > 0:
                 seen[variable] = 1
                 store.activity[variable] += store.reals[BUMP]
@@ -241,23 +250,23 @@ def learn(store: ClauseStore, conflict: int, level: int) -> int:
                     draft[size] = store.literals[at]
                     size += 1
         position -= 1
-        while not seen[store.trail[position] >> 1]:
+        while not seen[variable_of(store.trail[position])]:
             position -= 1
-        pivot = store.trail[position] >> 1
+        pivot = variable_of(store.trail[position])
         seen[pivot], waiting = 0, waiting - 1
         if not waiting:
             break
         clause = store.reason[pivot]
-    draft[0] = store.trail[position] ^ 1
+    draft[0] = negation(store.trail[position])
     kept = 1
     for at in range(1, size):
-        reason = store.reason[draft[at] >> 1]
+        reason = store.reason[variable_of(draft[at])]
         if reason != NONE and store.ceiling[reason] >= ceiling and _is_implied(store, reason):
             continue
         draft[kept], draft[at] = draft[at], draft[kept]
         kept += 1
     for at in range(1, size):
-        seen[draft[at] >> 1] = 0
+        seen[variable_of(draft[at])] = 0
     learnt = write_clause(store, kept, ceiling)
     keep_clause(store, learnt)
     store.counts[CONFLICTS] += 1
@@ -273,7 +282,7 @@ def learn(store: ClauseStore, conflict: int, level: int) -> int:
 def _is_implied(store: ClauseStore, reason: int) -> bool:
     """Whether the draft has every variable of a literal's reason, so the literal adds nothing."""
     for at in range(store.first[reason], store.first[reason + 1]):
-        variable = store.literals[at] >> 1
+        variable = variable_of(store.literals[at])
         if not store.seen[variable] and store.level[variable] > 0:
             return False
     return True

@@ -1,7 +1,7 @@
 """A lower bound and a model cut from the diversion solver, which ignores one-way streets.
 
-Take one checkpoint, and let every other street that may be one cost nothing. Each plan is then a
-diversion of the undirected streets, so the ring bound and the other bounds on diversions hold.
+Take one checkpoint, and let every other street that may be one cost only its share. Each plan is
+then a diversion between the nodes, so the ring bound and the other bounds on diversions hold.
 """
 
 import math
@@ -13,7 +13,7 @@ from oddpath_solver.errors import Cancelled
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import label_components
 from oddpath_solver.planning.search.portfolio import PlanSearch
-from oddpath_solver.planning.trip import ORIGIN, Trip
+from oddpath_solver.planning.trip import DESTINATION, ORIGIN, Trip
 from oddpath_solver.results import Diversion, Status
 from oddpath_solver.runtime.budget import Budget
 
@@ -25,25 +25,24 @@ class DiversionRelaxation:
     """The diversions for a search's given checkpoints. It passes their bounds and cuts on."""
 
     def __init__(self, trip: Trip, search: PlanSearch, seed: int) -> None:
-        self._trip, self._search, self._seed = trip, search, seed
-        instance, start = search.instance, trip.streets.start
-        sites, cost = instance.sites, instance.network.cost.copy()
-        given = int(np.count_nonzero(np.diff(sites.first_site) == 1))
-        self._vias = np.unique(sites.street[: sites.first_street[given]]).tolist()[:_MOST_VIAS]
-        cost[sites.street] = 0
-        # Each area is held together by its own streets, and by links between their pieces.
-        area = np.full(trip.graph.num_vertices, -1)
-        area[trip.areas[0]], area[trip.areas[1]] = 0, 1
-        tails, heads = start[0::2], start[1::2]
-        inside = (area[tails] == area[heads]) & (area[tails] >= 0)
-        piece = label_components(len(area), tails[inside], heads[inside])
-        leaders = [one[np.unique(piece[one], return_index=True)[1]] for one in trip.areas]
-        tails = np.concatenate([tails, *(one[:-1] for one in leaders)])
-        heads = np.concatenate([heads, *(one[1:] for one in leaders)])
-        cost = np.append(np.where(inside, np.inf, cost), np.full(len(tails) - len(cost), np.inf))
+        self._search, self._seed = search, seed
+        instance, points = search.instance, trip.graph.coordinates
+        sites, tip, cost = instance.sites, instance.network.tip, instance.network.cost.copy()
+        np.minimum.at(cost, sites.street, sites.share)
+        self._credit = sites.credit * int(sites.most[-1])
+        streets = np.flatnonzero(tip[0::2] != tip[1::2])
+        given = int(np.count_nonzero(np.diff(sites.first_site[:-1]) == 1))
+        vias = np.unique(sites.street[: sites.first_street[given]])[:_MOST_VIAS]
+        self._vias: list[int] = np.searchsorted(streets, vias).tolist()
+        tails, heads, cost = tip[2 * streets + 1], tip[2 * streets], cost[streets]
         self._protected = np.flatnonzero(cost == np.inf)
         cost[self._protected] = 0
-        self._graph = Graph(len(area), tails, heads, cost, coordinates=trip.graph.coordinates)
+        if points is not None:
+            junction = np.zeros(instance.num_nodes, np.int32)
+            junction[tails] = instance.demands.start[2 * streets]
+            junction[heads] = instance.demands.start[2 * streets + 1]
+            points = points[junction]
+        self._graph = Graph(instance.num_nodes, tails, heads, cost, coordinates=points)
 
     def sketch(self, budget: Budget) -> None:
         """Find a quick diversion for each checkpoint, and keep the checkpoint with the dearest."""
@@ -62,18 +61,18 @@ class DiversionRelaxation:
     def _divert(self, via: int, seconds: float, budget: Budget) -> Diversion | None:
         from oddpath_solver.diversion.solve import divert
 
-        search, (source, target) = self._search, (int(area[0]) for area in self._trip.areas)
+        search, credit = self._search, self._credit
         with suppress(Cancelled), budget.limited() as limited:
 
             def stop_if_useless(better: Diversion) -> None:
-                is_proof = (better.lower_bound or 0.0) >= search.threshold
-                if seconds and (is_proof or (better.cost or 0.0) <= search.bound):
+                is_proof = (better.lower_bound or 0.0) - credit >= search.threshold
+                if seconds and (is_proof or (better.cost or 0.0) - credit <= search.bound):
                     limited.cancel()
 
             found = divert(
                 self._graph,
-                source,
-                target,
+                ORIGIN,
+                DESTINATION,
                 via,
                 protected=self._protected,
                 time_limit=seconds,
@@ -82,7 +81,7 @@ class DiversionRelaxation:
                 budget=limited,
             )
             bound = math.inf if found.status is Status.INFEASIBLE else found.lower_bound or 0.0
-            search.bound = max(search.bound, bound)
+            search.bound = max(search.bound, bound - credit)
             return found
         return None
 
@@ -91,4 +90,4 @@ class DiversionRelaxation:
         is_open = np.ones(graph.num_edges, np.bool_)
         is_open[found.edges] = is_open[found.via] = False
         piece = label_components(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
-        self._search.suggest((piece != piece[self._trip.areas[ORIGIN][0]]).view(np.uint8))
+        self._search.suggest((piece != piece[ORIGIN]).view(np.uint8)[self._search.instance.demands.node])

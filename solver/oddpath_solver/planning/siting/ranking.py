@@ -15,22 +15,21 @@ from oddpath_solver.arrays import NONE, Ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
-from oddpath_solver.planning.candidates import SiteSurvey
+from oddpath_solver.planning.siting.candidates import SiteSurvey, checked_margin
 from oddpath_solver.planning.impact import ImpactMeter
-from oddpath_solver.planning.planner import Planner, SearchTime, search_time
+from oddpath_solver.planning.planner import Planner, Requests
 from oddpath_solver.planning.problem import METHOD, PlanProblem, checked_sites, with_sites
 from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.instance import PlanInstance
-from oddpath_solver.planning.search.portfolio import PlanSearch
+from oddpath_solver.planning.search.portfolio import PlanSearch, Standing
 from oddpath_solver.planning.search.runs import FoundPlan
-from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT
+from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT, SearchTime, search_time
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
 DEFAULT_TOP = 5
-DEFAULT_MARGIN = 0.2
 
 _SAME_SPOT = 0.1
 """A site on the route of a better one, and within this share of the trip from it, adds nothing."""
@@ -39,11 +38,21 @@ _FIRST_PASS_SHARE = 0.7
 """Of the time, the most that goes into trying further sites of the server's own choosing."""
 
 
+class Ranking(list[Plan]):
+    """The plans, best first, and how far the ranking got."""
+
+    num_sites = 0
+    num_tried = 0
+    cut_short = False
+    """Whether the time ran out first, so that more of it may find better sites."""
+
+
 @dataclass(eq=False)
 class _Entrant:
     site: Ids
     best: FoundPlan | None = None
     bound: float = 0.0
+    is_tried: bool = False
     length: float = math.inf
     """Of the trip there and back under its best plan."""
     route: frozenset[int] = frozenset()
@@ -76,10 +85,11 @@ def rank_sites(
     margin: float | None = None,
     protected: ArrayLike = (),
     allow_stranding: bool = False,
+    allow_unsafe_sites: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
     budget: Budget | None = None,
-) -> list[Plan]:
+) -> Ranking:
     """The plans of the best sites: cheapest first, and of equals the one with the shorter trip.
 
     Each plan's status and bound are about its own site. Given sites that have no plan come last.
@@ -93,15 +103,15 @@ def rank_sites(
         margin: leaves out sites that are nearer to either end than this share of the trip.
         protected: edges whose streets may not be closed.
         allow_stranding: whether junctions may be cut off.
+        allow_unsafe_sites: lets chosen sites be in a tunnel, or on a motorway, slip road or
+            roundabout.
         time_limit: seconds to search, for all the sites together.
         seed: seeds the search.
         budget: cancels the ranking.
     """
-    top, margin = DEFAULT_TOP if top is None else top, DEFAULT_MARGIN if margin is None else margin
+    top, margin = DEFAULT_TOP if top is None else top, checked_margin(margin)
     if top < 1:
         raise InvalidInput("top", f"top is {top}, but must be 1 or more")
-    if not 0 <= margin <= 0.5:
-        raise InvalidInput("margin", f"margin is {margin}, but must be from 0 to 0.5")
     check_time_limit(time_limit)
     barred = checked_ids("protected_edges", protected, graph.num_edges, "edges")
     budget = budget or Budget()
@@ -110,7 +120,8 @@ def rank_sites(
         trip = checked_trip(graph, sources, targets)
         named = np.full(len(trip.streets.cost), NONE, np.int32)
         given = checked_sites(trip, "sites", sites, named)
-        survey, meter = SiteSurvey(trip, margin, budget), ImpactMeter(trip, budget)
+        survey = SiteSurvey(trip, margin, allow_unsafe_sites, budget)
+        meter = ImpactMeter(trip, budget)
         is_protected = trip.whole_streets(barred)
         anywhere = [np.arange(len(named), dtype=np.int32)]
         problem = PlanProblem(trip, [given or anywhere], is_protected, allow_stranding)
@@ -125,7 +136,7 @@ def rank_sites(
             entrants = [_Entrant(site) for site in chosen]
             race.run(entrants, seed, time)
             plans = [
-                problem.plan_of(entrant.best, entrant.bound, named, meter)
+                problem.plan_of(Standing(entrant.best, entrant.bound), named, meter)
                 for entrant in race.leaders
                 if entrant.best is not None
             ]
@@ -135,9 +146,12 @@ def rank_sites(
                     plans.append(entrant.without_plan(named))
                     continue
                 alone = replace(problem, choices=[[entrant.site]])
-                found = Planner(alone, named, seed, time).solve(True)
+                found = Planner(alone, named, seed, time, Requests()).solve()
                 plans.append(replace(found, checkpoints=named[entrant.site], with_stranding=None))
-    return sorted(plans, key=lambda plan: math.inf if plan.cost is None else plan.cost)
+    ranking = Ranking(sorted(plans, key=lambda plan: math.inf if plan.cost is None else plan.cost))
+    ranking.num_sites, ranking.num_tried = len(entrants), sum(each.is_tried for each in entrants)
+    ranking.cut_short = any(map(race.is_open, entrants))
+    return ranking
 
 
 class _Race:
@@ -156,7 +170,7 @@ class _Race:
         self.leaders: list[_Entrant] = []
 
     def run(self, entrants: list[_Entrant], seed: int, time: SearchTime) -> None:
-        clock, limited, budget = time
+        clock, limited, budget = time.clock, time.limited, time.budget
         rounds, racing = 1, entrants
         while racing and not (rounds > 1 and time.is_up):
             for place, entrant in enumerate(racing):
@@ -169,11 +183,13 @@ class _Race:
                 self._search(entrant, rounds, seed, limited)
                 budget.report("ranking sites", min(clock.elapsed() / max(clock.seconds, 1e-9), 1.0))
             budget.check()
-            racing = [
-                each for each in racing if each.bound < min(each.threshold, self._ceiling(each))
-            ]
+            racing = list(filter(self.is_open, racing))
             racing.sort(key=lambda each: each.rank)
             rounds = 2 * rounds + 1
+
+    def is_open(self, entrant: _Entrant) -> bool:
+        """Whether a plan for this site may yet be found that would change the ranking."""
+        return entrant.bound < min(entrant.threshold, self._ceiling(entrant))
 
     def _ceiling(self, entrant: _Entrant) -> float:
         """The cost from which a plan for this site would not be among the best."""
@@ -184,7 +200,7 @@ class _Race:
         return last.rank[0] * (1 + 1e-9) + 1e-300 if self._are_given else last.threshold
 
     def _search(self, entrant: _Entrant, rounds: int, seed: int, budget: Budget) -> None:
-        ceiling = self._ceiling(entrant)
+        ceiling, entrant.is_tried = self._ceiling(entrant), True
         if entrant.bound >= ceiling:
             return
         instance = self._bare and with_sites(self._trip, self._bare, [[entrant.site]])
@@ -197,7 +213,7 @@ class _Race:
             search.finished or search.bound >= ceiling or budget.stopped
         ):
             search.advance(budget.flag, ceiling)
-        entrant.bound = math.inf if search.finished and search.best is None else search.bound
+        entrant.bound = search.standing.bound
         if search.best is not None and search.best is not entrant.best:
             self._place(entrant, search.best)
 

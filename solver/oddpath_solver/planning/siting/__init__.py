@@ -1,0 +1,1 @@
+"""Where checkpoints can stand: safe sites, divided roads, gates and rankings."""

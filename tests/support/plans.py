@@ -29,6 +29,7 @@ class Town:
     access: list = field(default_factory=list)
     bans: list = field(default_factory=list)
     zones: list = field(default_factory=list)
+    points: list = field(default_factory=list)
 
     @classmethod
     def of(cls, graph):
@@ -42,6 +43,7 @@ class Town:
             *([*map(float if c is roads.closure_costs else int, c)] for c in columns),
             [tuple(ban) for ban in roads.turn_bans],
             [int(zone) for zone in graph.zones],
+            [] if graph.coordinates is None else graph.coordinates.tolist(),
         )
 
     def cost(self, edge):
@@ -170,7 +172,12 @@ class Rulebook:
         whole.add_nodes_from(area)
         size = {v: len(part) for part in nx.strongly_connected_components(whole) for v in part}
         parts = nx.strongly_connected_components(whole.subgraph(area))
-        return max(parts, key=lambda part: (len(part), size[min(part)], -min(part)))
+        points = self.town.points
+
+        def first_junction(part):
+            return min((*points[v], v) if points else (v,) for v in part)
+
+        return min(parts, key=lambda part: (-len(part), -size[min(part)], first_junction(part)))
 
     def distances(self, sources, closed, backward=False):
         key = frozenset(sources), frozenset(closed), backward

@@ -34,6 +34,7 @@ def solver_graph(town):
         num_vertices=town.num_vertices,
         directed=town.directed,
         zones=town.zones,
+        coordinates=town.points or None,
         streets=town.streets,
         closure_costs=town.closure_costs,
         access=town.access,

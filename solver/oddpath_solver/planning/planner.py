@@ -85,7 +85,9 @@ class Planner:
         self._pursue(search, time.part(0.5))
         if (best := search.best) is not None and not search.finished:
             is_over_budget = len(best.barriers) > requests.max_barriers
-            if requests.alternatives > 1 or (is_over_budget and not search.instance.network.uniform_cost):
+            if requests.alternatives > 1 or (
+                is_over_budget and not search.instance.network.uniform_cost
+            ):
                 return fewer
             if has_ties_to_break(self._problem.trip, search):
                 time = time.part(0.7)

@@ -115,7 +115,9 @@ def with_sites(
     kept.sort(key=len)
     if len(gates.streets):
         first, last = gates.streets[:, 0], gates.streets.max(axis=1)
-        gates = gates.only(may_be_checkpoints(trip, bare, first) & may_be_checkpoints(trip, bare, last))
+        gates = gates.only(
+            may_be_checkpoints(trip, bare, first) & may_be_checkpoints(trip, bare, last)
+        )
         own = np.where(gates.streets == NONE, gates.streets, bare.own(gates.streets))
         gates = gates._replace(streets=own)
     return bare._replace(sites=list_sites(kept, gates, bare.network.cost))

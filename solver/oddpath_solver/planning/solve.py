@@ -21,7 +21,8 @@ from oddpath_solver.planning.planner import Planner, Requests
 from oddpath_solver.planning.problem import PlanProblem, checked_sites, name_streets
 from oddpath_solver.planning.results import Plan
 from oddpath_solver.planning.search.sites import GateSites
-from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT, search_time
+from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
+from oddpath_solver.planning.search.timing import search_time
 from oddpath_solver.planning.siting.candidates import SiteSurvey, checked_margin
 from oddpath_solver.planning.siting.ranking import Ranking, rank_sites
 from oddpath_solver.runtime.budget import Budget
@@ -102,7 +103,9 @@ def plan(
         offered = GateSites()
         if gates:
             offered = gate_sites(trip, SiteSurvey(trip, margin, allow_unsafe_sites, budget), gates)
-        problem = PlanProblem(trip, sites, trip.whole_streets(barred), allow_stranding, gates=offered)
+        problem = PlanProblem(
+            trip, sites, trip.whole_streets(barred), allow_stranding, gates=offered
+        )
         tell = on_improvement and (lambda better: on_improvement(setting.treated(better)))
         most = math.inf if max_barriers is None else max_barriers
         requests = Requests(impact, explain, most, alternatives, tell)

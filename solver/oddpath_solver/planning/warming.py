@@ -5,9 +5,9 @@ import numpy as np
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.planning.checking import check_plan
 from oddpath_solver.planning.problem import PlanProblem
-from oddpath_solver.planning.siting.ranking import rank_sites
 from oddpath_solver.planning.search.corridors import plan_corridors
 from oddpath_solver.planning.search.layouts import CheckpointLayout, forced_sides
+from oddpath_solver.planning.siting.ranking import rank_sites
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.runtime.budget import Budget
 

@@ -60,7 +60,9 @@ def small_cases(count, most_junctions=7):
         rng = random.Random(seed)
         town = random_town(rng, most_junctions)
         question = random_question(rng, town)
-        question = question._replace(checkpoints=question.checkpoints[:1], choices=question.choices[:1])
+        question = question._replace(
+            checkpoints=question.checkpoints[:1], choices=question.choices[:1]
+        )
         rules = Rulebook(town, question.sources, question.targets)
         if len(rules.junctions) <= most_junctions + 1:
             yield seed, rng, town, question, rules
@@ -91,11 +93,13 @@ def test_gates_match_exhaustive_search(monkeypatch, is_starved):
     for seed, rng, town, question, rules in small_cases(60):
         if rng.random() < 0.6:
             question = question._replace(checkpoints=[], choices=[])
-        classes = [rng.choice([1, 3, 3, 3, 7, 7, 7, 7]) for _ in rules.edges]
-        graph = with_roads(town, road_classes=[classes[rules.street_of[e]] for e in range(len(town.tails))])
         if rng.random() < 0.5:
             points = [[rng.randrange(3), rng.randrange(3)] for _ in range(town.num_vertices)]
-            graph = replace(graph, coordinates=np.array(points, np.float64))
+            town = replace(town, points=points)
+            rules = Rulebook(town, question.sources, question.targets)
+        classes = [rng.choice([1, 3, 3, 3, 7, 7, 7, 7]) for _ in rules.edges]
+        of_edges = [classes[rules.street_of[edge]] for edge in range(len(town.tails))]
+        graph = with_roads(town, road_classes=of_edges)
         sites = sites_of(rules, graph, question, [each != RoadClass.MOTORWAY for each in classes])
         most = rng.choice([1, 2, 2, 3])
         plans = list(all_plans(rules, question, sites, most))
@@ -118,7 +122,9 @@ def test_gates_match_exhaustive_search(monkeypatch, is_starved):
 def test_a_budget_matches_exhaustive_search():
     kinds = Counter()
     for seed, rng, town, question, rules in small_cases(90):
-        town = replace(town, closure_costs=rng.choice([[], [rng.choice([0, 1, 1, 9]) for _ in town.tails]]))
+        town = replace(
+            town, closure_costs=rng.choice([[], [rng.choice([0, 1, 1, 9]) for _ in town.tails]])
+        )
         rules = Rulebook(town, question.sources, question.targets)
         if not (plans := list(all_plans(rules, question))):
             continue
@@ -201,7 +207,7 @@ def test_opposite_one_way_streets_are_a_divided_road_unless_a_block_lies_between
     town = sketch("0>1 3>2 0-2 1-3 4-0 1-5")
     for width, count in ((1, 1), (9, 2)):
         points = [[0, 0], [10, 0], [0, width], [10, width], [-10, 0], [20, 0]]
-        graph = replace(solver_graph(town), coordinates=np.array(points, np.float64))
+        graph = solver_graph(replace(town, points=points))
         found = plan(graph, [4, 0, 2], [5, 1, 3], gates=2, margin=0)
         assert found.cost == 0 and len(found.gates) == count
 

@@ -1,4 +1,4 @@
-"""Further plans that are nearly as cheap as the best, and really different from it and each other."""
+"""Plans that are nearly as cheap as the best, and really different from it and each other."""
 
 import math
 

@@ -32,7 +32,9 @@ def within_budget(
     assert cheapest is not None
     if unit := instance.network.uniform_cost:
         return OverBudget(cheapest, _whole(main.standing.bound / unit))
-    counting = PlanSearch(instance.with_costs(np.where(instance.network.cost < np.inf, 1, np.inf)), seed)
+    counting = PlanSearch(
+        instance.with_costs(np.where(instance.network.cost < np.inf, 1, np.inf)), seed
+    )
     counting.adopt(cheapest)
     while counting.threshold > most and time.advance(counting):
         pass

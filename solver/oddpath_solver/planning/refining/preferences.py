@@ -1,4 +1,4 @@
-"""The choice among equally cheap plans: safe barriers, then gates on good roads, then short detours.
+"""Of equally cheap plans: safe barriers first, then gates on good roads, then short detours.
 
 A further search has tiny prices on what is not wanted. It may take about as long as the first did.
 """
@@ -66,7 +66,12 @@ class _GateMover:
     """Moves each gate along the plan's line to where the trips across the line are shortest."""
 
     def __init__(self, problem: PlanProblem, instance: PlanInstance, time: SearchTime) -> None:
-        self._problem, self._trip, self._instance, self._time = problem, problem.trip, instance, time
+        self._problem, self._trip, self._instance, self._time = (
+            problem,
+            problem.trip,
+            instance,
+            time,
+        )
 
     def moved(self, plan: FoundPlan) -> FoundPlan:
         instance, sites = self._instance, self._instance.sites
@@ -108,14 +113,19 @@ class _GateMover:
         junctions = trip.streets.start.reshape(-1, 2)[line].ravel()
         side = plan.side[self._instance.demands.node[junctions]]
         lengths = np.concatenate(
-            [finder.tree(trip.parts[end], closed).distances(junctions[side != end]) for end in (0, 1)]
+            [
+                finder.tree(trip.parts[end], closed).distances(junctions[side != end])
+                for end in (0, 1)
+            ]
         )
         is_lost = lengths == math.inf
         return *self._demerits(plan), int(is_lost.sum()), float(lengths[~is_lost].sum())
 
     def _holds(self, plan: FoundPlan, line: Ids) -> bool:
         trip = self._trip
-        closed, on_line = (trip.streets.marked(trip.streets.barrier[s]) for s in (plan.barriers, line))
+        closed, on_line = (
+            trip.streets.marked(trip.streets.barrier[s]) for s in (plan.barriers, line)
+        )
         after, needs_route = trip.hops_with(closed), self._instance.demands.needs_route
         return (
             all(trip.has_route(after, end) for end in (0, 1) if needs_route[end])

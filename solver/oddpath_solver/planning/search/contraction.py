@@ -26,9 +26,15 @@ def contracted(instance: PlanInstance) -> PlanInstance:
     new_way = np.full(len(network.tip) + 1, NONE, np.int32)
     new_way[ways] = np.arange(len(ways))
 
-    position = np.repeat(np.arange(len(moves.first_out) - 1, dtype=np.int32), np.diff(moves.first_out))
+    position = np.repeat(
+        np.arange(len(moves.first_out) - 1, dtype=np.int32), np.diff(moves.first_out)
+    )
     forward = np.flatnonzero(position & 1 == 0)
-    tails, heads, way = position[forward] >> 1, moves.head[forward] >> 1, new_way[moves.way[forward]]
+    tails, heads, way = (
+        position[forward] >> 1,
+        moves.head[forward] >> 1,
+        new_way[moves.way[forward]],
+    )
     is_fixed, count = way == NONE, len(moves.junction)
     part = strong_components(*sorted_arcs(count, tails[is_fixed], heads[is_fixed], True, False))
     is_left = ~is_fixed | (part[tails] != part[heads])

@@ -65,7 +65,9 @@ def plan_corridors(
         side ^= 1
         claimed[side] = 0
         toll = usual * (quarrels + claimed[side ^ 1] * (1 + quarrels) * 2.0**turn)
-        claims = _Claims(side, to_go[side], pinned, is_checkpoint, claimed[side], prices[side] + toll)
+        claims = _Claims(
+            side, to_go[side], pinned, is_checkpoint, claimed[side], prices[side] + toll
+        )
         work += _claim_routes(moves, network.tip, claims, groups[sides == side], heap, flag)
         both = claimed[0] & claimed[1]
         if turn and not both.any():

@@ -92,7 +92,10 @@ class PlanInstance(NamedTuple):
         """A plan may close at most so many of these streets, given by its own numbers."""
         old = self.demands.limits
         street = np.append(old.street, streets).astype(np.int32)
-        first, mosts = np.append(old.first, np.int32(len(street))), np.append(old.most, np.int32(most))
+        first, mosts = (
+            np.append(old.first, np.int32(len(street))),
+            np.append(old.most, np.int32(most)),
+        )
         return self._replace(demands=self.demands._replace(limits=Limits(first, street, mosts)))
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids
-from oddpath_solver.planning.search.dominators import dominator_tree
 from oddpath_solver.planning.search.branching.literals import CHOSEN, FREE, UNCHOSEN, literals_of
+from oddpath_solver.planning.search.dominators import dominator_tree
 from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.trip import ORIGIN
 
@@ -76,7 +76,9 @@ def forced_sides(
         return None, 0
     known, work = [0, 0], 0
     # A further gate could serve those whom these checkpoints leave cut off.
-    minds_stranding = len(instance.demands.served) and len(layout.sites) == instance.sites.most.sum()
+    minds_stranding = (
+        len(instance.demands.served) and len(layout.sites) == instance.sites.most.sum()
+    )
     for turn in range(_MOST_TURNS):
         side, count = turn & 1, int(np.count_nonzero(sides != FREE))
         if known[side] == count or flag[0]:

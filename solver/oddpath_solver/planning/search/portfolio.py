@@ -240,7 +240,9 @@ class PlanSearch:
         ends = np.unique(network.tip[np.concatenate([2 * line, 2 * line + 1])])
         steps = count_steps(network, self._random.choice(ends, 1))[ends]
         kept = ends[np.argsort(steps, kind="stable")[int(min(self._freed, 0.8 * len(ends))) :]]
-        outcome = self._run(_DIVE_WORK + 8 * len(best.side), assumed=literals_of(kept, best.side[kept]))
+        outcome = self._run(
+            _DIVE_WORK + 8 * len(best.side), assumed=literals_of(kept, best.side[kept])
+        )
         # Free more if that was searched in full, and fewer if the work ran out.
         change = {driver.REFUTED: 1.15, driver.PAUSED: 0.85}.get(outcome, 1.0)
         self._freed = min(max(self._freed * change, 4.0), len(ends))

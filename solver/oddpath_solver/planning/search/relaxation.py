@@ -90,4 +90,6 @@ class DiversionRelaxation:
         is_open = np.ones(graph.num_edges, np.bool_)
         is_open[found.edges] = is_open[found.via] = False
         piece = label_components(graph.num_vertices, graph.tails[is_open], graph.heads[is_open])
-        self._search.suggest((piece != piece[ORIGIN]).view(np.uint8)[self._search.instance.demands.node])
+        self._search.suggest(
+            (piece != piece[ORIGIN]).view(np.uint8)[self._search.instance.demands.node]
+        )

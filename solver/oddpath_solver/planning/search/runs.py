@@ -56,7 +56,9 @@ class FoundPlan(NamedTuple):
         closed[checkpoints] = False
         gates = sites[sites >= instance.sites.first_site[-2], None]
         of_gates = tuple(streets[instance.sites.streets_of(gate)] for gate in gates)
-        return cls(0.0, streets[closed], streets[checkpoints], sites, side, of_gates).costed(instance)
+        return cls(0.0, streets[closed], streets[checkpoints], sites, side, of_gates).costed(
+            instance
+        )
 
     @property
     def threshold(self) -> float:

@@ -15,7 +15,6 @@ from oddpath_solver.arrays import NONE, Ids
 from oddpath_solver.errors import InvalidInput
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.validation import check_time_limit, checked_ids
-from oddpath_solver.planning.siting.candidates import SiteSurvey, checked_margin
 from oddpath_solver.planning.impact import ImpactMeter
 from oddpath_solver.planning.planner import Planner, Requests
 from oddpath_solver.planning.problem import METHOD, PlanProblem, checked_sites, with_sites
@@ -24,6 +23,7 @@ from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.portfolio import PlanSearch, Standing
 from oddpath_solver.planning.search.runs import FoundPlan
 from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT, SearchTime, search_time
+from oddpath_solver.planning.siting.candidates import SiteSurvey, checked_margin
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget

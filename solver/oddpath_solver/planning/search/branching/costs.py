@@ -38,7 +38,9 @@ def explain_flow(search: Search, bound: float) -> int:
         if site < 0:
             continue
         if value_of(store.trail[at]) == CHOSEN:
-            matters = sites.choice[site] == len(sites.most) - 1 and sites.saving[site] < sites.credit
+            matters = (
+                sites.choice[site] == len(sites.most) - 1 and sites.saving[site] < sites.credit
+            )
         else:
             matters = False
             for entry in range(sites.first_street[site], sites.first_street[site + 1]):

@@ -149,4 +149,6 @@ def _raise_bound(search: Search) -> int:
     if flow == -np.inf:
         return _NO_ROOM
     branch.flow[level] = flow
-    return costs.explain_flow(search, max(flow - allowance, run.threshold)) if flow >= limit else NONE
+    return (
+        costs.explain_flow(search, max(flow - allowance, run.threshold)) if flow >= limit else NONE
+    )

@@ -151,7 +151,9 @@ def _follow_checkpoint(search: Search, way: int, reach: int) -> bool:
         outward = _seek(search, way, False, 2 * way + is_before, side, side, NONE, reach)
         if outward != ARRIVED:
             backward = is_before ^ 1
-            inward = _seek(search, way, True, 2 * side + backward, side, NONE, way ^ backward, reach)
+            inward = _seek(
+                search, way, True, 2 * side + backward, side, NONE, way ^ backward, reach
+            )
             finished &= outward != GAVE_UP or inward != GAVE_UP
     # With turn bans, the two halves of a trip may not fit together at the checkpoint.
     first_landing = search.demands.moves.first_landing

@@ -139,7 +139,8 @@ class GeneralSolver:
         chosen = np.argsort([incumbent.cost for incumbent in incumbents])[len(links) // 2]
         instance, best = Instance(self._reduction.core, int(links[chosen])), incumbents[chosen].best
         assert best is not None
-        rings = ring_bound.RingBound.of(instance, best, np.random.default_rng(self._seed))
+        rng = np.random.default_rng(self._seed)
+        rings = ring_bound.RingBound.of(instance, best, rng, shared=True)
         for incumbent, bound in zip(incumbents, rings.bounds_for(links, budget), strict=True):
             incumbent.raise_bound(float(bound), ring_bound.METHOD)
 

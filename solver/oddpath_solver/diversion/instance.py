@@ -168,6 +168,10 @@ class Instance:
         flags[vertices] = 1
         return flags
 
+    def barred_from(self, given: Flags, own: int) -> Flags:
+        """Flag the vertices that the half on the side `own` must avoid."""
+        return self.tied_to(np.flatnonzero(given == own ^ 1).astype(np.int32), own ^ 1)
+
     def avoiding(self, lengths: Reals, vertices: Ids, side: int) -> Reals:
         """The lengths for a half whose counterpart has these vertices on `side`."""
         return np.where(self.tied_to(vertices, side).take(self.end), np.inf, lengths)

@@ -28,8 +28,8 @@ from tests.support.graphs import seeds
 from tests.support.oracles import best_diversion
 
 
-def cooled(instance, answer, seed=0, coolings=1):
-    rings = RingBound.of(instance, answer, np.random.default_rng(seed))
+def cooled(instance, answer, seed=0, coolings=1, shared=False):
+    rings = RingBound.of(instance, answer, np.random.default_rng(seed), shared)
     for _ in range(coolings):
         rings.advance(math.inf, Budget())
     return rings
@@ -81,7 +81,7 @@ def test_the_rings_of_one_via_edge_bound_every_other(directed):
             continue
         if answer := first_answer(instance):
             vias = vias[core.vias != NONE]
-            bounds = cooled(instance, answer, seed, 0).bounds_for(core.vias[vias], Budget())
+            bounds = cooled(instance, answer, seed, 0, True).bounds_for(core.vias[vias], Budget())
             for via, bound in zip(vias.tolist(), bounds, strict=True):
                 best = best_diversion(*case._replace(via=via))
                 assert best is None or bound <= best, seed
@@ -106,6 +106,25 @@ def test_each_ring_is_connected_separates_and_counts_its_bridges_twice():
                 for inner in set(links[instance.via]) - set(subgraph):
                     reached = nx.node_connected_component(rest, inner)
                     assert not reached & {instance.core.source, instance.core.target}
+
+
+def test_each_directed_ring_leads_from_the_first_half_of_any_route_to_the_second():
+    for seed in seeds(8):
+        instance = instance_of(town_case(seed, 10, 12, True))
+        if instance and (answer := first_answer(instance)):
+            packing, (near, far) = cooled(instance, answer, seed)._packing, instance.ways[0]
+            darts = np.column_stack((instance.origin, instance.end))
+            rng = np.random.default_rng(seed)
+            lengths = (instance.lengths * rng.random(len(darts)) ** 9 for _ in range(25))
+            routes = list(filter(None, (instance.route(each, Budget()) for each in lengths)))
+            assert routes and all((one[-1], other[0]) == (near, far) for one, other in routes)
+            for ring in range(packing.num_rings[0]):
+                members = packing.members[packing.first[2 * ring] : packing.first[2 * ring + 2]]
+                subgraph = nx.DiGraph(darts[members].tolist())
+                for one, other in routes:
+                    starts = set(one.tolist()) & set(subgraph)
+                    reached = set().union(*nx.bfs_layers(subgraph, list(starts)))
+                    assert reached & set(other.tolist()), seed
 
 
 @pytest.mark.parametrize("directed", [False, True])

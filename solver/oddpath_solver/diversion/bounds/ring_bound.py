@@ -8,7 +8,7 @@ Paths between the terminals, and trees, are rings that have nothing but bridges.
 
 The bound is the linear program over all rings, solved by column generation: `ring_search` finds
 rings, and `packing` shares the weights among them. It works in *coolings*, during which the prices
-turn from smooth to sharp. On undirected road networks the bound usually equals the optimum.
+turn from smooth to sharp. On road networks the bound usually equals the optimum.
 """
 
 import math
@@ -17,7 +17,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oddpath_solver.arrays import Ids, Reals, for_kernels, no_ids
+from oddpath_solver.arrays import Flags, Ids, Reals, for_kernels, no_ids
 from oddpath_solver.diversion.bounds.packing import balance, drop_unused, new_packing, reprice
 from oddpath_solver.diversion.bounds.ring_search import (
     NEAR_A_RING,
@@ -25,12 +25,19 @@ from oddpath_solver.diversion.bounds.ring_search import (
     ROOT_ANYWHERE,
     ROOT_AT_A_TERMINAL,
     ROOT_ON_A_RING,
+    TREE,
     Attempts,
-    RingGraph,
     RingSearch,
     add_rings,
 )
-from oddpath_solver.diversion.bounds.separators import INNER, OUTER, new_path_tree, new_strip
+from oddpath_solver.diversion.bounds.separators import (
+    HALF_SHIFTS,
+    INNER,
+    OUTER,
+    RingGraph,
+    new_path_tree,
+    new_strip,
+)
 from oddpath_solver.diversion.bounds.shared_rings import losses
 from oddpath_solver.diversion.instance import Instance, Solution
 from oddpath_solver.graph import Graph
@@ -44,8 +51,9 @@ METHOD = "ring bound"
 _SEARCHES, _PASSES = 10, 6
 """A round searches for so many rings, and then adjusts all amounts so many times. More passes give
 the searches truer prices, but from 3 to 10 the bound rose equally fast."""
-_FIRST_ROUNDS = 1.0
-"""The first cooling has so many rounds for each closure, since a longer border takes more rings."""
+_FIRST_ROUNDS = (1.0, 1.6)
+"""The first cooling has so many rounds for each closure, since a longer border takes more rings.
+The second figure is for a directed graph."""
 _HOT, _COLD, _COLDEST = 0.1, 0.03, 0.004
 """Temperatures, in typical weights: the first cooling's start and end, and the lowest of all. Hot
 prices spread the rings well. Cold ones show the last missing rings, but settle slowly."""
@@ -61,10 +69,20 @@ _SHARES = {
 }
 """By the kind of search and its width. A wider strip costs more and lets a ring move further. A
 search of the whole graph costs several of a strip, but finds rings far from all that are known."""
+_DIRECTED_SHARES = {
+    (NEAR_A_RING, 2): 0.56,
+    (NEAR_A_RING, 3): 0.29,
+    (NEAR_A_RING, 5): 0.07,
+    (ROOT_ANYWHERE, 0): 0.01,
+    (ROOT_ON_A_RING, 0): 0.015,
+    (ROOT_AT_A_TERMINAL, 0): 0.005,
+    (PATH, 0): 0.025,
+    (TREE, 0): 0.025,
+}
+"""Here a search grows more than twice as many trees, so narrow strips pay. Rings alone cannot tell
+the source's side from the target's, but the paths and trees at a terminal can."""
 _TOLL, _TOLL_SLACK = 0.001, 0.2
 """See `RingSearch`. A higher toll gives rings with more room, but hides some that are too cheap."""
-_PATH_SHARE = 0.2
-"""In a directed graph, rings alone cannot tell the source's side from the target's. Paths can."""
 _POLISH_ROUNDS = 8
 """After the first cooling, and as many more after each later one. They add a tenth to its time, and
 close the gap of several percent that smooth prices leave."""
@@ -90,6 +108,8 @@ class RingBound:
         closures: The weights that a good cut closes, which set the scale and the pace.
         rng: Chooses where to search.
         directed: Whether only the darts from the source's side to the target's are paid for.
+        usable: For each half of a directed route, a row that flags the darts which it may take.
+            They give a higher bound, but one that holds for no other via link.
     """
 
     def __init__(
@@ -101,6 +121,7 @@ class RingBound:
         closures: Reals,
         rng: np.random.Generator,
         directed: bool = False,
+        usable: Flags | None = None,
     ) -> None:
         self.bound = 0.0
         self.slack = np.zeros(len(weights))
@@ -115,7 +136,14 @@ class RingBound:
         known = np.column_stack((inner, outer)) if directed else (no_ids(), no_ids())
         origin = dart_origins(graph.tails, graph.heads)
         terminals = np.flatnonzero(role).astype(np.int32)
-        self._graph = RingGraph(undirected(graph), origin, role, terminals, directed, *known)
+        outward = np.full(len(origin), INNER, np.uint8)
+        if usable is not None:
+            first, second = usable[0, np.arange(len(origin)) ^ 1], usable[1]
+            outward = first << HALF_SHIFTS[0] | second << HALF_SHIFTS[1]
+            role[inner] |= np.uint8(INNER) << np.array(HALF_SHIFTS, np.uint8)
+            role[outer] |= np.uint8(OUTER) << np.array(HALF_SHIFTS, np.uint8)
+        arcs, by_halves = undirected(graph), usable is not None
+        self._graph = RingGraph(arcs, origin, role, terminals, outward, directed, by_halves, *known)
         strip, tree = new_strip(n, len(origin)), new_path_tree(n, len(origin))
         self._search = RingSearch(strip, tree, np.zeros(len(origin), np.uint8), _TOLL, _TOLL_SLACK)
         paid = closures[closures > 0]
@@ -125,16 +153,25 @@ class RingBound:
         worth, room = 1.0 if directed else 2.0, _MOST_MEMBERS + 4 * n
         self._packing = new_packing(scaled, worth, _MOST_RINGS, room)
         self._rng, self._polished = rng, (0.0, self._packing.amount)
-        self._steps = self._cool_again_and_again(_FIRST_ROUNDS * (len(paid) + 2) * (1 + directed))
+        self._steps = self._cool_again_and_again(_FIRST_ROUNDS[directed] * (len(paid) + 2))
 
     @classmethod
-    def of(cls, instance: Instance, answer: Solution, rng: np.random.Generator) -> "RingBound":
-        """The bound for an instance, at the scale of any of its answers."""
+    def of(
+        cls, instance: Instance, answer: Solution, rng: np.random.Generator, shared: bool = False
+    ) -> "RingBound":
+        """The bound for an instance, at the scale of any of its answers.
+
+        Only one that is `shared` gives `bounds_for` other via links.
+        """
         core, closures = instance.core, instance.cost[instance.darts_cut(answer.side)]
         weights = instance.cost if core.directed else instance.cost[0::2]
         inner = instance.origin[2 * instance.via : 2 * instance.via + 2]
         outer = np.array([core.source, core.target], np.int32)
-        return cls(core.graph, weights, inner, outer, closures, rng, core.directed)
+        usable = None
+        if core.directed and not shared:
+            barred = np.stack([instance.barred_from(instance.given, half) for half in (0, 1)])
+            usable = instance.passable & ~(barred[:, instance.origin] | barred[:, instance.end])
+        return cls(core.graph, weights, inner, outer, closures, rng, core.directed, usable)
 
     def advance(self, work: float, budget: Budget, enough: float = math.inf) -> None:
         """Go on for so much work, or until a cooling ends or the bound is `enough`.
@@ -149,6 +186,7 @@ class RingBound:
 
     def bounds_for(self, vias: Ids, budget: Budget) -> Reals:
         """Go on to the end of a cooling, and return a bound for each of some distinct via links."""
+        assert not self._graph.by_halves
         self.advance(math.inf, budget)
         bound, amounts = self._polished
         lost = losses(self._graph, self._packing._replace(amount=amounts), vias, budget.flag)
@@ -169,11 +207,10 @@ class RingBound:
 
     def _draw_searches(self) -> tuple[Ids, Ids]:
         """The kinds and the widths of a round's searches."""
-        limits = np.cumsum(list(_SHARES.values()))
+        shares = _DIRECTED_SHARES if self._graph.directed else _SHARES
+        limits = np.cumsum(list(shares.values()))
         drawn = np.searchsorted(limits[:-1], self._rng.random(_SEARCHES))
-        kinds, widths = np.array(list(_SHARES), np.int32)[drawn].T.copy()
-        if self._graph.directed:
-            kinds[self._rng.random(_SEARCHES) < _PATH_SHARE] = PATH
+        kinds, widths = np.array(list(shares), np.int32)[drawn].T.copy()
         return kinds, widths
 
     def _add_rings(self, temperature: float, kinds: Ids, widths: Ids) -> float:

@@ -2,7 +2,8 @@
 
 Finding the cheapest is as hard as the travelling salesman's problem. So a search takes the strip
 around a ring of the packing, chooses a separator in it, and joins that as cheaply as it can. In a
-directed graph a ring is a strongly connected set of darts, and a diversion closes one of them.
+directed graph a ring has darts that lead from all of a separator for the route's first half to all
+of one for its second half. A diversion closes one of them.
 """
 
 from typing import NamedTuple
@@ -11,39 +12,27 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Reals, as_index
 from oddpath_solver.diversion.bounds.ears import MOST_EARS, close_ring, main_cycle
+from oddpath_solver.diversion.bounds.one_way_separators import choose_one_way_separator
 from oddpath_solver.diversion.bounds.packing import Packing, add_load, adjust
 from oddpath_solver.diversion.bounds.separators import (
     PathTree,
+    RingGraph,
     Strip,
     choose_separator,
     cut_out_strip,
     grow_tree,
 )
-from oddpath_solver.graph.adjacency import Adjacency
 from oddpath_solver.graph.heap import pop, push
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
-NEAR_A_RING, ROOT_ANYWHERE, ROOT_ON_A_RING, ROOT_AT_A_TERMINAL, PATH = range(5)
-"""The kinds of search: in the strip around a ring, in the whole graph from a root, or for a path
-from one side to the other."""
+NEAR_A_RING, ROOT_ANYWHERE, ROOT_ON_A_RING, ROOT_AT_A_TERMINAL, PATH, TREE = range(6)
+"""The kinds of search: in the strip around a ring, or in the whole graph from a root. A directed
+graph has two more, from a terminal: to one on the other side, or to the other half's separator."""
 
 _WIDTH_AFTER_WHOLE_SEARCH = 2
 """A separator from the whole graph is joined within a strip this wide, which is much quicker."""
 _WRONG_WAY = 0.008
 """In choosing a cycle's direction, about what the detour round a one-way street costs."""
-
-
-class RingGraph(NamedTuple):
-    arcs: Adjacency
-    origin: Ids
-    """For each dart, the vertex that it leaves."""
-    role: Flags
-    terminals: Ids
-    """The vertices that have a role."""
-    directed: bool
-    sources: Ids
-    sinks: Ids
-    """The vertices that are known to be on the source's side, and on the target's."""
 
 
 class RingSearch(NamedTuple):
@@ -77,17 +66,17 @@ def add_rings(
     """Make each attempt, and keep the rings that are too cheap. Returns the vertices visited."""
     work = 0
     for attempt in range(len(attempts.kind)):
-        ring, is_path = packing.num_rings[0], attempts.kind[attempt] == PATH
+        ring, is_path = packing.num_rings[0], attempts.kind[attempt] >= PATH
         start = packing.first[2 * ring]
         room = len(packing.members) - start - 2 * len(graph.role) - MOST_EARS
         if stopped(search.tree.flag) or ring == len(packing.amount) or room < 0:
             break
         members = packing.members[start:]
         if is_path:
-            middle = stop = _cheapest_path(
-                graph, packing, search, attempts.root_draw[attempt], members
-            )
-            work += len(graph.role)
+            is_tree = attempts.kind[attempt] == TREE and graph.by_halves
+            draw = attempts.root_draw[attempt]
+            middle = stop = _join_terminal(graph, packing, search, is_tree, draw, members)
+            work += len(graph.role) * (3 if is_tree else 1)
         else:
             size, root, visits = _choose_strip(graph, packing, search, attempts, attempt)
             middle, stop = _join_separator(graph, packing, search, size, root, members)
@@ -118,7 +107,7 @@ def _choose_strip(
         size = _search_whole_graph(graph, packing, search, _root(graph, strip, size, kind, draw))
         root, width, visits = 0, _WIDTH_AFTER_WHOLE_SEARCH, len(graph.role) << graph.directed
     if size:
-        size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, size, width)
+        size = cut_out_strip(graph, strip, size, width)
     return size, root, visits + size * (8 if graph.directed else 3)
 
 
@@ -139,7 +128,7 @@ def _join_separator(
     """Write a ring through a separator of the strip. Returns where its two parts end, or zeros."""
     if size and _separate(graph, packing, search, size, root):
         if graph.directed:
-            stop = _join_strongly(packing, search, size, root, members)
+            stop = _join_directed(graph, packing, search, size, root, members)
             return stop, stop
         if grow_tree(search.strip.arcs, search.tree, size, root):
             return close_ring(search.strip.arcs, search.tree, size, members)
@@ -193,7 +182,7 @@ def _search_whole_graph(graph: RingGraph, packing: Packing, search: RingSearch, 
     """List a separator in `strip.vertex`, with the root first. Returns its size, or 0."""
     strip, count = search.strip, 0
     strip.vertex[0] = root
-    size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, 1, NONE)
+    size = cut_out_strip(graph, strip, 1, len(graph.role))
     if _separate(graph, packing, search, size, 0):
         for vertex in range(size):
             if search.tree.is_joined[vertex]:
@@ -228,11 +217,14 @@ def _separate(graph: RingGraph, packing: Packing, search: RingSearch, size: int,
 
 
 @kernel
-def _join_strongly(packing: Packing, search: RingSearch, size: int, root: int, darts: Ids) -> int:
-    """Write darts that lead from the root to each terminal and back. Returns their number, or 0.
+def _join_directed(
+    graph: RingGraph, packing: Packing, search: RingSearch, size: int, root: int, darts: Ids
+) -> int:
+    """Write darts that lead from one separator to the root, and on to the other. Returns their
+    number, or 0.
 
-    Each of the two trees is grown while the other's darts are free. Left to themselves they would
-    go there and back along the same streets, so a cycle round the strip is free at first.
+    Left to themselves the two trees would go there and back along the same streets, so a cycle
+    round the strip is free at first.
     """
     arcs, tree, is_bought = search.strip.arcs, search.tree, search.is_bought
     for arc in range(arcs.first_out[size]):
@@ -252,19 +244,24 @@ def _join_strongly(packing: Packing, search: RingSearch, size: int, root: int, d
         is_bought[dart ^ (lead > 0)] = packing.weight[dart ^ (lead > 0)] > 0
 
     count, is_grown = 0, True
-    for turn in range(3):
-        backwards = turn & 1
-        is_grown &= _grow_directed(packing, search, size, root, backwards)
-        if turn == 1:
+    for half in range(2):
+        backwards = 1 - half
+        if graph.by_halves:
+            for vertex in range(size):
+                tree.is_terminal[vertex] = 0
+            is_grown &= _grow_directed(packing, search, size, root, backwards)
+            if is_grown:
+                choose_one_way_separator(search.strip, tree, graph.outward, half, size)
+        if half == 1:
             for dart in cycle[:length]:
                 is_bought[dart] = is_bought[dart ^ 1] = 0
             for dart in darts[:count]:
-                is_bought[dart] = 0
-            count = 0
+                is_bought[dart] = 1
+        is_grown &= _grow_directed(packing, search, size, root, backwards)
         for vertex in range(size if is_grown else 0):
             if tree.is_joined[vertex] and vertex != root:
                 dart = arcs.dart[tree.arc[vertex]] ^ backwards
-                if not is_bought[dart]:
+                if half == 0 or not is_bought[dart]:
                     is_bought[dart], darts[count] = 1, dart
                     count += 1
     for dart in darts[:count]:
@@ -273,24 +270,33 @@ def _join_strongly(packing: Packing, search: RingSearch, size: int, root: int, d
 
 
 @kernel
-def _cheapest_path(
-    graph: RingGraph, packing: Packing, search: RingSearch, draw: float, darts: Ids
+def _join_terminal(
+    graph: RingGraph, packing: Packing, search: RingSearch, is_tree: bool, draw: float, darts: Ids
 ) -> int:
-    """Write the darts of the cheapest path from one of the sources to a sink, and count them."""
+    """Write the darts of a `PATH` or a `TREE` at the terminal that is drawn, and count them."""
     strip, tree = search.strip, search.tree
-    strip.vertex[0] = graph.sources[int(draw * len(graph.sources))]
-    size = cut_out_strip(graph.arcs, graph.role, graph.terminals, strip, 1, NONE)
+    backwards, which = divmod(int(4 * draw), 2)
+    own, others = (graph.sinks, graph.sources) if backwards else (graph.sources, graph.sinks)
+    strip.vertex[0] = own[which]
+    size = cut_out_strip(graph, strip, 1, len(graph.role))
     for vertex in range(size):
         tree.is_terminal[vertex] = 0
-    if not _grow_directed(packing, search, size, 0, 0):
+    if not _grow_directed(packing, search, size, 0, backwards):
         return 0
-    goal, count = NONE, 0
-    for vertex in range(size):
-        for sink in graph.sinks:
-            if strip.vertex[vertex] == sink:
-                if goal == NONE or tree.distance[vertex] < tree.distance[goal]:
-                    goal = vertex
-    while goal > 0:
-        darts[count], goal = strip.arcs.dart[tree.arc[goal]], tree.parent[goal]
-        count += 1
+    if is_tree:
+        choose_one_way_separator(strip, tree, graph.outward, 1 - backwards, size)
+        if not _grow_directed(packing, search, size, 0, backwards):
+            return 0
+    else:
+        goal = NONE
+        for rank in range(size - 1, -1, -1):
+            vertex = strip.vertex[tree.order[rank]]
+            goal = tree.order[rank] if vertex == others[0] or vertex == others[1] else goal
+        while goal > 0:
+            tree.is_joined[goal], goal = 1, tree.parent[goal]
+    count = 0
+    for vertex in range(1, size):
+        if tree.is_joined[vertex]:
+            darts[count] = strip.arcs.dart[tree.arc[vertex]] ^ backwards
+            count += 1
     return count

@@ -17,7 +17,27 @@ from oddpath_solver.graph.union_find import find
 from oddpath_solver.runtime.jit import kernel, step, stopped
 
 INNER, OUTER = 1, 2
-"""The bits of a vertex's role."""
+"""The bits of a vertex's role. Higher bits repeat them for each half of a directed route."""
+HALF_SHIFTS = (2, 4)
+ALL_INNER = 0b010101
+
+
+class RingGraph(NamedTuple):
+    arcs: Adjacency
+    origin: Ids
+    """For each dart, the vertex that it leaves."""
+    role: Flags
+    terminals: Ids
+    """The vertices that have a role."""
+    outward: Flags
+    """For each dart, the inner bits of the roles that it carries towards the outer vertices. The
+    first half of a directed route runs the other way."""
+    directed: bool
+    by_halves: bool
+    """Whether each half of a directed route gets a separator of its own."""
+    sources: Ids
+    sinks: Ids
+    """The vertices that are known to be on the source's side, and on the target's."""
 
 
 class Strip(NamedTuple):
@@ -71,32 +91,19 @@ def new_path_tree(num_vertices: int, num_darts: int) -> PathTree:
 
 
 @kernel
-def cut_out_strip(
-    arcs: Adjacency, role: Flags, terminals: Ids, strip: Strip, size: int, width: int
-) -> int:
+def cut_out_strip(graph: RingGraph, strip: Strip, size: int, width: int) -> int:
     """Widen the separator in `strip.vertex[:size]` by `width` links, and return the strip's size.
 
     The rim takes the role of its side, so a separator of the strip is one of the graph. The prices
-    are left to the caller. A `width` of NONE takes all that can be reached from any vertices.
+    are left to the caller. With a `width` of all the vertices there is no rim, and any vertex will
+    do for the separator.
     """
-    vertex, position = strip.vertex, strip.position
-    is_inside, waiting = np.zeros(len(role), np.uint8), np.empty(len(role), np.int32)
+    arcs, role, vertex, position = graph.arcs, graph.role, strip.vertex, strip.position
+    inside = np.zeros(len(role), np.uint8)
     for local in range(size):
-        position[vertex[local]], is_inside[vertex[local]] = local, 1
-    done = count = 0
-    for terminal in terminals:
-        if role[terminal] & INNER and not is_inside[terminal] and width != NONE:
-            is_inside[terminal], waiting[count] = 1, terminal
-            count += 1
-    while done < count:
-        here = as_index(waiting[done])
-        done += 1
-        for arc in range(as_index(arcs.first_out[here]), arcs.first_out[here + 1]):
-            head = as_index(arcs.head[arc])
-            if not is_inside[head]:
-                is_inside[head], waiting[count] = 1, head
-                count += 1
-
+        position[vertex[local]], inside[vertex[local]] = local, ALL_INNER
+    if width < len(role):
+        _flood_inside(graph, inside, np.empty(3 * len(role), np.int32))
     local, depth, layer_end, num_arcs = 0, 0, size, 0
     while local < size:
         if local == layer_end:
@@ -107,7 +114,8 @@ def cut_out_strip(
             head = as_index(arcs.head[arc])
             if position[head] == NONE:
                 if depth == width:
-                    strip.role[local] = INNER if is_inside[here] else OUTER
+                    bits = inside[here] | (inside[here] != 0)
+                    strip.role[local] = bits | (bits ^ ALL_INNER) << 1
                     continue
                 position[head], vertex[size] = size, head
                 size += 1
@@ -118,6 +126,25 @@ def cut_out_strip(
     for local in range(size):
         position[vertex[local]] = NONE
     return size
+
+
+@step
+def _flood_inside(graph: RingGraph, inside: Flags, waiting: Ids) -> None:
+    """Carry each inner bit outward from the terminals, as far as the vertices that have it."""
+    arcs, done, count = graph.arcs, 0, 0
+    for terminal in graph.terminals:
+        if graph.role[terminal] & INNER and not inside[terminal]:
+            inside[terminal], waiting[count] = graph.role[terminal] & ALL_INNER, terminal
+            count += 1
+    while done < count:
+        here = as_index(waiting[done])
+        done += 1
+        for arc in range(as_index(arcs.first_out[here]), arcs.first_out[here + 1]):
+            head = as_index(arcs.head[arc])
+            bits = inside[head] | inside[here] & graph.outward[as_index(arcs.dart[arc])]
+            if bits != inside[head]:
+                inside[head], waiting[count] = bits, head
+                count += 1
 
 
 @kernel
@@ -186,7 +213,7 @@ def choose_separator(strip: Strip, tree: PathTree, way_back: Ids, size: int) -> 
 @step
 def _release(strip: Strip, group: Ids, role: Flags, vertex: int) -> bool:
     """Unite a vertex with its released neighbours, unless that joins inner to outer."""
-    arcs, both = strip.arcs, strip.role[vertex]
+    arcs, both = strip.arcs, strip.role[vertex] & (INNER | OUTER)
     first, last = as_index(arcs.first_out[vertex]), arcs.first_out[vertex + 1]
     for arc in range(first, last):
         if group[as_index(arcs.head[arc])] != NONE:

@@ -8,8 +8,7 @@ import numpy as np
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Reals
 from oddpath_solver.diversion.bounds.packing import Packing
-from oddpath_solver.diversion.bounds.ring_search import RingGraph
-from oddpath_solver.diversion.bounds.separators import OUTER
+from oddpath_solver.diversion.bounds.separators import OUTER, RingGraph
 from oddpath_solver.runtime.jit import kernel, stopped
 
 

@@ -24,7 +24,7 @@ def deduce_sides(instance: Instance, given: Flags, budget: Budget) -> bool:
     """Add to `given` the sides that follow from it. Returns False if it allows no diversion."""
     for turn in range(_DEDUCTIONS):
         own = turn % 2
-        barred = barred_from(instance, given, own)
+        barred = instance.barred_from(given, own)
         path = find_half(instance, own, barred, None, budget)
         if path is None or barred[given == own].any():
             return False
@@ -33,11 +33,6 @@ def deduce_sides(instance: Instance, given: Flags, budget: Budget) -> bool:
             break
         given[needed] = own
     return True
-
-
-def barred_from(instance: Instance, given: Flags, own: int) -> Flags:
-    """Flag the vertices that the half on the side `own` must avoid."""
-    return instance.tied_to(np.flatnonzero(given == own ^ 1).astype(np.int32), own ^ 1)
 
 
 def find_half(

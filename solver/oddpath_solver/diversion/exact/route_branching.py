@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from oddpath_solver.diversion.exact.reachability import barred_from, deduce_sides, find_half
+from oddpath_solver.diversion.exact.reachability import deduce_sides, find_half
 from oddpath_solver.diversion.incumbent import Incumbent
 from oddpath_solver.diversion.instance import Instance
 from oddpath_solver.graph.flow import SINK, SOURCE
@@ -44,7 +44,7 @@ class RouteBranching:
         if not deduce_sides(instance, given, budget):
             return []
         # The halves give way to each other in turn, which leaves only the stubborn conflicts.
-        barred = barred_from(instance, given, SOURCE), barred_from(instance, given, SINK)
+        barred = instance.barred_from(given, SOURCE), instance.barred_from(given, SINK)
         halves, taken = {}, None
         for own in (SOURCE, SINK, SOURCE):
             half = find_half(instance, own, barred[own], taken, budget)

@@ -6,10 +6,14 @@ import pytest
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support import systems  # noqa: E402
+
 
 def pytest_configure():
     """A shell starts a background job with Ctrl-C ignored, and every child would inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    if systems.IS_WINDOWS:
+        systems.use_posix_text_files()
 
 
 def pytest_collection_modifyitems(items):

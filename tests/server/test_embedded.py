@@ -14,6 +14,7 @@ import pytest
 from oddpath_server import start_embedded
 from tests.support.calls import Caller
 from tests.support.servers import COMPILING, environment
+from tests.support.systems import IS_WINDOWS, posix_only
 
 NOBODY = 65534
 
@@ -31,6 +32,7 @@ def python(program, *arguments):
     return subprocess.Popen(line, **pipes, text=True, env=environment())
 
 
+@posix_only
 def test_its_socket_is_in_a_private_folder_that_goes_when_it_stops(server):
     folder = Path(server.address.removeprefix("unix:")).parent
     assert (stat.S_IMODE(folder.stat().st_mode), folder.stat().st_uid) == (0o700, os.getuid())
@@ -41,7 +43,7 @@ def test_its_socket_is_in_a_private_folder_that_goes_when_it_stops(server):
         assert Caller(channel).refused("ListGraphs").code == "UNAVAILABLE"
 
 
-@pytest.mark.skipif(os.getuid() != 0, reason="only root can run a process as another user")
+@pytest.mark.skipif(IS_WINDOWS or os.getuid() != 0, reason="only root can act as another user")
 def test_another_user_can_not_connect(server):
     program = f"import os, socket, sys; os.setuid({NOBODY})\n"
     program += "socket.socket(socket.AF_UNIX).connect(sys.argv[1])"
@@ -49,7 +51,7 @@ def test_another_user_can_not_connect(server):
         assert "PermissionError" in stranger.communicate(timeout=60)[1]
 
 
-@pytest.mark.parametrize("name", ["long" * 30, "50% off?"])
+@pytest.mark.parametrize("name", ["long" * 30, "50% off"])
 def test_without_a_place_for_a_socket_it_takes_a_token_on_loopback(tmp_path, monkeypatch, name):
     (tmp_path / name).mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / name))
@@ -63,6 +65,7 @@ def test_without_a_place_for_a_socket_it_takes_a_token_on_loopback(tmp_path, mon
         server.stop()
 
 
+@posix_only
 def test_it_dies_with_a_client_that_is_killed_and_starts_without_the_solvers():
     program = """
 import sys
@@ -83,6 +86,7 @@ input()
     path.parent.rmdir()
 
 
+@posix_only
 def test_a_script_that_ends_in_mid_solve_exits_and_leaves_nothing(tmp_path):
     program = """
 import math, threading

@@ -1,12 +1,11 @@
 """Calls in parallel, the queue behind them, and calls that are given up."""
 
 import math
-import signal
 import subprocess
 import time
 from contextlib import ExitStack
-from pathlib import Path
 
+import psutil
 import pytest
 
 from oddpath.v1.results_pb2 import STATUS_FEASIBLE
@@ -20,6 +19,7 @@ from tests.support.servers import (
     environment,
     wait_until,
 )
+from tests.support.systems import send_signal
 
 ANNOUNCE_SEARCH = """
 from oddpath_solver.diversion import solve
@@ -61,8 +61,7 @@ def endless(caller):
 
 def wait_until_idle(server):
     def ticks():
-        fields = Path(f"/proc/{server.pid}/stat").read_text().rpartition(")")[2].split()
-        return int(fields[11]) + int(fields[12])
+        return psutil.Process(server.pid).cpu_times()[:2]
 
     def is_idle():
         before = ticks()
@@ -71,8 +70,7 @@ def wait_until_idle(server):
 
     for gauge in ("calls_admitted", "calls_running", "memory_reserved_bytes"):
         server.wait_for_metric(gauge, 0)
-    if Path("/proc").exists():
-        wait_until(is_idle)
+    wait_until(is_idle)
 
 
 def test_the_queue_is_bounded_and_cheap_calls_pass_it(server, caller, endless):
@@ -171,7 +169,7 @@ def test_ctrl_c_stops_the_solve(server, endless, tmp_path, remote):
                 server.wait_for_metric("calls_running", 1)
             else:
                 assert process.stdout.readline() == "searching\n"
-            process.send_signal(signal.SIGINT)
+            send_signal(process)
             assert "Traceback" not in process.communicate(timeout=60)[1]
         finally:
             process.kill()

@@ -1,6 +1,7 @@
 """Running `oddpath` command lines, in this process or in one of their own."""
 
 import json
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -32,13 +33,18 @@ class Ran(NamedTuple):
         return [json.loads(line) for line in self.out.splitlines()]
 
 
+def words(line):
+    """A line's words by the rules of a POSIX shell, though its paths may be Windows' own."""
+    return shlex.split(re.sub(r"\b[A-Z]:\\\S*", lambda path: path[0].replace("\\", "/"), line))
+
+
 def spawned(line, prelude="", stdin=None, **variables):
     """Run the line in a new Python process, after `prelude`."""
     done = subprocess.run(
-        command(*shlex.split(line), prelude=prelude),
+        command(*words(line), prelude=prelude),
         input=stdin,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         env=environment(**variables),
         timeout=COMPILING,
     )

@@ -1,6 +1,7 @@
 """Graphs from small files, in a form that is easy to compare."""
 
 import heapq
+import os
 from pathlib import Path
 
 import pytest
@@ -45,7 +46,7 @@ class Files:
         """The message, with files named without their folder."""
         with pytest.raises(FormatError) as caught:
             self.read(content, name, **options)
-        return str(caught.value).replace(f"{self.folder}/", "")
+        return str(caught.value).replace(f"{self.folder}{os.sep}", "")
 
 
 def route_cost(graph, source, target):

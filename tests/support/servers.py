@@ -10,12 +10,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
 import grpc
 import pytest
+
+from tests.support.systems import HEED_SIGNALS, STOP, send_signal
 
 METRICS = ("--metrics-listen", "127.0.0.1:0")
 COMPILING = 1800
@@ -24,7 +26,7 @@ COMPILING = 1800
 
 def command(*arguments, prelude=""):
     """An `oddpath` command line. `prelude` is Python for its process to run first."""
-    program = f"{prelude}\nfrom oddpath_client.cli import main; main()"
+    program = f"{HEED_SIGNALS}{prelude}\nfrom oddpath_client.cli import main; main()"
     return [sys.executable, "-u", "-c", program, *map(str, arguments)]
 
 
@@ -114,8 +116,8 @@ class ServerProcess:
         return self._channels[-1]
 
     def stop(self):
-        """Send SIGTERM, and return the exit code."""
-        self.process.terminate()
+        """Ask it to stop, and return the exit code."""
+        send_signal(self.process, STOP)
         return self.process.wait(60)
 
     def kill(self):
@@ -128,7 +130,8 @@ class ServerProcess:
         for channel in self._channels:
             channel.close()
         self.kill()
-        self._log.unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows, a helper that it started may still hold the file
+            self._log.unlink()
 
 
 @functools.cache

@@ -35,7 +35,8 @@ class Folder:
         except OSError as error:
             # A full disk fails uploads, but what is stored can still be served.
             if error.errno not in _FULL:
-                raise StartError(f"can't use {path} as --data-dir: {error.strerror}") from None
+                cause = os.strerror(errno.ENOTDIR) if path.is_file() else error.strerror
+                raise StartError(f"can't use {path} as --data-dir: {cause}") from None
 
     def names(self) -> list[str]:
         with _refusing_on_failure("list"):

@@ -2,7 +2,7 @@
 
 import os
 import random
-import resource
+import sys
 import threading
 from contextlib import suppress
 
@@ -162,8 +162,10 @@ def test_a_damaged_hierarchy_is_done_without_and_built_again(server, caller, fol
     assert hierarchy.read_bytes() == good and caller.info(graph_id).has_hierarchy
 
 
-@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs a limit on another's files")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on another's files")
 def test_a_full_disk_fails_that_one_upload(server, caller, folder):
+    import resource
+
     kept, large = caller.upload(SQUARE).id, generate.grid(200, 200)
     before = resource.prlimit(server.pid, resource.RLIMIT_FSIZE)
     resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (1 << 20, before[1]))

@@ -3,7 +3,6 @@
 import json
 import queue
 import re
-import signal
 import socket
 
 import grpc
@@ -18,6 +17,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 from oddpath_server import Limits, Settings, SettingsError
 from tests.support.calls import SERVICE, SQUARE, Caller, failure, line
 from tests.support.servers import METRICS, ServerProcess, failed_start
+from tests.support.systems import IS_WINDOWS, STOP, send_signal
 
 
 def test_a_call_made_from_reflection_alone(caller):
@@ -83,7 +83,7 @@ def test_settings_from_the_environment_and_a_log_in_json():
 @pytest.mark.parametrize("flag", ["--listen", "--metrics-listen"])
 def test_a_port_in_use(flag):
     # With SO_REUSEPORT on both sides, which is gRPC's default, the two would share the port.
-    with socket.create_server(("127.0.0.1", 0), reuse_port=True) as taken:
+    with socket.create_server(("127.0.0.1", 0), reuse_port=not IS_WINDOWS) as taken:
         address = f"127.0.0.1:{taken.getsockname()[1]}"
         code, message = failed_start(flag, address, ODDPATH_LISTEN="127.0.0.1:0")
     assert code == 3
@@ -124,7 +124,7 @@ def test_sigterm_lets_a_call_finish_and_takes_no_new_one():
         with caller.uploading() as (upload, send):
             send(SQUARE)
             server.wait_for_metric("calls_admitted", 1)
-            server.process.terminate()
+            send_signal(server.process, STOP)
             assert next(health).status == health_pb2.HealthCheckResponse.NOT_SERVING
             newcomer = Caller(server.channel())
             assert newcomer.health() == newcomer.health(SERVICE.full_name) == "NOT_SERVING"
@@ -139,9 +139,9 @@ def test_a_second_signal_cuts_the_grace_short():
         with Caller(server.channel()).uploading() as (upload, send):
             send(SQUARE)
             server.wait_for_metric("calls_admitted", 1)
-            server.process.send_signal(signal.SIGINT)
+            send_signal(server.process)
             server.wait_for_log("stopping")
-            server.process.send_signal(signal.SIGINT)
+            send_signal(server.process)
             assert upload.exception(60).code() == grpc.StatusCode.UNAVAILABLE
         assert server.process.wait(60) == 0
         assert "Traceback" not in server.log()

@@ -1,7 +1,6 @@
 """Ctrl-C, wherever in a call it lands, ends that call and leaves the client fit for the next."""
 
 import itertools
-import os
 import signal
 import sys
 import threading
@@ -12,6 +11,7 @@ import pytest
 from oddpath_client import Client, generate
 from tests.support.relay import Stall
 from tests.support.servers import shared_server
+from tests.support.systems import interrupt_this_process
 
 GRID = generate.grid(4, 4)
 SEEDS = itertools.count(7000)
@@ -31,9 +31,7 @@ def each_kind_of_call(client):
 
 
 def ctrl_c_once_reached(stall):
-    threading.Thread(
-        target=lambda: stall.reached.wait(30) and os.kill(os.getpid(), signal.SIGINT)
-    ).start()
+    threading.Thread(target=lambda: stall.reached.wait(30) and interrupt_this_process()).start()
 
 
 @pytest.mark.parametrize("rpc", RPCS)
@@ -102,7 +100,7 @@ def test_no_lock_of_grpc_stays_held():
 
 def test_a_handler_that_does_not_raise_lets_the_call_go_on(relay):
     def until_handled(replies, context):
-        os.kill(os.getpid(), signal.SIGINT)
+        interrupt_this_process()
         assert handled.wait(30)
         yield from replies
 

@@ -4,7 +4,9 @@ A `python` block runs after the page's earlier ones, and so does each `oddpath` 
 block. Examples that need a server or a download are marked `py` or `console`.
 """
 
+import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -12,7 +14,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.servers import command as oddpath
 from tests.support.servers import environment
+from tests.support.systems import IS_WINDOWS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -37,11 +41,12 @@ def pages(where=lambda page: True):
 def run(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("node"))
     variables = environment()
-    variables["PATH"] = f"{Path(sys.executable).parent}:{variables['PATH']}"
+    variables["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{variables['PATH']}"
 
     def run(*command):
-        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
-        assert done.returncode == 0, f"{command[-1]}\n{done.stdout}{done.stderr}"
+        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True)
+        said = (done.stdout + done.stderr).decode(errors="replace")
+        assert done.returncode == 0, f"{command[-1]}\n{said}"
 
     return run
 
@@ -49,7 +54,10 @@ def run(tmp_path):
 @pages(lambda page: commands(page) or blocks(page, "python"))
 def test_the_examples_run(page, run):
     for command in commands(page):
-        run("bash", "-o", "pipefail", "-c", command)
+        if not IS_WINDOWS:
+            run("bash", "-o", "pipefail", "-c", command)
+        elif not re.search(r"[|<>$]", command):
+            run(*oddpath(*shlex.split(command, comments=True)[1:]))
     if script := "\n".join(blocks(page, "python")):
         run(sys.executable, "-c", script)
 

@@ -1,6 +1,7 @@
 """What all commands have in common: groups of options, edges as one or two words, and failure."""
 
 import dataclasses
+import errno
 import functools
 import inspect
 import os
@@ -116,9 +117,6 @@ class Command(TyperCommand):
                 super().invoke(ctx)
             finally:
                 sys.stdout.flush()
-        except BrokenPipeError:
-            _discard_output()
-            raise typer.Exit(PIPE_CLOSED) from None
         except KeyboardInterrupt:
             terminal.note("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None
@@ -128,6 +126,11 @@ class Command(TyperCommand):
                 SERVER_FAILED if isinstance(error, ServerError) else BAD_INPUT
             ) from None
         except OSError as error:
+            # Windows calls a write to a closed pipe an invalid argument.
+            is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL
+            if isinstance(error, BrokenPipeError) or (is_invalid and not error.filename):
+                _discard_output()
+                raise typer.Exit(PIPE_CLOSED) from None
             terminal.error(f"{error.filename or 'standard output'}: {error.strerror or error}")
             _discard_output()
             raise typer.Exit(BAD_INPUT) from None

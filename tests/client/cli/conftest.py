@@ -1,11 +1,10 @@
 import os
-import shlex
 import shutil
 
 import pytest
 
 from oddpath_client.cli.app import run
-from tests.support.commands import EXAMPLES, Ran
+from tests.support.commands import EXAMPLES, Ran, words
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +23,7 @@ def oddpath(capsys):
     """Run a command line, and check its exit code."""
 
     def run_line(line, code=0):
-        ran = Ran(run(shlex.split(line)), *capsys.readouterr())
+        ran = Ran(run(words(line)), *capsys.readouterr())
         assert ran.code == code, ran
         assert "Traceback" not in ran.err
         return ran

@@ -64,7 +64,7 @@ from tests.support.commands import ACROSS, DEMO, RIVERTON, TOLL, TOWN, TRIP
         (f"check {TRIP} --close 'Mill Bridge'", "name the checkpoints"),
         (f"check {TOLL} --close 'Mil Bridge'", "--close: no edge is called"),
         (f"check {TOLL} --close missing.csv", "missing.csv"),
-        (f"check {TOLL} --close examples/places.txt", "examples/places.txt, line 5"),
+        (f"check {TOLL} --close examples/places.txt", "places.txt, line 5"),
         (f"path {TRIP} --close {TOWN} -o {TOWN}", "one of the inputs"),
         ("graphs list", "--server"),
     ],

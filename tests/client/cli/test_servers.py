@@ -2,7 +2,6 @@
 
 import json
 import shlex
-import signal
 import socket
 import subprocess
 from contextlib import contextmanager
@@ -20,6 +19,7 @@ from tests.support.servers import (
     make_certificates,
     shared_server,
 )
+from tests.support.systems import send_signal
 
 # A shell ignores Ctrl-C for what it runs in the background.
 HEED_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
@@ -109,7 +109,7 @@ def test_ctrl_c_ends_a_search_with_the_best_answer_shown_so_far():
     line = "divert hard.pb --from 510 --to 1990 --via 1225 1226 --time-limit 3000 --json"
     with running(line) as process:
         assert any(" cost " in said and ", bound " in said for said in process.stderr)
-        process.send_signal(signal.SIGINT)
+        send_signal(process)
         out, err = process.communicate(timeout=300)
     found = json.loads(out)
     assert (process.returncode, found["status"]) == (130, "FEASIBLE")

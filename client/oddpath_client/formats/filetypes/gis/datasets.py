@@ -167,6 +167,7 @@ def _on_disk(source: Source, target: Path) -> Path:
 def _link(path: Path, target: Path) -> None:
     try:
         target.symlink_to(path.resolve())
+        target.stat()  # Wine reports success, and makes no link
     except OSError:
         # Windows lets few users make links.
         shutil.copyfile(path, target)

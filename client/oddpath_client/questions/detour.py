@@ -11,10 +11,11 @@ from oddpath_client.graph import RoadClass
 from oddpath_client.places.roadworks.driving import COMPASS, Driving
 from oddpath_client.places.roadworks.following import Flow, flows_through
 from oddpath_client.places.roadworks.medians import with_median_bans
-from oddpath_client.places.trips import closed_edges, with_streets
+from oddpath_client.places.trips import with_streets
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.inquiry import Inquiry
 from oddpath_client.questions.asking.question import CLOSING, ClosingQuestion
+from oddpath_client.questions.traffic.closures import closed_streets
 from oddpath_client.reports.detours import DetourReport
 from oddpath_client.roads.profiles import Vehicle
 
@@ -59,10 +60,7 @@ class DetourQuestion(ClosingQuestion):
     def put(self, inquiry: Inquiry) -> Answer:
         inquiry.listener.stage("Following the closed roads")
         inquiry.use(with_streets(inquiry.as_read.for_planning()).cached(with_median_bans))
-        streets, listed, notes = inquiry.places.streets, inquiry.closures(), list[str]()
-        named = closed_edges(inquiry.places, listed["close"], listed["close_edges"], notes)
-        for note in notes:
-            inquiry.note(note)
+        streets, named = inquiry.places.streets, closed_streets(inquiry)
         edges = np.flatnonzero(np.isin(streets.ids, streets.ids[named]))
         closed = edges[streets.is_legal[edges]].tolist()
         driving = Driving(inquiry.graph)

@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from oddpath_client.questions.asking.inquiry import Listener
     from oddpath_client.questions.asking.question import Question
     from oddpath_client.questions.check import CheckQuestion
+    from oddpath_client.questions.compare import CompareQuestion
     from oddpath_client.questions.detour import DetourQuestion
     from oddpath_client.questions.filters.check import FilterCheckQuestion
     from oddpath_client.questions.filters.find import FiltersQuestion
@@ -103,6 +104,7 @@ __all__ = [
     "ClosedRoad",
     "ClosedStreet",
     "Closures",
+    "CompareQuestion",
     "CoverQuestion",
     "CoveringWalk",
     "CriticalQuestion",
@@ -188,6 +190,7 @@ _MODULES = {
     "Client": "client",
     "ClosedStreet": "plans",
     "Closures": "plans",
+    "CompareQuestion": "questions.compare",
     "CoverQuestion": "questions.graphs.routes",
     "ClosedRoad": "calls.rpcs.detours",
     "Detour": "calls.rpcs.detours",

@@ -17,6 +17,7 @@ _MODULES = {
     "detour": ["detour"],
     "filters": ["filters"],
     "traffic": ["impact", "assign", "critical"],
+    "compare": ["compare"],
     "map": ["map"],
     "diversions": ["divert", "scan"],
     "routes": ["path", "walk", "disjoint", "cover"],

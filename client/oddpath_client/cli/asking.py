@@ -20,7 +20,12 @@ Body = Callable[[Session], None]
 
 
 def asks(
-    kind: type[Question], *, costs: bool = False, cluster: bool = False, **flags: Mapping[str, Any]
+    kind: type[Question],
+    *,
+    costs: bool = False,
+    cluster: bool = False,
+    input: type[Input] = Input,
+    **flags: Mapping[str, Any],
 ) -> Callable[[Body], Callable[..., None]]:
     """Make a command of a function that takes a `Session`. Its docstring is the command's help.
 
@@ -28,11 +33,12 @@ def asks(
         kind: the question.
         costs: whether barriers can be priced.
         cluster: whether the work can be spread over a Dask cluster.
+        input: the arguments that name the map. They also give a field `schemes`.
         flags: by field, its `options.flag`, unless that in `options.FLAGS` will do.
     """
-    fields = field_types(kind)
+    fields = {name: each for name, each in field_types(kind).items() if name != "schemes"}
     settings = {name: flags.get(name) or options.FLAGS[name] for name in fields}
-    groups: dict[str, Any] = {"context": typer.Context, "input": Input}
+    groups: dict[str, Any] = {"context": typer.Context, "input": input}
     groups |= {"costs": ClosureCosts} if costs else {}
     groups |= {"output": options.Output, "server": options.Server}
     parameters = [_parameter(name, annotation) for name, annotation in groups.items()]

@@ -82,7 +82,7 @@ class Session:
             for path in self.files:
                 outputs.check_not_an_input(path, [*self.graph.labels.files, *self.question.files])
                 if path.suffix.lower() == saving.SUFFIX:
-                    saving.check_savable(self.graph)
+                    saving.check_savable(self.question, self.graph)
             self._stack = stack.pop_all()
 
     def __enter__(self) -> Self:

@@ -8,7 +8,7 @@ from tests.support.commands import spawned
 COMMANDS = [
     *"plan check divert scan path walk matrix prepare disjoint cover".split(),
     *"info embed convert serve".split(),
-    *("find", "map", "filters", "detour"),
+    *("find", "map", "filters", "detour", "compare"),
     *("find", "map"),
     *("impact", "assign", "critical"),
     "warm",

@@ -33,6 +33,8 @@ class Question:
     """For each kind of measure in a scheme that this question tries out, the field that gets it."""
     own_fields: ClassVar[tuple[str, ...]] = ()
     """Fields that mean something else in other questions, whose schemes do not fill them."""
+    combines: ClassVar[bool] = False
+    """Whether it asks several others, so that neither a scheme nor one request can hold it."""
 
     def __post_init__(self) -> None:
         for name, field in field_types(type(self)).items():

@@ -62,6 +62,8 @@ def write_request(
     listener: Listener | None = None,
 ) -> tuple[str, list[Path], list[str]]:
     """Look the places up, and write the request. Gives its RPC, the files, and any warnings."""
+    if question.combines:
+        raise InvalidInputError(f"{question.command} makes several requests, and a file holds one")
     rehearsal = _Rehearsal(question, graph, connect, listener)
     try:
         question.put(rehearsal)

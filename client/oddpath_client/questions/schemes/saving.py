@@ -51,7 +51,11 @@ def checksum(graph: Graph) -> str:
     return digest.hexdigest()
 
 
-def check_savable(graph: Graph) -> None:
+def check_savable(question: Any, graph: Graph) -> None:
+    if question.combines:
+        raise InvalidInputError(
+            f"{question.command} asks several questions, and a scheme holds one"
+        )
     path = Path(graph.labels.read_with.get("path", "-"))
     if not (path.is_file() or path.is_dir()):
         raise InvalidInputError("a scheme names its map's file, and this graph is not from one")
@@ -73,7 +77,7 @@ def _has_closures(lines: Iterable[str]) -> bool:
 
 def scheme_text(answer: Any, folder: Path, comments: Iterable[str] = ()) -> str:
     """The scheme of an `Answer`, with its files named relative to `folder`."""
-    check_savable(answer.graph)
+    check_savable(answer.question, answer.graph)
     reading = dict(answer.graph.labels.read_with)
     about_map = {"file": _relative(reading.pop("path"), folder), "sha256": checksum(answer.graph)}
     reading |= {name: _relative(reading[name], folder) for name in READING_FILES if name in reading}

@@ -9,7 +9,7 @@ from oddpath.v1 import planning_pb2
 from oddpath_client.calls import replies
 from oddpath_client.calls.arguments import refusal
 from oddpath_client.calls.names import Names, Naming
-from oddpath_client.errors import InvalidInputError
+from oddpath_client.errors import InvalidInputError, UnsupportedError
 from oddpath_client.graph import Graph
 from oddpath_client.lazy import Ids
 from oddpath_client.plans import (
@@ -167,6 +167,19 @@ def answer(parts: Sequence[planning_pb2.PlanResponse], names: Names) -> Plan:
             for each, own in related(planning_pb2.RELATION_REMEDY)
         ],
     )
+
+
+def honoured(request: Any, found: Plan) -> Plan:
+    """The plan, unless a server of an earlier release has passed over what it does not know."""
+    has_budget = hasattr(request, "max_barriers") and request.HasField("max_barriers")
+    is_ignored = {
+        "existing closures": len(request.existing_closures) and found.existing is None,
+        "max_barriers": has_budget and len(found.edges) > request.max_barriers,
+        "gates": getattr(request, "gates", 0) and found.holds and not found.by_gates,
+    }
+    for name in filter(is_ignored.get, is_ignored):
+        raise UnsupportedError(f"this server is too old to plan with {name}")
+    return found
 
 
 def plan(parts: Sequence[planning_pb2.Plan], names: Names, **related: Any) -> Plan:

@@ -82,7 +82,7 @@ class PlanReport:
         if self.checked:
             return f"The plan {'holds' if plan.holds else 'does not hold'}: {size}"
         if plan.status is Status.UNKNOWN:
-            return parts.out_of_time("plan", plan)
+            return parts.out_of_time("plan" + " within the budget" * bool(plan.over_budget), plan)
         if plan.over_budget is not None:
             return "No plan exists within the budget"
         if not plan.holds:

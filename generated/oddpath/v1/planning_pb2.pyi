@@ -93,7 +93,9 @@ class _RelationEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Relation.Val
     DESCRIPTOR: _descriptor.EnumDescriptor
     RELATION_UNSPECIFIED: _Relation.ValueType  # 0
     RELATION_BY_GATES: _Relation.ValueType  # 1
-    """The best plan with at most `index` gates, which may be that there is none. It has no impact."""
+    """The best plan with at most `index` gates, which may be that there is none. It has no impact,
+    and takes no account of `max_barriers`.
+    """
     RELATION_OVER_BUDGET: _Relation.ValueType  # 2
     """Where no plan keeps `max_barriers`: the one with the fewest barriers."""
     RELATION_ALTERNATIVE: _Relation.ValueType  # 3
@@ -106,7 +108,9 @@ class Relation(_Relation, metaclass=_RelationEnumTypeWrapper):
 
 RELATION_UNSPECIFIED: Relation.ValueType  # 0
 RELATION_BY_GATES: Relation.ValueType  # 1
-"""The best plan with at most `index` gates, which may be that there is none. It has no impact."""
+"""The best plan with at most `index` gates, which may be that there is none. It has no impact,
+and takes no account of `max_barriers`.
+"""
 RELATION_OVER_BUDGET: Relation.ValueType  # 2
 """Where no plan keeps `max_barriers`: the one with the fewest barriers."""
 RELATION_ALTERNATIVE: Relation.ValueType  # 3
@@ -563,7 +567,9 @@ class PlanRequest(_message.Message):
     alternatives: _builtins.int
     """The most plans to give in all, the best included. 0 counts as 1."""
     find_remedies: _builtins.bool
-    """Where no plan is found, looks for the nearest question that has one, for up to as long again."""
+    """Where no plan is found, looks for the nearest question that has one, for about as long again.
+    A remedy exceeds `max_barriers` only if nothing else was found.
+    """
     @_builtins.property
     def graph(self) -> _graph_pb2.GraphRef: ...
     @_builtins.property

@@ -35,7 +35,7 @@ class Reply:
             fill(violation, {"edges": edges[:_MOST_INNER_EDGES]})
         for name in ("edges", "checkpoints", "stranded"):
             self.columns[f"{path}.{name}"] = getattr(found, name)
-        for site in getattr(found, "gates", ()):
+        for site in found.gates:
             message.gates.add(edges=site.tolist())
         self._treatments[path] = found.treatments
         if found.existing is not None:

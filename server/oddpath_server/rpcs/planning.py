@@ -5,6 +5,7 @@ Each method imports its solver when first called, so that a server loads only wh
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
@@ -46,24 +47,27 @@ def plan(job: Job, request: wire.PlanRequest) -> Iterable[Part]:
             request.gates,
             optional(request, "margin"),
             optional(request, "time_limit"),
+            optional(request, "max_barriers"),
         )
         ask = partial(
             solve.plan,
             graph,
             *_ends(request),
             existing=read(request, "existing_closures"),
+            allow_unsafe_sites=request.allow_unsafe_sites,
             allow_stranding=request.allow_stranding,
             seed=request.seed,
             budget=job.budget,
         )
         found = ask(
-            demands.checkpoints,
-            choices=demands.choices,
-            protected=demands.protected,
-            time_limit=demands.time_limit,
+            **demands._asdict(),
+            alternatives=request.alternatives or 1,
             impact=not request.omit_impact,
             on_improvement=send_improvement if request.stream_improvements else None,
         )
+        if request.find_remedies and found.cost is None:
+            nearest = remedies.find(graph, demands, ask, job.budget, found.over_budget is not None)
+            found = replace(found, remedies=nearest)
     return _plan_parts(found, clock.elapsed())
 
 
@@ -103,6 +107,7 @@ def rank_sites(job: Job, request: wire.RankSitesRequest) -> Iterable[Part]:
             _sites(request.sites),
             top=optional(request, "top"),
             margin=optional(request, "margin"),
+            allow_unsafe_sites=request.allow_unsafe_sites,
             protected=read(request, "protected_edges"),
             existing=read(request, "existing_closures"),
             allow_stranding=request.allow_stranding,
@@ -117,7 +122,9 @@ def rank_sites(job: Job, request: wire.RankSitesRequest) -> Iterable[Part]:
             reply = Reply(wire.RankSitesResponse()).add_plan("plan", found, seconds / len(plans))
             yield from _labelled(reply, wire.RankSitesResponse(rank=rank))
 
-    summary = wire.RankingSummary()
+    summary = wire.RankingSummary(
+        cut_short=plans.cut_short, num_sites=plans.num_sites, num_tried=plans.num_tried
+    )
     return _with_summary(parts(), wire.RankSitesResponse(summary=summary).SerializeToString())
 
 

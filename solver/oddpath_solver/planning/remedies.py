@@ -13,7 +13,7 @@ import numpy as np
 from oddpath_solver.arrays import Ids, no_ids
 from oddpath_solver.graph import Graph
 from oddpath_solver.planning.results import Plan, Remedy
-from oddpath_solver.planning.solve import DEFAULT_TIME_LIMIT
+from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT
 from oddpath_solver.planning.streets import streets_of
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
@@ -36,10 +36,15 @@ class Demands(NamedTuple):
     gates: int
     margin: float | None
     time_limit: float | None
+    max_barriers: int | None = None
 
 
 def find(
-    graph: Graph, demands: Demands, ask: Callable[..., Plan], budget: Budget
+    graph: Graph,
+    demands: Demands,
+    ask: Callable[..., Plan],
+    budget: Budget,
+    more_barriers_would_do: bool = False,
 ) -> tuple[Remedy, ...]:
     """The cheapest remedy of each kind among those with the fewest changes that were found.
 
@@ -48,11 +53,17 @@ def find(
         demands: those that have no plan. The search takes about their `time_limit` again.
         ask: `solve.plan`, with all its other arguments given.
         budget: if it stops, the remedies so far are returned.
+        more_barriers_would_do: whether the demands have a plan beyond their `max_barriers`. If
+            not, and no remedy keeps that limit, the remedies exceed it.
     """
     seconds = DEFAULT_TIME_LIMIT if demands.time_limit is None else demands.time_limit
     with (clock := Clock(seconds)).running():
         trials = _Trials(graph, demands, ask, clock, budget)
-        return (*trials.unprotecting(), *(trials.nearest() or trials.afresh()))
+        found = (*trials.unprotecting(), *(trials.nearest() or trials.afresh()))
+        if found or demands.max_barriers is None or more_barriers_would_do:
+            return found
+        trials = _Trials(graph, demands._replace(max_barriers=None), ask, clock, budget)
+        return tuple(trials.nearest() or trials.afresh())
 
 
 class _Trials:
@@ -100,7 +111,9 @@ class _Trials:
         kept = [choice for at, choice in enumerate(self._named) if at not in dropped]
         gates = self._demands.gates + added
         plan = self._try(checkpoints=no_ids(), choices=kept, gates=gates, **more)
+        most = self._demands.max_barriers
         found = (each for each in (*plan.by_gates, plan) if each.cost is not None)
+        found = (each for each in found if most is None or len(each.edges) <= most)
         fewest = next((each for each in found if len(each.checkpoints)), None)
         return None if fewest is None else self._remedy(fewest, dropped)
 

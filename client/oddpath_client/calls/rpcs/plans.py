@@ -108,7 +108,7 @@ class PlanCalls(GraphHandle):
                     notify(on_improvement, planning.plan([part.improvement], names))
                 else:
                     parts.append(part)
-            return planning.answer(parts, names)
+            return planning.honoured(request, planning.answer(parts, names))
 
         return remote._attempts(timeout).run(attempt)
 
@@ -157,7 +157,8 @@ class PlanCalls(GraphHandle):
             closed = closed.edges
         remote._fill_closed(request, "closed_edges", "closed", closed)
         remote._fill_closed(request, "existing_closures", "existing", existing)
-        return planning.plan(remote._ask("CheckPlan", request, "plan", timeout), names)
+        parts = remote._ask("CheckPlan", request, "plan", timeout)
+        return planning.honoured(request, planning.plan(parts, names))
 
     def closures(self, closed: Closed, *, timeout: float | None = None) -> Closures:
         """Each closed street's treatment, and who is cut off from most of the network.
@@ -255,7 +256,8 @@ class PlanCalls(GraphHandle):
                     part.summary.num_sites,
                     part.summary.num_tried,
                 )
-        ranking.extend(planning.plan(ranked[rank], names) for rank in sorted(ranked))
+        for rank in sorted(ranked):
+            ranking.append(planning.honoured(request, planning.plan(ranked[rank], names)))
         return ranking
 
     def _fill_closed(self, request: Any, field: str, name: str, closed: Closed) -> None:

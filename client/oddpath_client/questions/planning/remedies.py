@@ -27,8 +27,7 @@ class Adviser:
         """All that an answer without a plan offers. Those that cut nobody off come first."""
         found = [self.changing(each) for each in plan.remedies]
         if (other := plan.over_budget) is not None and other.holds:
-            budget = {"max_barriers": len(other.edges)}
-            found.insert(0, self._advice(["raise the budget"], budget, other))
+            found.insert(0, self._advice([], {}, other))
         if (other := plan.with_stranding) is not None:
             found.append(self.stranding(other))
         return found
@@ -103,6 +102,9 @@ class Adviser:
 
     def _advice(self, words: list[str], changes: dict[str, Any], plan: Plan) -> Advice:
         old = self._question
+        if old.max_barriers is not None and len(plan.edges) > old.max_barriers:
+            words = [*words, "raise the budget"]
+            changes = changes | {"max_barriers": len(plan.edges)}
         changes = {name: value for name, value in changes.items() if value != getattr(old, name)}
         said = ", and ".join(words)
         return Advice(

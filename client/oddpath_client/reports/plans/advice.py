@@ -38,7 +38,8 @@ def say_advice(text: Text, remedies: Sequence[Advice]) -> None:
     if not remedies:
         return
     text.say()
-    text.say("Each of these was tried, and has a plan:")
+    which = "Each of these other questions" if remedies[1:] else "This other question"
+    text.say(f"{which} was tried, and has a plan:")
     for number, each in enumerate(remedies, 1):
         text.say(f"  {number}. {each.words}.")
         text.say(f"     {each.how}")

@@ -245,8 +245,9 @@ class PlanReport:
         layers += self._services.layers()
         details = [self.summary]
         shown, loses, cut = plan, "loses", "is"
-        if plan.with_stranding is not None:
-            shown, loses, cut = plan.with_stranding, "would lose", "would be"
+        offered = [plan.with_stranding, *(each.plan for each in self.remedies if not self.found)]
+        if other := next((each for each in offered if each and each.stranded), None):
+            shown, loses, cut = other, "would lose", "would be"
         # With a leak there are no two sides, and the other routes would only hide it.
         if shown.impact is not None and plan.leak is None:
             stranded = impact.each_once(graph, shown.impact.stranded_edges)

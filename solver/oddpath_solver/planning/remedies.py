@@ -14,12 +14,16 @@ from oddpath_solver.arrays import Ids, no_ids
 from oddpath_solver.graph import Graph
 from oddpath_solver.planning.results import Plan, Remedy
 from oddpath_solver.planning.search.timing import DEFAULT_TIME_LIMIT
+from oddpath_solver.planning.solve import MOST_GATES
 from oddpath_solver.planning.streets import streets_of
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.clock import Clock
 
 _MOST_ADDED = 3
 """A question that needs more further checkpoints than this is not near the one that was asked."""
+
+_MOST_AFRESH = 8
+"""The checkpoints of a last resort. A cordon needs one for each valley that it would cut off."""
 
 _SHARE_OF_A_TRY = 1 / 6
 """Of the time. Most questions fail within milliseconds, and the rest soon have a first plan."""
@@ -98,23 +102,30 @@ class _Trials:
         return []
 
     def afresh(self) -> list[Remedy]:
-        """The last resort keeps no checkpoint, and lets new ones be as near an end as need be."""
+        """The last resorts keep no checkpoint, and each gives up more than the one before."""
         everything = range(len(self._named))
-        for margin in dict.fromkeys([self._demands.margin, 0.0]):
-            if not self._budget.stopped:
-                if remedy := self._changed(everything, _MOST_ADDED, margin=margin):
-                    return [remedy]
+        for added, more in (
+            (_MOST_ADDED, {}),
+            (_MOST_AFRESH, {"margin": 0.0}),
+            (_MOST_AFRESH, {"margin": 0.0, "allow_unsafe_sites": True}),
+            (_MOST_ADDED, {"allow_stranding": True}),
+            (_MOST_AFRESH, {"margin": 0.0, "allow_unsafe_sites": True, "allow_stranding": True}),
+        ):
+            if not self._budget.stopped and (remedy := self._changed(everything, added, **more)):
+                return [remedy]
         return []
 
     def _changed(self, dropped: Sequence[int], added: int, **more: object) -> Remedy | None:
         """Without the `dropped`, and with as few further checkpoints as will do."""
         kept = [choice for at, choice in enumerate(self._named) if at not in dropped]
-        gates = self._demands.gates + added
+        gates = min(self._demands.gates + added, MOST_GATES)
         plan = self._try(checkpoints=no_ids(), choices=kept, gates=gates, **more)
         most = self._demands.max_barriers
         found = (each for each in (*plan.by_gates, plan) if each.cost is not None)
         found = (each for each in found if most is None or len(each.edges) <= most)
-        fewest = next((each for each in found if len(each.checkpoints)), None)
+        # Where stranding is the remedy, it should be as little as these plans allow.
+        harm = (lambda each: len(each.stranded)) if "allow_stranding" in more else (lambda _: 0)
+        fewest = min((each for each in found if len(each.checkpoints)), key=harm, default=None)
         return None if fewest is None else self._remedy(fewest, dropped)
 
     def _try(self, **changes: object) -> Plan:

@@ -29,18 +29,8 @@ class Adviser:
         if (other := plan.over_budget) is not None and other.holds:
             found.insert(0, self._advice([], {}, other))
         if (other := plan.with_stranding) is not None:
-            found.append(self.stranding(other))
+            found.append(self.changing(Remedy([], [], [], other)))
         return found
-
-    def stranding(self, plan: Plan) -> Advice:
-        graph = self._trip.graph
-        names = impact.stranded_streets(graph, plan.impact) if plan.impact else []
-        names = names or [
-            wording.junction_name(graph, each) for each in plan.stranded[:_MOST_NAMED]
-        ]
-        names[_MOST_NAMED:] = ["others"] * (len(names) > _MOST_NAMED)
-        words = f"cut off {wording.counted(len(plan.stranded), 'junction')} ({', '.join(names)})"
-        return self._advice([words], {"allow_stranding": True} | self._pinning(plan), plan)
 
     def changing(self, remedy: Remedy, first: str = "", **changes: Any) -> Advice:
         """`first` and `changes` say what else is different."""
@@ -51,21 +41,35 @@ class Adviser:
             if all(set(site) <= set(remedy.dropped) for site in each.sites)
         ]
         if gone:
-            names = [self._spots(each.sites[0]).names[0] for each in gone]
-            words.append(f"drop the checkpoint{'s' * (len(gone) > 1)} on {wording.listed(names)}")
-        if sites := remedy.plan.gates:
-            places = [" with ".join(self._spots(site).descriptions) for site in sites]
-            count = wording.counted(len(sites), "checkpoint") + "," if len(sites) > 1 else "one"
-            count = "a checkpoint" if count == "one" and not gone else count
-            words.append(f"put {count} on {', and on '.join(places)}")
+            names = self._names([each.sites[0][0] for each in gone])
+            words.append(f"drop the checkpoint{'s' * (len(gone) > 1)} on {names}")
+        if len(sites := remedy.plan.gates) > 1:
+            words.append(f"put {len(sites)} checkpoints on {self._names([e[0] for e in sites])}")
+        elif sites:
+            place = ", with ".join(self._spots(sites[0]).descriptions)
+            words.append(f"put {'one' if gone else 'a checkpoint'} on {place}")
+        if remedy.plan.stranded and not question.allow_stranding:
+            words.append(self._stranding(remedy.plan))
+            changes["allow_stranding"] = True
         changes |= self._pinning(remedy.plan, {at for each in gone for at in each.entries})
         if remedy.unprotected:
-            names = list(dict.fromkeys(self._spots(remedy.unprotected).names))
+            names = self._names(remedy.unprotected)
             is_buses = question.keep_bus_routes and self._meet(remedy, self._line_edges)
-            words.append(f"let {wording.listed(names)} close" + ", with bus gates" * is_buses)
+            words.append(f"let {names} close" + ", with bus gates" * is_buses)
             changes |= {"keep_bus_routes": False, "bus_gates": True} if is_buses else {}
             changes |= dict(self._unprotecting(remedy))
         return self._advice(words or ["keep the same checkpoints"], changes, remedy.plan)
+
+    def _stranding(self, plan: Plan) -> str:
+        graph, streets = self._trip.graph, self._trip.places.streets
+        names = impact.stranded_streets(graph, plan.impact) if plan.impact else []
+        names = names or sorted({name for each in plan.stranded for name in streets.names_at(each)})
+        names = names or [wording.junction_name(graph, v) for v in plan.stranded[: _MOST_NAMED + 1]]
+        names[_MOST_NAMED:] = ["others"] * (len(names) > _MOST_NAMED)
+        return f"cut off {wording.counted(len(plan.stranded), 'junction')} ({', '.join(names)})"
+
+    def _names(self, edges: Sequence[int]) -> str:
+        return wording.listed(list(dict.fromkeys(self._spots(edges).names)))
 
     def _pinning(self, plan: Plan, left_out: Any = ()) -> dict[str, Any]:
         """The checkpoints of the plan that was found, so that nothing is left to search for."""

@@ -66,7 +66,7 @@ def test_an_empty_ranking_offers_the_checkpoints_that_would_do(oddpath):
     Path("town.csv").write_text("id,from,to,name\n1,s,t,Upper\n2,s,t,Lower\n")
     line = "plan town.csv --from s --to t --protect Upper --protect Lower"
     out = oddpath(line, 1).out
-    assert out.startswith("No site") and "Put 2 checkpoints, on " in out
+    assert out.startswith("No site") and "Put 2 checkpoints on " in out
     for remedy in oddpath(f"{line} --json", 1).json["remedies"]:
         question = PlanQuestion("s", "t", **{"protect": ["Upper", "Lower"]} | remedy["changes"])
         assert question.ask(read_graph("town.csv")).result.cost == remedy["cost"]
@@ -79,6 +79,15 @@ def test_those_who_would_be_stranded_are_named_and_drawn(oddpath):
     assert "Cut off 1 junction (farm): 1 barrier." in out
     drawn = [each["properties"] for each in json.loads(Path("a.geojson").read_text())["features"]]
     assert [each["vertex"] for each in drawn if each["role"] == "stranded_junction"] == ["farm"]
+
+
+def test_the_last_resort_moves_the_checkpoint_and_strands(oddpath):
+    rows = ["id,from,to,oneway", "1,s,t,no", "2,s,farm,yes", "3,farm,t,yes", "4,t,yard,no"]
+    rows += [f"{5 + 2 * k},s,barn{k},yes\n{6 + 2 * k},barn{k},t,yes" for k in range(9)]
+    Path("town.csv").write_text("\n".join(rows))
+    (remedy,) = oddpath("plan town.csv --from s --to t --via-edge 4 --json", 1).json["remedies"]
+    assert remedy["changes"]["allow_stranding"] and 1 in remedy["changes"]["via_edges"]
+    assert remedy["stranded"] and "cut off" in remedy["words"]
 
 
 def test_alternatives_come_with_their_harm_and_each_holds(oddpath):

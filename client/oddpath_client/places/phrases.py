@@ -14,8 +14,8 @@ from oddpath_client.places.positions import POSITION
 from oddpath_client.places.streets import WIDEST_JUNCTION
 
 _AT = re.compile(r"\s+(?:at|and)\s+|\s*[&@]\s*|\s+/\s+", re.I)
-_BETWEEN = re.compile(r"\s+(?:between|from)\s+", re.I)
-_AND = re.compile(r"\s+(?:and|to)\s+|\s*&\s*", re.I)
+_BETWEEN = re.compile(r"\s+(?:between|from|btwn?\.?|betw?\.?|b/[wt]|zwischen|entre)\s+", re.I)
+_AND = re.compile(r"\s+(?:and|to|und|et)\s+|\s*&\s*", re.I)
 
 # Points within this many metres of their centre are one place: a station and its bus stops.
 _WIDEST_PLACE = 150

@@ -31,7 +31,9 @@ _FORMS = {
     _LABELLED: f"{_GAP}[,;&]?{_GAP}",
 }
 _PAIR = "|".join(f"({each}){between}({each})" for each, between in _FORMS.items())
-_GEO = rf"geo:{_GAP}(?:0,0\?q=)?({_NUMBER}),{_GAP}({_NUMBER})(?:,{_NUMBER})?(?:[;?(].*)?"
+# A `geo:` address, or a link to a web map. Both have the latitude first.
+_ADDRESS = rf"(?:geo:{_GAP}(?:0,0\?q=)?|https?://\S*?(?:[?&](?:q|query|ll|mlat)=|/@|#map=\d+/))"
+_GEO = rf"{_ADDRESS}({_NUMBER})(?:,|%2C|/|&mlon=){_GAP}({_NUMBER})(?:[,;?(&#/].*)?"
 
 POSITION = re.compile(
     rf"{_GAP}(?:{_GEO}|(?:(?:POINT{_GAP})?[(\[]{_GAP})?(?:{_PAIR}){_GAP}[)\]]?){_GAP}", re.I

@@ -68,11 +68,36 @@ def read(tmp_path):
         "Road,Between\nHigh Street,Kiln Lane and Salt and Pepper Lane",
         "Road,Location\nHigh Street,from its junction with Kiln Lane to Salt and Pepper Lane",
         "Location\nHigh Street between Kiln Lane and Salt and Pepper Lane",
+        f"Street,Site latitude °N,Site longitude °E\nHigh Street,{LAT},{LON}",
+        f"Street,Intersection A,Intersection B\n{LIMITS}",
+        "Location\nHigh Street (Kiln Lane to Salt and Pepper Lane)",
+        "Location\nHIGH ST BTWN KILN LN & SALT AND PEPPER LN",
+        "Location\nHigh Street from its junction with Kiln Lane to Salt and Pepper Lane",
         f"Location,Northtown\n\nStreet,From,To\n{LIMITS}\nStreet,From,To",
     ],
 )
 def test_each_way_to_say_where_closes_one_stretch(read, content):
     assert read(content) == ([MIDDLE], "")
+
+
+@pytest.mark.parametrize(
+    ("content", "remark"),
+    [
+        (f"Street,Breite,Länge\nHigh Street,{LAT},{LON}", "read as a position"),
+        (f"Street,Pin\nHigh Street,POINT({LON} {LAT})", "read as a position"),
+        (f"Street,Link\nHigh Street,https://maps.example/#map=19/{LAT}/{LON}", "as a position"),
+        (f'Street,Coordinates\nHigh Street,"({LAT}, {LON})"', "with the latitude first"),
+        (f"Street,West end,East end\n{LIMITS}", "read as cross streets"),
+    ],
+)
+def test_a_column_is_known_by_its_cells_with_a_warning(read, content, remark):
+    closed, said = read(content)
+    assert closed == [MIDDLE] and remark in said and "not used" not in said
+
+
+def test_the_streets_of_a_diversion_are_no_cross_streets(read):
+    closed, said = read(f"Street,Diversion 1,Diversion 2\n{LIMITS}")
+    assert closed == [WEST, MIDDLE, EAST] and "are not used" in said
 
 
 def test_every_column_that_is_not_used_is_named(read):

@@ -15,6 +15,7 @@ from oddpath_client.places import phrases
 from oddpath_client.places.finding import Places
 from oddpath_client.places.lists import periods
 from oddpath_client.places.lists.columns import Columns, columns_of
+from oddpath_client.places.lists.contents import by_contents
 from oddpath_client.places.lists.entries import Closure, Entry, Words
 from oddpath_client.places.lists.periods import Moment, Period
 from oddpath_client.places.lists.records import Listing, Row, read_listings
@@ -110,6 +111,11 @@ def _columns(listing: Listing, places: Places) -> Columns:
 
     source, rows = listing.source, listing.rows
     columns = columns_of(listing.headings, [row.cells for row in rows], is_place)
+    for found, meaning in (
+        () if listing.is_own else by_contents(columns, listing.headings, rows, places)
+    ):
+        headings = wording.listed([quoted(listing.headings[at]) for at in found])
+        source.warn(f"the cells under {headings} were read as {meaning}")
     others = replace(columns, id=None)
     if columns.id is not None and (others.locates or any(row.shape for row in rows)):
         # A council numbers its closures 1, 2, 3, and so do many maps their edges.

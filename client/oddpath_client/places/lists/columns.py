@@ -33,6 +33,7 @@ _AXES = {
 }
 _AXIS_NOISE = re.compile(
     r"wgs(19)?84|epsg\d+|4326|decimal|degrees|deg|dd$|coord(inate)?|point|gps|^os|^bng"
+    r"|^(site|barrier|closure|works?|location|centroid|cent(re|er)|mid)|(?<=itude)[nsew]$"
 )
 
 _SIDES = (
@@ -40,13 +41,15 @@ _SIDES = (
     "to|ends?|ending|finish|until|till|and|last|second|bis|ende|und|fin|au|hasta|tot",
 )
 _QUALIFIER = "closure|closed|works?|planned|proposed|actual|valid|estimated|expected|permit|daily"
-_PLACE = f"(cross|x)?({_ROAD}|st|rd)(name?)?|stree?|junction|intersection|location|point|limit"
+_PLACE = (
+    f"(cross|x)?({_ROAD}|st|rd)(name?)?|stree?|(junction|intersection)(with)?|location|point|limit"
+)
 _DATE = "date|day|datum|fecha|dateand|dt"
 _TIME = "time|hours?|zeit|uhrzeit|heure|hora"
 _WHEN = f"({_QUALIFIER})?(({_DATE})s?({_TIME})?|({_TIME})s?|when|period|zeitraum)(ofclosure)?"
 
 # So many cells are enough to tell what a column holds.
-_SAMPLE = 200
+SAMPLE = 200
 
 
 @dataclass
@@ -104,7 +107,7 @@ def columns_of(
     names, found = list(map(plain, headings)), Columns()
 
     def cells(column: int) -> list[str]:
-        return [row[column] for row in rows if row[column]][:_SAMPLE]
+        return [row[column] for row in rows if row[column]][:SAMPLE]
 
     def free(pattern: str) -> list[int]:
         """Filled columns first."""
@@ -186,7 +189,9 @@ def _take_sides(
             found.when.setdefault(
                 part if has_days else f"daily_{part}" if is_daily else f"{part}_time", column
             )
-        numbered = free(f"(cross|x|between)({_ROAD}|st)?{at + 1}")
+        numbered = free(
+            f"((cross|x|between)({_ROAD}|st)?|junction|intersection)[{at + 1}{'ab'[at]}]"
+        )
         found.cross_streets[at] = next(iter(numbered + sided(side, _PLACE)), None)
         for column in sided(side, "(node|vertex)(id)?|"):
             kinds = [_kind(cell) for cell in cells(column) if not is_place(cell)]

@@ -15,6 +15,7 @@ from oddpath_client.geo.wkt import stated_srid
 from oddpath_client.places import positions
 from oddpath_client.places.finding import Places
 from oddpath_client.places.lists.columns import Columns, axis_of, plain
+from oddpath_client.places.lists.contents import is_on_map
 from oddpath_client.places.lists.records import Listing, Row
 from oddpath_client.places.saved import Measure
 
@@ -27,6 +28,10 @@ _MOST_ASTRAY = 25.0
 
 _WHOLE_STREET = re.compile(r"(?i)(the |its |for its )?(all|whole|entire|full)\b[a-z ]{0,12}")
 _JUNCTION_WITH = re.compile(r"(?i)\b(its |the )?(junction|jct|j/w|intersection)( with| of)? (?=\D)")
+# Such as "High Street (Mill Lane to Kiln Road)" or "High Street: Mill Lane - Kiln Road".
+_STRETCH = re.compile(
+    r"(?i)(.{1,200}?) ?(?:[(:,]| [-\u2013]) ?(?:from |between )?(.{1,200}?) (?:to|and|[-\u2013&]) ([^)]+)\)?"
+)
 
 
 class Entry:
@@ -36,6 +41,8 @@ class Entry:
         self._listing, self._columns, self._row, self._places = listing, columns, row, places
         self._index, self._measure = places.index, places.measure
         self._street = self._cell(columns.street)
+        if not self._index.names.is_street(self._street):
+            self._street = _JUNCTION_WITH.sub("", self._street)
 
     def closures(self) -> list[Closure]:
         parts = self._parts()
@@ -101,6 +108,11 @@ class Entry:
         if all(limits) and limits[0] != limits[1]:
             for limit in filter(str.isdigit, limits):
                 named, is_vertex = self._named_edges(), places.is_vertex(limit)
+                if named is None and not is_vertex:
+                    raise InvalidInputError(
+                        f"{limit} is no junction, date or time: write a date as 2027-05-31, and a "
+                        "time as 08:30"
+                    )
                 if named is not None and not (
                     is_vertex
                     and np.isin(places.streets.edges_at(places.vertex(limit)), named).any()
@@ -123,6 +135,9 @@ class Entry:
             return self._narrowed(crossing, strictly=True)
         if (extent := self._cell(columns.extent)) and not _WHOLE_STREET.fullmatch(extent):
             return self._narrowed(extent, strictly=bool(re.match("(?i)(between|from) ", extent)))
+        if not places.index.names.is_street(street) and (part := _STRETCH.fullmatch(street)):
+            if places.index.names.is_street(part[1]):
+                return (f"{part[1]} between {part[2]} and {part[3]}",)
         pair = tuple(street.replace(",", " ").split())
         return pair if len(pair) == 2 and all(map(places.is_vertex, pair)) else (street,)
 
@@ -202,6 +217,9 @@ class Entry:
                 x, y, is_lonlat = positions.read_position(text)
                 heading = plain(self._listing.headings[columns.geometry or 0])
                 is_swapped = heading.startswith(("lat", "geopoint")) and not is_lonlat
+                if not (is_swapped or is_lonlat or crs or is_on_map(self._places, x, y)):
+                    if is_swapped := is_on_map(self._places, y, x):
+                        self._listing.source.warn("its positions were read with the latitude first")
                 return shapely.Point((y, x) if is_swapped else (x, y)), crs
             if text:
                 crs = checked_crs(srid) if (srid := stated_srid(text)) else crs

@@ -112,9 +112,10 @@ def read_moment(text: str, day_first: bool = True) -> Moment:
 
 
 def kind_of(text: str) -> str | None:
-    """Whether a cell holds a "date" or only a "time". A bare number is neither."""
+    """Whether a cell holds a "date" or only a "time". A bare number is neither, but 0800 is a time."""
+    is_number = re.fullmatch(r"[\d.]{,7}|\d{9,}", text) and not re.fullmatch(r"0\d{3}", text)
     try:
-        moment = Moment() if re.fullmatch(r"[\d.]{,7}|\d{9,}", text) else read_moment(text)
+        moment = Moment() if is_number else read_moment(text)
     except InvalidInputError:
         return None
     return "date" if moment.day else None if moment.clock is None else "time"

@@ -29,7 +29,7 @@ from oddpath_solver.paths.blossom import (
     unfold,
 )
 from oddpath_solver.paths.routes import optimal_route
-from oddpath_solver.paths.shortest import PathFinder, two_path_finders
+from oddpath_solver.paths.shortest import two_path_finders
 from oddpath_solver.planar.dual import RankedDual, ranked_dual
 from oddpath_solver.planar.embedding import embed
 from oddpath_solver.results import Diversion, Route, Status, total_weight
@@ -92,10 +92,11 @@ def open_route(
         # A vertex is on the source's side if a path to it crosses the cut an even number of times.
         if np.count_nonzero(one.frontier.closed[tree_path(graph, source, near)]) % 2:
             near, far = far, near
-        is_long = len(closed) >= LONG_BORDER
-        find = PathFinder.find_far if is_long else PathFinder.find
         first_half, second_half = both(
-            lambda: find(one, source, near), lambda: find(other, far, target), budget, is_long
+            lambda: one.find_once(source, near),
+            lambda: other.find_once(far, target),
+            budget,
+            len(closed) >= LONG_BORDER,
         )
     assert first_half is not None and second_half is not None
     edges = np.concatenate((first_half, bridge, second_half))

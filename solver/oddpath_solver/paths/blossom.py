@@ -176,21 +176,23 @@ def explore(
     size = push(heap, 0, 0.0, source)
     bucket = served = 0
     while served < len(targets) and not stopped(flag):
-        if buckets.sizes[bucket % RING]:
-            size = _settle_bucket(arcs, search, rules, bucket, size)
-        elif bucket < buckets.last[0] and (size == 0 or heap.keys[0] >= 2 * width * (bucket + 1)):
-            bucket += 1
-            continue
-        elif size > 0:
+        is_due = False
+        if not buckets.sizes[bucket % RING]:
+            if bucket < buckets.last[0] and (size == 0 or heap.keys[0] >= 2 * width * (bucket + 1)):
+                bucket += 1
+                continue
+            if size == 0:
+                break
             key, item = heap.keys[0], heap.items[0]
             size = pop(heap, size)
             bucket = max(bucket, bucket_at(key / 2 * rules.per_width))
             if item < 0:
                 size = _shrink_blossom(arcs, search, flip_all, ~item, key, size)
-            elif not tree.state[item] & _SETTLED:
-                size = _settle(arcs, search, rules, item, bucket, size)
-        else:
-            break
+            else:
+                # It goes through its bucket, which is empty, so that settling is compiled once.
+                buckets.vertices[bucket % RING, 0], buckets.sizes[bucket % RING] = item, 1
+                is_due = True
+        size = _settle_bucket(arcs, search, rules, bucket, is_due, size)
         while served < len(targets) and _has_path(tree, targets[served], parities[served]):
             served += 1
 
@@ -221,10 +223,11 @@ def _mark_of(arcs: Adjacency, marks: Flags, flip_all: int, arc: int) -> int:
 
 @step
 def _settle_bucket(
-    arcs: Adjacency, search: ParitySearch, rules: _Rules, bucket: int, size: int
+    arcs: Adjacency, search: ParitySearch, rules: _Rules, bucket: int, is_due: bool, size: int
 ) -> int:
-    """Settle the vertices whose order does not matter, and pass the rest to the heap."""
+    """Settle the vertices that are due, or whose order does not matter. The heap gets the rest."""
     tree, vertices, row = search.tree, search.buckets.vertices, bucket % RING
+    light = 0.0 if is_due else rules.width
     count = search.buckets.sizes[row]
     search.buckets.sizes[row] = 0
     for slot in range(count):
@@ -240,8 +243,8 @@ def _settle_bucket(
         if tree.state[vertex] & _SETTLED:
             continue
         for arc in range(as_index(arcs.first_out[vertex]), arcs.first_out[vertex + 1]):
-            if arcs.weight[arc] < rules.width:
-                size = push(search.heap, size, 2 * tree.distance[vertex], vertex)
+            if arcs.weight[arc] < light:
+                size = push(search.heap, size, 2 * tree.distance[vertex], vertices[row, slot])
                 break
         else:
             size = _settle(arcs, search, rules, vertex, bucket, size)
@@ -267,10 +270,8 @@ def _settle(
         # This is above _SETTLED if the head is settled, and either disagrees or has a `q`.
         relation = tree.state[head] ^ parity ^ mark
         if relation > _SETTLED:
-            if relation & 1:
-                size = _queue_event(search, vertex, arc, further + known, size)
-            else:
-                size = _queue_event(search, vertex, ~arc, further + blossoms.other[head], size)
+            way, rest = (arc, known) if relation & 1 else (~arc, blossoms.other[head])
+            size = _queue_event(search, int(np.int64(vertex)), way, further + rest, size)
         elif further < known:
             if rules.bound < np.inf and further + rules.still_to_go[head] > rules.bound:
                 search.counts[_PRUNED] = 1
@@ -282,7 +283,7 @@ def _settle(
             tree.parent[head] = vertex
             tree.edge[head] = arcs.dart[arc] >> 1
             if not put(search.buckets, bucket, further * rules.per_width, head):
-                size = push(search.heap, size, 2 * further, head)
+                size = push(search.heap, size, 2 * further, arcs.head[arc])
     return size
 
 

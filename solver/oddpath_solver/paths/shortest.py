@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oddpath_solver.arrays import NONE, Ids, Reals
+from oddpath_solver.arrays import NONE, Ids, Reals, no_ids
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.locality import Layout, connected, layout
-from oddpath_solver.paths.blossom import BARRED, NO_BOUND, new_search, path_of_parity
+from oddpath_solver.paths.blossom import BARRED, NO_BOUND, borrowed_search, path_of_parity
 from oddpath_solver.paths.dijkstra import Frontier, Landmarks, advance, new_frontier, trace_back
 from oddpath_solver.paths.landmarks import count_search, is_better_backwards, landmarks_for_query
 from oddpath_solver.paths.routes import optimal_route
@@ -65,19 +65,20 @@ class PathFinder:
         self._advance(start, -np.inf)
         count_search(self.graph, self.frontier.num_reached)
 
-    def find_far(self, source: int, target: int) -> Ids | None:
-        """`find` for ends that are far apart in an undirected graph. It can't be widened.
+    def find_once(self, source: int, target: int) -> Ids | None:
+        """`find` in an undirected graph, for a search that need not be widened.
 
-        Without landmarks much of the graph is searched, which the parity kernel does twice as fast.
+        Without landmarks, the parity kernel does that twice as fast.
         """
         if self.landmarks.unit:
             return self.find(source, target)
-        search = new_search(self.graph.num_vertices, self.graph.num_edges)
-        if self.closed is not None:
-            search.marks[self.closed] = BARRED
         ends = int(self.local.rank[source]), int(self.local.rank[target])
-        edges = path_of_parity(self.local.arcs, search, 0, *ends, 0, *NO_BOUND, self.budget)
-        count_search(self.graph, search.num_reached)
+        closed = no_ids() if self.closed is None else self.closed
+        with borrowed_search(self.graph) as search:
+            search.marks[closed] = BARRED
+            edges = path_of_parity(self.local.arcs, search, 0, *ends, 0, *NO_BOUND, self.budget)
+            search.marks[closed] = 0
+            count_search(self.graph, search.num_reached)
         return edges
 
     def widen(self, bound: float) -> Reals:

@@ -10,6 +10,7 @@ import grpc
 
 from oddpath_server.calls.admission import Admission
 from oddpath_server.calls.dispatch import SERVICE, Dispatcher, Observer
+from oddpath_server.calls.intake import Intake
 from oddpath_server.calls.memory_guard import MemoryGuard
 from oddpath_server.calls.requests import longest_request
 from oddpath_server.calls.watch import Watch
@@ -82,7 +83,10 @@ class SolverServer:
         if shared:
             self.store.memory.on_shortage = self._watch.free_stalled_memory
             longest = min(longest, max(longest_request(self.store.memory.capacity), _LEAST_MESSAGE))
-        self._dispatcher = Dispatcher(self.admission, self.store, self._watch, token, observers)
+        self._intake = Intake(longest)
+        self._dispatcher = Dispatcher(
+            self.admission, self.store, self._watch, self._intake, token, observers
+        )
         self._pool = DaemonPool(most_calls + _SPARE_THREADS, "oddpath-call")
         options = [*_OPTIONS, ("grpc.max_receive_message_length", longest)]
         self.grpc = grpc.server(self._pool, options=options)
@@ -92,7 +96,8 @@ class SolverServer:
 
     def guard_memory(self, *, is_warm: bool) -> None:
         """Hold the process to the memory limit, on top of what is resident now."""
-        self._watch.on_tick = MemoryGuard(self.store.memory, is_warm=is_warm)
+        self._watch.on_tick = guard = MemoryGuard(self.store.memory, is_warm=is_warm)
+        self._intake.ceiling = guard.limit
 
     def refuse_calls(self) -> None:
         """The port stays open, so that health can still say that the server is not serving."""

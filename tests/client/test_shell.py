@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from oddpath_client import shell
+from tests.support.systems import IS_WINDOWS
 
 
 @pytest.mark.parametrize(
@@ -28,4 +29,4 @@ def test_this_systems_shell_passes_the_words_on_unchanged():
     line = shell.shell_line(
         [sys.executable, "-c", "import sys; print(ascii(sys.argv[1:]))", *words]
     )
-    assert subprocess.check_output(line, shell=True, text=True).strip() == ascii(words)
+    assert subprocess.check_output(line, shell=not IS_WINDOWS, text=True).strip() == ascii(words)

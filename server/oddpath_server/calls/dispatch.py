@@ -14,6 +14,7 @@ from oddpath.v1 import service_pb2
 from oddpath_server.calls import time_cap
 from oddpath_server.calls.admission import Admission
 from oddpath_server.calls.call import Call, Part
+from oddpath_server.calls.intake import Intake
 from oddpath_server.calls.statuses import CODES
 from oddpath_server.calls.stream import ClientStream
 from oddpath_server.calls.watch import Watch
@@ -75,6 +76,7 @@ class Dispatcher:
         admission: Admission,
         store: Store,
         watch: Watch,
+        intake: Intake,
         token: str | None,
         observers: Sequence[Observer],
     ) -> None:
@@ -82,6 +84,7 @@ class Dispatcher:
         self._admission = admission
         self._store = store
         self._watch = watch
+        self._intake = intake
         self._token = token
         self._observers = observers
 
@@ -97,7 +100,7 @@ class Dispatcher:
             context: grpc.ServicerContext,
             outgoing: Callable[[Part | None], None],
         ) -> None:
-            stream = ClientStream(context, incoming, outgoing)
+            stream = ClientStream(context, incoming, outgoing, self._intake)
             call = Call(rpc.name, stream, self._admission, self._store, early=rpc.early)
             try:
                 self._finish(rpc, call, self._attempt(rpc, call))

@@ -31,7 +31,7 @@ class MemoryGuard:
         self._memory = memory
         idle = allocator.resident() - memory.cached + (0 if is_warm else _KERNEL_BYTES)
         allowed = max(int(memory.capacity * _GUARDED_SHARE), _STEP_BYTES)
-        self._limit = self._ceiling = idle + allowed
+        self.limit = self._ceiling = idle + allowed
 
     def __call__(self, calls: set[Call], now: float) -> None:
         resident = allocator.resident()
@@ -39,12 +39,12 @@ class MemoryGuard:
             resident = _after_trim()
             # Dropping a cache of a few small graphs would lose them and gain nothing.
             if resident > self._ceiling and self._memory.cached > _STEP_BYTES:
-                self._memory.evict(resident - self._limit)
+                self._memory.evict(resident - self.limit)
                 resident = _after_trim()
             if resident > self._ceiling:
                 _shed(calls, now)
                 self._ceiling = resident + _STEP_BYTES
-        self._ceiling = max(self._limit, min(self._ceiling, resident + _STEP_BYTES))
+        self._ceiling = max(self.limit, min(self._ceiling, resident + _STEP_BYTES))
 
 
 def _after_trim() -> int:

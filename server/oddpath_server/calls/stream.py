@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 import grpc
 from google.protobuf.message import Message
 
+from oddpath_server.calls.intake import Intake
 from oddpath_server.calls.statuses import set_status
 from oddpath_server.errors import Refusal
 
@@ -23,6 +24,7 @@ class ClientStream:
         context: grpc.ServicerContext,
         incoming: Iterator[bytes],
         outgoing: Callable[[Part | None], None],
+        intake: Intake,
     ) -> None:
         self.context = context
         self.receiving_since = math.inf
@@ -30,6 +32,7 @@ class ClientStream:
         self.cut_off_by: Refusal | None = None
         self._incoming = incoming
         self._outgoing = outgoing
+        self._intake = intake
         self._lock = threading.Lock()
 
     @property
@@ -41,7 +44,8 @@ class ClientStream:
         """The next message, or None at the end of the stream."""
         self.receiving_since = time.monotonic()
         try:
-            data = next(self._incoming, None)
+            with self._intake.receiving():
+                data = next(self._incoming, None)
             if data is None:
                 # gRPC can report a broken stream as one that ended. Asking again tells them apart.
                 next(self._incoming, None)

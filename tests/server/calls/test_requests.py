@@ -13,6 +13,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from oddpath.v1 import service_pb2
 from oddpath_client import generate
+from oddpath_server.calls import intake as intakes
 from oddpath_server.calls.memory_guard import MemoryGuard
 from oddpath_server.store import allocator
 from oddpath_server.store.memory import Memory
@@ -118,3 +119,20 @@ def test_over_the_limit_idle_graphs_go_first_and_then_messages_in_transit(monkey
         assert (memory.ids(), len(refusals)) == (graphs, refused)
     guard({receiving}, 2)
     assert [each.reason.name for each in refusals] == ["BUSY"]
+
+
+def test_while_memory_is_short_a_message_waits_for_one_that_is_arriving(monkeypatch):
+    now, growth = [0.0], [1]
+    clock = SimpleNamespace(monotonic=lambda: now[0], sleep=lambda s: now.append(now.pop() + s))
+    monkeypatch.setattr(intakes, "time", clock)
+    monkeypatch.setattr(allocator, "resident", lambda: 1 + growth[0] * now[0])
+
+    def seconds_behind_another(ceiling):
+        intake, now[0] = intakes.Intake(100), 0.0
+        intake.ceiling = ceiling
+        with intake.receiving(), intake.receiving():
+            return round(now[0], 2)
+
+    assert (seconds_behind_another(700), seconds_behind_another(500)) == (0, 0.5)
+    growth[0] = 0  # the other's client sends nothing
+    assert seconds_behind_another(500) == 0.02

@@ -1,5 +1,7 @@
 """The class and the form of a road, from its tags. docs/roads.md states the rules."""
 
+from functools import lru_cache
+
 from oddpath_client.graph.roads import RoadClass, RoadForm
 from oddpath_client.roads.profiles import Tags, standard_class
 
@@ -14,6 +16,7 @@ _NO = {"", "no", "n", "false", "f", "0", "0.0", "none", "nan", "null"}
 _NO_TUNNEL = _NO | {"building_passage", "culvert"}
 
 
+@lru_cache(1024)
 def road_class(name: str) -> RoadClass:
     """The class for a value of `highway`, or for a table's word.
 
@@ -29,9 +32,14 @@ def road_form(tags: Tags) -> RoadForm:
     >>> road_form({"highway": "primary_link", "tunnel": "yes", "bridge": "no"}).name
     'SLIP_ROAD|TUNNEL'
     """
-    junction, tunnel, bridge = (tags.get(key, "").strip().lower() for key in FORM_KEYS)
+    return _form(*[tags.get(key, "") for key in ("highway", *FORM_KEYS)])
+
+
+@lru_cache(1024)
+def _form(highway: str, *values: str) -> RoadForm:
+    junction, tunnel, bridge = (value.strip().lower() for value in values)
     return RoadForm(
-        RoadForm.SLIP_ROAD * standard_class(tags.get("highway", "")).endswith("_link")
+        RoadForm.SLIP_ROAD * standard_class(highway).endswith("_link")
         + RoadForm.ROUNDABOUT * (junction in ("roundabout", "circular"))
         + RoadForm.TUNNEL * (tunnel not in _NO_TUNNEL)
         + RoadForm.BRIDGE * (bridge not in _NO)

@@ -38,6 +38,7 @@ STATIONS = {
     ("amenity", "fire_station"): "fire station",
     ("emergency", "ambulance_station"): "ambulance station",
 }
+_LEVELS = frozenset("2345678")
 TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
 LINE_MODES = {"bus": "bus", "trolleybus": "bus", "tram": "tram", "light_rail": "tram"}
 
@@ -280,7 +281,7 @@ def is_area(tags: Tags) -> bool:
 
 def is_border(tags: Tags) -> bool:
     """Whether a relation is the outline of a country, a region or a town."""
-    return tags.get("boundary") == "administrative" and tags.get("admin_level") in set("2345678")
+    return tags.get("boundary") == "administrative" and tags.get("admin_level") in _LEVELS
 
 
 def is_transit_line(tags: Tags) -> bool:

@@ -17,7 +17,7 @@ from oddpath_client.geo.lines import BLOCK, Lines, Positions
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes
-from oddpath_client.graph.links import LinkColumns
+from oddpath_client.graph.links import LinkColumns, Quantity
 from oddpath_client.graph.roads import Roads
 from oddpath_client.roads.access import PASSABLE
 from oddpath_client.roads.topology import chained_streets
@@ -208,18 +208,25 @@ def _opposites(layout: _Layout) -> Positions:
 
 
 def _links(road_map: RoadMap, ways: Positions, against: Flags, lengths: Reals) -> LinkColumns:
-    speeds = road_map.rules.speeds
-    per_metre = LinkColumns(
-        {
-            "time": 3.6 / speeds,
-            "length": np.full(speeds.shape, 0.001),
-            "lanes": road_map.lanes,
-            "speed_limit": road_map.rules.limits,
-        },
-        {"time": "lengths and speeds", "length": "km", "lanes": "'lanes'"},
-        seconds_per_unit=1.0,
-    )
-    return per_metre.take(ways, against).divided(np.arange(len(ways)), lengths)
+    rows = 2 * ways + against
+
+    def of_edges(column: Reals) -> Reals:
+        return np.c_[column, column[:, ::-1]].reshape(-1, 2).take(rows, axis=0)
+
+    seconds = of_edges(3.6 / road_map.rules.speeds)
+    seconds *= lengths[:, None]
+    values: dict[Quantity, Reals] = {
+        "time": seconds,
+        "length": np.broadcast_to(lengths[:, None] / 1000, seconds.shape),
+        "lanes": of_edges(road_map.lanes),
+        "speed_limit": of_edges(road_map.rules.limits),
+    }
+    origins: dict[Quantity, str] = {
+        "time": "lengths and speeds",
+        "length": "km",
+        "lanes": "'lanes'",
+    }
+    return LinkColumns(values, origins, seconds_per_unit=1.0)
 
 
 def _has_return(edges: Edges) -> Flags:

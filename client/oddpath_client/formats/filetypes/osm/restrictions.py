@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-import numpy as np
-
 from oddpath_client.formats.filetypes.osm.elements import Extract, Relation, is_among
 from oddpath_client.geo.lines import Indices, Positions
 from oddpath_client.graph.labels import Shapes
@@ -67,7 +65,7 @@ def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> li
     restrictions = []
     for each in extract.relations:
         if turn := binding_turn(each.tags, vehicle):
-            spots = np.searchsorted(extract.node_ids, members(each, "node", "via"))
+            spots = extract.node_ids.searchsorted(members(each, "node", "via"))
             nodes = extract.node_ids[moved_to[spots]].tolist()
             first, via, last = (members(each, "way", role) for role in ("from", "via", "to"))
             restrictions.append(TurnRestriction(each.id, turn, first, via, nodes, last))
@@ -90,19 +88,20 @@ def turn_bans(restrictions: list[TurnRestriction], arcs: Arcs) -> TurnBans:
 
 
 class _Neighbourhood:
-    """The arcs of the restrictions' ways, and the arcs that follow those."""
+    """The arcs of the restrictions' ways, and the arcs that leave a prescribed route."""
 
     def __init__(self, restrictions: list[TurnRestriction], arcs: Arcs) -> None:
         ways = [way for each in restrictions for way in _ways(each)]
         named = is_among(arcs.way_ids, ways)
-        near = named | is_among(arcs.tails, arcs.heads[named])
+        # Only a prescribed turn bans the arcs of ways that it does not name.
+        leading = [way for each in restrictions if each.turn.only for way in _ways(each)]
+        near = named | is_among(arcs.tails, arcs.heads[is_among(arcs.way_ids, leading)])
         self._shapes = arcs.shapes
         self._of_way: dict[int, list[int]] = defaultdict(list)
         self._out_of: dict[int, list[int]] = defaultdict(list)
-        self._way, self._tail, self._head = {}, {}, {}
-        columns = (arcs.ids, arcs.way_ids, arcs.tails, arcs.heads)
-        for arc, way, tail, head in zip(*(each[near].tolist() for each in columns), strict=True):
-            self._way[arc], self._tail[arc], self._head[arc] = way, tail, head
+        ids, *columns = (a[near].tolist() for a in (arcs.ids, arcs.way_ids, arcs.tails, arcs.heads))
+        self._way, self._tail, self._head = (dict(zip(ids, each, strict=True)) for each in columns)
+        for arc, way, tail in zip(ids, *columns[:2], strict=True):
             self._of_way[way].append(arc)
             self._out_of[tail].append(arc)
 

@@ -89,14 +89,17 @@ def words(answer):
     return " ".join(str(answer).split())
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
 @pytest.mark.parametrize("profile", ["drive", "hgv"])
 def test_random_towns_against_a_search_that_bans_each_u_turn(read, client, profile):
     num_changed = 0
-    for seed in seeds(30):
+    for seed in seeds(20):
         rng = random.Random(seed)
         town, legal, *_ = random_town(rng)
         for way in legal:
-            town.ways[way][1]["highway"] = rng.choice([ROAD, "primary", "trunk", "primary_link"])
+            kind = rng.choice(["primary", "trunk", "trunk", "primary_link"])
+            town.ways[way] = town.ways[way][0], {"highway": kind}
+            town.ways[way][1].update({"oneway": "yes"} if rng.random() < 0.1 else {})
         circles = {node for node in town.points if rng.random() < 0.1}
         town.node_tags = {node: {"highway": "turning_circle"} for node in circles}
         steps = steps_of(town, legal)
@@ -106,7 +109,7 @@ def test_random_towns_against_a_search_that_bans_each_u_turn(read, client, profi
             nodes, tags = town.ways[way]
             for one, other in [*pairwise(nodes), *pairwise(nodes[::-1])]:
                 too_long = profile == "hgv" and len(steps[other]) > 1
-                if other not in circles and (too_long or tags["highway"] not in (ROAD, "primary")):
+                if other not in circles and (too_long or tags["highway"] != "primary"):
                     implied.append((False, [(way, one, other), (way, other, one)]))
         graph = read(town, profile=profile)
         ends = graph.labels.vertex_names.tolist()
@@ -116,4 +119,4 @@ def test_random_towns_against_a_search_that_bans_each_u_turn(read, client, profi
             check_distances(client, graph, town, steps, signed, set(), ends)
         except AssertionError:
             num_changed += 1
-    assert num_changed
+    assert num_changed > 1

@@ -133,7 +133,7 @@ class _Block:
         tags, relation = self._tags(message.keys, message.values), None
         if is_wanted_relation(tags):
             kinds = [_KINDS[kind] for kind in message.kinds]
-            ids = np.cumsum(message.members[:], dtype=np.int64).tolist()
+            ids = np.array(message.members[:], np.int64).cumsum().tolist()
             roles = [self._strings[role] for role in message.roles]
             relation = Relation(message.id, tags, list(zip(kinds, ids, roles, strict=True)))
         self._collector.add_relation(message.id, _revision(message), relation)

@@ -3,11 +3,12 @@
 import random
 from itertools import pairwise
 
+import networkx as nx
 import pytest
 
 from oddpath_client.questions.check import CheckQuestion
 from oddpath_client.questions.graphs.routes import PathQuestion
-from tests.client.formats.filetypes.osm.test_graphs import check_distances, random_town
+from tests.client.formats.filetypes.osm.test_graphs import check_distances
 from tests.support.graphs import seeds
 from tests.support.osm_maps import Map, random_restrictions, steps_of
 
@@ -89,21 +90,28 @@ def words(answer):
     return " ".join(str(answer).split())
 
 
+def grid_town(rng):
+    """Most links of a grid, each a way of its own. Its legal ways, and its turning circles."""
+    kinds = ["primary", "primary", "trunk", "primary_link", "primary & oneway=yes", "track"]
+    links = [link for link in nx.grid_2d_graph(5, 4).edges if rng.random() < 0.85]
+    ways = [
+        (way, [100 + 10 * x + y for x, y in link], rng.choice(kinds))
+        for way, link in enumerate(links, 1)
+    ]
+    circles = {node for _, nodes, _ in ways for node in nodes if rng.random() < 0.03}
+    legal = [way for way, _, kind in ways if kind != "track"]
+    return Map(ways, [(node, "turning_circle") for node in circles]), legal, circles
+
+
 @pytest.mark.filterwarnings("ignore:invalid value")
 @pytest.mark.parametrize("profile", ["drive", "hgv"])
 def test_random_towns_against_a_search_that_bans_each_u_turn(read, client, profile):
     num_changed = 0
-    for seed in seeds(20):
+    for seed in seeds(15):
         rng = random.Random(seed)
-        town, legal, *_ = random_town(rng)
-        for way in legal:
-            kind = rng.choice(["primary", "trunk", "trunk", "primary_link"])
-            town.ways[way] = town.ways[way][0], {"highway": kind}
-            town.ways[way][1].update({"oneway": "yes"} if rng.random() < 0.1 else {})
-        circles = {node for node in town.points if rng.random() < 0.1}
-        town.node_tags = {node: {"highway": "turning_circle"} for node in circles}
+        town, legal, circles = grid_town(rng)
         steps = steps_of(town, legal)
-        signed = random_restrictions(town, steps, rng, 12)
+        signed = random_restrictions(town, steps, rng, 15)
         implied = []
         for way in legal:
             nodes, tags = town.ways[way]

@@ -17,7 +17,7 @@ from oddpath_client.formats.filetypes.osm.encodings.records import (
     checked_version,
 )
 from oddpath_client.formats.io.json_stream import JsonStream, streamed
-from oddpath_client.formats.io.markup import parse_xml
+from oddpath_client.formats.io.markup import XmlParser
 from oddpath_client.formats.io.source import Source
 
 _KINDS = ("node", "way", "relation")
@@ -26,62 +26,78 @@ _TOO_LARGE = f"has more nodes, members or tags than the limit of {MAX_PARTS:,}"
 
 def collect_xml(source: Source, records: Records) -> None:
     """With expat, since editors and Overpass write what libosmium's stricter parser refuses."""
+    parser, remark = XmlParser(source, "osm"), list[str]()
     record: Record | None = None
     node: dict[str, str] | None = None
-    num_parts = num_strays = 0
+    depth = num_parts = num_strays = 0
 
-    def start(tag: str, attributes: dict[str, str], line: int) -> None:
-        nonlocal record, node, num_parts, num_strays
-        try:
-            # Most of a file is nodes and references to them, so their usual forms take no detour.
-            if tag == "nd" and record and len(attributes) == 1 and num_parts < MAX_PARTS:
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal record, node, depth, num_parts
+        depth += 1
+        # Most of a file is nodes, references to them and tags, so their usual forms take no detour.
+        if tag == "node" and depth == 2 and records.add_plain_node(attributes):
+            record, node, num_parts = None, attributes, 0
+            return
+        if depth == 3 and record and num_parts < MAX_PARTS:
+            if tag == "nd" and len(attributes) == 1 and record.kind == "way":
                 text = attributes.get("ref", "")
-                if text.isdecimal() and len(text) <= MOST_DIGITS and record.kind == "way":
+                if text.isdecimal() and len(text) <= MOST_DIGITS:
                     num_parts += 1
                     record.nodes.append(int(text))
                     return
-            if tag == "node":
-                if not records.add_plain_node(attributes):
-                    version, deleted = _xml_version(attributes)
-                    place, own = None if deleted else _place(attributes), revision(version, deleted)
-                    records.add_node(checked_id(attributes["id"]), own, place)
-                record, node, num_parts = None, attributes, 0
-            elif tag == "tag" and record and num_parts < MAX_PARTS:
+            elif tag == "tag" and "k" in attributes and "v" in attributes:
                 num_parts += 1
                 record.tags[attributes["k"]] = attributes["v"]
-            elif tag in _KINDS:
-                record, num_parts = _xml_record(tag, attributes), 0
-            elif record or node:
-                record = record or _xml_record("node", node or {})
-                # Overpass can give each member of a relation its geometry, which is not needed.
-                num_parts += tag != "nd" or record.kind == "way"
-                if num_parts > MAX_PARTS:
-                    raise source.error(f"{record.kind} {record.id} {_TOO_LARGE}", line)
-                _add_xml_part(records, record, tag, attributes)
-            elif (num_strays := num_strays + 1) > MAX_PARTS:
-                cause = (
-                    f"has more than {MAX_PARTS:,} elements outside its nodes, ways and relations"
-                )
-                raise source.error(cause, line)
-            elif tag in ("bounds", "bound"):
-                _add_bounds(records, attributes)
+                return
+        tag = parser.checked_tag(tag, depth - 1)
+        try:
+            start_other(tag, attributes)
         except FormatError:
             raise
         except KeyError as error:
-            raise source.error(f"<{tag}> has no {error}", line) from None
+            raise source.error(f"<{tag}> has no {error}", parser.line) from None
         except ValueError as error:
-            raise source.error(f"<{tag}> has a bad value: {error!s:.100}", line) from None
+            raise source.error(f"<{tag}> has a bad value: {error!s:.100}", parser.line) from None
 
-    def end(tag: str, text: str) -> None:
-        nonlocal record, node
+    def start_other(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal record, node, num_parts, num_strays
+        if tag == "remark":
+            parser.expat.CharacterDataHandler = remark.append
+        if tag == "node":
+            version, deleted = _xml_version(attributes)
+            place = None if deleted else _place(attributes)
+            records.add_node(checked_id(attributes["id"]), revision(version, deleted), place)
+            record, node, num_parts = None, attributes, 0
+        elif tag in _KINDS:
+            record, num_parts = _xml_record(tag, attributes), 0
+        elif record or node:
+            record = record or _xml_record("node", node or {})
+            # Overpass can give each member of a relation its geometry, which is not needed.
+            num_parts += tag != "nd" or record.kind == "way"
+            if num_parts > MAX_PARTS:
+                raise source.error(f"{record.kind} {record.id} {_TOO_LARGE}", parser.line)
+            _add_xml_part(records, record, tag, attributes)
+        elif (num_strays := num_strays + 1) > MAX_PARTS:
+            cause = f"has more than {MAX_PARTS:,} elements outside its nodes, ways and relations"
+            raise source.error(cause, parser.line)
+        elif tag in ("bounds", "bound"):
+            _add_bounds(records, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal record, node, depth
+        depth -= 1
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
         if tag in _KINDS:
             if record:
                 records.add(record)
             record = node = None
         elif tag == "remark":
-            _check_remark(source, text)
+            parser.expat.CharacterDataHandler = None
+            _check_remark(source, "".join(remark))
+            remark.clear()
 
-    parse_xml(source, "osm", start, end)
+    parser.run(start, end, lambda: depth > 0)
 
 
 def _xml_record(tag: str, attributes: dict[str, str]) -> Record:

@@ -14,14 +14,19 @@ import numpy as np
 from oddpath_solver.arrays import Flags, Ids, Longs, Reals, as_index
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
-from oddpath_solver.traffic.delay import Curves, Loads, set_flow
-from oddpath_solver.traffic.routes import Routes, route_sums
+from oddpath_solver.traffic.delay import Curves, Loads, loaded, set_flow
+from oddpath_solver.traffic.routes import Routes, no_routes, route_sums
 
 _MOST_PASSES = 100
+"""In one round. After so many, new routes gain more than further shifting among the old."""
 _PLAIN_PASSES = 2
+"""Before the first leap. Their moves are not yet a drift, and most rounds need no more."""
 _LEAP = 2.0
+"""A leap is this many times the last pass's change. A longer one is more often undone."""
 _FOCUSED_SWEEPS = 10
+"""Of the pairs with most excess, for each sweep of all. They are few, so these cost little."""
 _FOCUS = 0.5
+"""Those pairs have more than this share of the mean excess."""
 _MOST_STEPS = 40
 """Of one shift. One step nearly always does, and bisection ends the rest within these."""
 
@@ -81,10 +86,8 @@ def _settle(
     Pairs that share a steep link can only trade places on it, a little in each sweep. So each pass
     starts with a leap in the direction of the last, and is undone if that made things worse.
     """
-    flow, pairs = (
-        choices.routes.flow,
-        np.arange(len(choices.routes.first_route) - 1, dtype=np.int32),
-    )
+    flow = choices.routes.flow
+    pairs = focus = np.arange(len(choices.routes.first_route) - 1, dtype=np.int32)
     excess, leap = np.empty(len(pairs)), None
     for done in range(_MOST_PASSES):
         start = flow.copy()
@@ -258,3 +261,9 @@ def _shift(
             break
         low, high = (moved, high) if lead > 0 else (low, moved)
     return moved
+
+
+def warm_up() -> None:
+    """No small instance is slow enough to need a leap."""
+    curves = Curves(*np.ones((4, 1)))
+    _set_routes(no_routes(0), curves, loaded(curves, np.ones(1)), np.empty(0))

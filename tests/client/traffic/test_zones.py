@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
-from oddpath_client import FormatError, Graph, read_graph
+from oddpath_client import FormatError, Graph, Roads, read_graph
 from oddpath_client.formats.filetypes.trips import read_trip_table
+from oddpath_client.graph.roads import RoadForm
 from oddpath_client.places.demand import trips as estimates
 from oddpath_client.places.demand.zones import located
 from oddpath_client.places.finding import Places
@@ -117,3 +118,9 @@ def test_a_sampled_estimate_is_like_the_whole(town, monkeypatch):
     one, other = (estimates.estimated_trips(town).demand for _ in range(2))
     assert len(one.trips) <= 1000 < len(whole.trips) and np.array_equal(one.targets, other.targets)
     assert mean_length(one) == pytest.approx(mean_length(whole), rel=0.03)
+
+
+def test_nobody_lives_at_the_mouth_of_a_tunnel():
+    roads = Roads(streets=[0, 0, 1, 2], road_forms=[0, RoadForm.TUNNEL, 0, 0])
+    graph = Graph([0, 1, 2, 3], [1, 2, 3, 0], directed=True, roads=roads)
+    assert set(estimates.estimated_trips(graph).demand.sources) == {0, 2, 3}

@@ -28,8 +28,8 @@ def frontage(graph: Graph) -> Reals:
     # Both arcs of a two-way street have the same frontage, which counts once.
     low, high = np.minimum(graph.tails, graph.heads), np.maximum(graph.tails, graph.heads)
     edges = np.unique(low.astype(np.int64) * count + high, return_index=True)[1]
-    edges = edges[is_lined[edges]] if is_lined[edges].any() else edges
-    whole = np.minimum(np.bincount(streets[edges], lengths[edges]), _MOST_FRONTAGE)
+    lined = lengths * is_lined if is_lined.any() else lengths
+    whole = np.minimum(np.bincount(streets[edges], lined[edges]), _MOST_FRONTAGE)
     # A vertex inside a street is at an end of two of its edges.
     keys = np.tile(streets[edges].astype(np.int64), 2) * count + np.r_[low[edges], high[edges]]
     keys, times = np.unique(keys, return_counts=True)

@@ -68,7 +68,9 @@ def solve(problem: Problem) -> tuple[float, Assignment, int]:
 
 
 def solve_by_peer(problem: Problem) -> dict[str, np.ndarray]:
-    python = os.environ.get("AEQUILIBRAE_PYTHON") or sys.exit("AEQUILIBRAE_PYTHON is not set.")
+    python = os.environ.get("AEQUILIBRAE_PYTHON")
+    if not python:
+        sys.exit("This benchmark needs AEQUILIBRAE_PYTHON to name a Python with AequilibraE 2.0.")
     graph, demand, links = problem
     columns = {name: each for name, each in vars(links).items() if each is not None}
     with tempfile.TemporaryDirectory() as folder:

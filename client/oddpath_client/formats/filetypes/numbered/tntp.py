@@ -17,12 +17,13 @@ from oddpath_client.formats.tables.cells import TableLayout
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.formats.tables.node_table import read_nodes
 from oddpath_client.formats.tables.rows import read_table
-from oddpath_client.formats.tables.table import Table
+from oddpath_client.formats.tables.table import ABSENT, Table
 from oddpath_client.geo.directions import FORWARD
 
 # The order is fixed, while the spelling in the files varies. After these, the files differ.
 _COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
 _COST = "free_flow_time"
+_NO_TIME = ABSENT | {"inf", "infinity"}
 _COMMENTS = ("~", "<")
 _NET = re.compile(r"net(work)?(?![a-z])(?!.*_net)", re.I)
 _TIME = re.compile(r"time|fft|t_?0|free.?flow$", re.I)
@@ -103,7 +104,8 @@ def _default_weight(edges: Table) -> str:
     column = edges.headings.find("freeflowtime")
     if column is None or not edges.headings.has("length"):
         return _COST
-    if not (unknown := ~np.isfinite(edges.numbers(column, optional=True))).any():
+    texts, codes = edges.distinct(column)
+    if not (unknown := np.array([text.lower() in _NO_TIME for text in texts], bool)[codes]).any():
         return _COST
     edges.warn(
         int(unknown.argmax()),

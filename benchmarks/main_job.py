@@ -91,7 +91,8 @@ def first_diversion(bench: Bench, client: Client, drawn: bool) -> None:
 def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
     def ask(what: str, targets: list[int], at_most: float | None = None) -> None:
         calls = (partial(roads.path, bench.source, target, "odd") for target in targets)
-        for target, odd in zip(targets, bench.compare(what, calls, at_most), strict=True):
+        answers = bench.compare(what, calls, at_most, min(len(targets) // 3 + 1, _BETWEEN_PEER_RUNS))
+        for target, odd in zip(targets, answers, strict=True):
             assert len(odd.edges) % 2 == 1 and len(set(odd.vertices)) == len(odd.vertices)
             assert odd.cost == bench.graph.weights[odd.edges].sum() >= bench.distance[target]
             if len(targets) > 1:
@@ -99,6 +100,7 @@ def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
                 assert min(odd.cost, even.cost) == bench.distance[target]
 
     ask("Odd path, first query after the upload", bench.far_corner[:1])
+    ask("Odd path, corner to corner, the next nine", bench.far_corner[1:10], 0.03)
     ask("Odd path, corner to corner, while landmarks are chosen", bench.far_corner, 0.1)
     ask("Odd path, corner to corner, with landmarks", bench.far_corner, 0.1)
     ask("Odd path, random target", bench.draw(bench.graph.num_vertices), 0.1)

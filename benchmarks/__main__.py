@@ -5,6 +5,7 @@ import sys
 
 RUNS = {
     "plans": ["plans"],
+    "traffic": ["traffic"],
     "main_job": ["main_job"],
     "scan": ["scan"],
     "diversion_roads": ["diversion_roads"],

@@ -155,6 +155,7 @@ def _fill(rng, request, graph, stored):
         "links": {name: rng.choices(_SOUND_REALS[3:7], k=m) for name in ("capacities", "b")},
         "gap": rng.choice([0, 1e-4]),
         "scenarios": [{rng.choice(_MEASURES): site["edges"]} for site in sites[:3]],
+        "existing": {rng.choice(_MEASURES): sites[-1]["edges"]},
         "top": rng.choice([1, 3, 2**31 - 1]),
         "margin": rng.choice([0, 0.1, 0.5]),
         "count": rng.randint(1, 4),

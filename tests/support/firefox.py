@@ -1,4 +1,4 @@
-"""Debian's Firefox, driven through its own Marionette protocol. Playwright needs a patched build."""
+"""Debian's Firefox, driven by its own Marionette protocol. Playwright needs a patched build."""
 
 import json
 import shutil

@@ -27,7 +27,7 @@ _ELSEWHERE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
 _CATCH_THE_MAP = """
 Object.defineProperty(window, "L", { configurable: true, set(value) {
   Object.defineProperty(window, "L", { value });
-  value.Map.addInitHook(function () { window.leafletMap = this; });
+  value.Map.addInitHook(function () { window.leafletMap ??= this; });
 } });
 """
 
@@ -45,6 +45,13 @@ def on(street):
     return _riverton().nearest_point(street).point
 
 
+def marks_for(kind):
+    """Fields that any question about the example town can take, beside its trip."""
+    close = ["{},{}".format(*on("Albert Street"))] if kind == "cells" else ["Mill Bridge"]
+    streets = {"close": close, "protect": ["Castle Street"], "works": ["Gas Lane"]}
+    return streets | {"blocks": ["Albert Street"], "time_limit": 60}
+
+
 @contextmanager
 def chromium():
     from playwright.sync_api import sync_playwright
@@ -59,9 +66,9 @@ def chromium():
 
 
 @contextmanager
-def served(path, client):
+def served(path, client, **files):
     """The address of the map of a file, as `oddpath map` serves it."""
-    session = MapSession(MapFile(read_graph(path), path.name, [str(path)]), client)
+    session = MapSession(MapFile(read_graph(path), path.name, [str(path)], files=files), client)
     with listen(0) as listener, serving(session, listener) as address:
         yield address
 
@@ -163,6 +170,15 @@ class Tab:
     def type(self, box, text):
         self.box(box).fill(text)
         self.page.keyboard.press("Enter")
+        return self.settled()
+
+    def set(self, option, number):
+        self.page.get_by_label(option).fill(str(number))
+        return self.key("Enter")
+
+    def row(self, words):
+        """Click the panel's first row that has these words."""
+        self.page.locator("#answer .row", has_text=words).first.click()
         return self.settled()
 
     def key(self, keys):

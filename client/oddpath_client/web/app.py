@@ -2,6 +2,8 @@
 
 import json
 import weakref
+from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -17,7 +19,7 @@ from starlette.types import ASGIApp
 from oddpath_client.drawing.page import assets
 from oddpath_client.errors import InvalidInputError, OddpathError
 from oddpath_client.questions.schemes.parsing import parse_scheme
-from oddpath_client.web import downloads, guard, schemes
+from oddpath_client.web import downloads, guard
 from oddpath_client.web.advice import error_json
 from oddpath_client.web.session import MapSession
 from oddpath_client.web.streaming import EventStream
@@ -38,6 +40,7 @@ def application(
         Route("/streets", _streets),
         Route("/search", _search),
         Route("/ask", _ask, methods=["POST"]),
+        Route("/compare", _compare, methods=["POST"]),
         Route("/open", _open, methods=["POST"]),
         Route("/answers/{number:int}/{name}", _download),
         Route("/{name:path}", _file),
@@ -93,8 +96,15 @@ def _download(request: Request) -> Response:
 
 
 async def _ask(request: Request) -> Response:
-    session, question = _session(request), await _json(request)
-    stream = EventStream(session, lambda send: session.ask(question, send))
+    return await _streamed(request, _session(request).ask)
+
+
+async def _compare(request: Request) -> Response:
+    return await _streamed(request, _session(request).compare)
+
+
+async def _streamed(request: Request, work: Callable[..., None]) -> Response:
+    stream = EventStream(_session(request), partial(work, await _json(request)))
     request.app.state.streams.add(stream)
     return StreamingResponse(stream.lines(request), media_type="application/x-ndjson")
 
@@ -106,8 +116,8 @@ async def _open(request: Request) -> Response:
         text = (await _body(request)).decode()
     except UnicodeDecodeError:
         raise InvalidInputError(f"{name} is no scheme: it is not UTF-8 text") from None
-    scheme, graph = parse_scheme(text, Path(name)), _session(request).file.graph
-    return JSONResponse(await run_in_threadpool(schemes.for_the_page, scheme, graph))
+    scheme = parse_scheme(text, Path(name))
+    return JSONResponse(await run_in_threadpool(_session(request).opened, scheme))
 
 
 async def _json(request: Request) -> Any:

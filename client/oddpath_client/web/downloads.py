@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from oddpath_client.drawing import write_scene
+from oddpath_client.drawing.scene import Scene
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.web import schemes
@@ -14,6 +15,8 @@ from oddpath_client.web.form import Form
 from oddpath_client.web.views.plans import scene_of
 
 TYPES = {
+    ".pdf": "application/pdf",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".csv": "text/csv",
     ".geojson": "application/geo+json",
     ".png": "image/png",
@@ -22,30 +25,53 @@ TYPES = {
     ".toml": "application/toml",
 }
 
-# These show what the page shows.
-_DRAWN = (".png", ".svg", ".html")
+# Each button's label, and what it gives.
+_OFFERED = {
+    ".pdf": ("Order", "the printed order for a crew"),
+    ".xlsx": ("Excel", "the table as a workbook"),
+    ".csv": ("CSV", "the table"),
+    ".geojson": ("GeoJSON", "the answer for a GIS"),
+    ".png": ("Picture", "a picture of the answer"),
+    ".html": ("Page", "a page that can be mailed"),
+}
+
+COMPARISON_FILES = [
+    {"label": label, "about": f"the comparison {about}", "name": f"comparison{suffix}"}
+    for suffix, label, about in (
+        (".pdf", "PDF", "as a paper"),
+        (".html", "Page", "as a page that can be mailed"),
+        (".xlsx", "Excel", "as a workbook"),
+    )
+]
+
+# These show what the page shows, in its words.
+_DRAWN = (".pdf", ".png", ".svg", ".html")
 
 # Matplotlib keeps its settings in globals, so pictures are drawn one at a time.
 _writing = threading.Lock()
 
 
-def files_of(form: Form, answer: Answer) -> list[dict[str, str]]:
-    """The `label` and `name` of each. An answer that fails has no order that a crew could take."""
-    is_order = hasattr(answer.report, "work_order")
-    labels = {".csv": "Work order" if is_order else "Table"} if answer.found or not is_order else {}
-    labels |= {".geojson": "GeoJSON", ".png": "Picture", ".html": "Page"}
-    return [{"label": label, "name": form.name + suffix} for suffix, label in labels.items()]
+def files_of(form: Form, scene: Scene) -> list[dict[str, str]]:
+    """An answer that fails has nothing that a crew could take for an order."""
+    lacking = (".pdf", ".xlsx", ".csv") if scene.refusal else () if scene.stops else (".pdf",)
+    return [
+        {"label": label, "about": about, "name": form.name + suffix}
+        for suffix, (label, about) in _OFFERED.items()
+        if suffix not in lacking
+    ]
 
 
-def content(form: Form, answer: Answer, suffix: str) -> bytes:
+def content(form: Form | None, answer: Answer, suffix: str) -> bytes:
+    """A comparison has no form."""
     if suffix not in TYPES:
         raise InvalidInputError(f"an answer downloads as one of {', '.join(TYPES)}")
-    if suffix == ".toml":
+    if form is not None and suffix == ".toml":
         return schemes.text_of(form, answer).encode()
     with _writing, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"answer{suffix}")
-        if suffix in _DRAWN:
-            write_scene(replace(scene_of(answer), report=in_labels(answer)), path)
+        if form is not None and suffix in _DRAWN:
+            words = {"report": in_labels(answer), "warnings": [*map(in_labels, answer.warnings)]}
+            write_scene(replace(scene_of(answer), **words), path)
         else:
             answer.write(path)
         return path.read_bytes()

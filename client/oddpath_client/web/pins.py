@@ -26,17 +26,25 @@ class _Pin(NamedTuple):
 
 
 def pins_of(
-    form: Form, canvas: Canvas, places: Places, checkpoints: Sequence[int] = ()
+    form: Form,
+    canvas: Canvas,
+    places: Places,
+    checkpoints: Sequence[int] = (),
+    blocks: Sequence[Sequence[int]] = (),
 ) -> Iterator[dict[str, Any]]:
     """A pin for each place that can be found. The others are the answer's to refuse.
 
     A street with several stretches is pinned at the one among `checkpoints`, if there is one.
+    A street that stands for its block marks all the edges of that one among `blocks`.
     """
     for field, index, text in form.entries():
         with suppress(InvalidInputError):
             # In an answer's graph an end is a vertex, whose name is the position.
             among = Places(canvas.graph) if field in _ENDS else places
             pin = _pin(among, field, text, checkpoints)
+            if field == "blocks":
+                own = (edges for edges in blocks if not set(pin.edges).isdisjoint(edges))
+                pin = pin._replace(edges=next(own, pin.edges))
             yield {
                 "field": field,
                 "index": index,
@@ -78,6 +86,9 @@ def _pin(places: Places, field: str, text: str, checkpoints: Sequence[int]) -> _
         if (edge := places.edge_by_key(text)) is None:
             raise InvalidInputError(f"no legal route uses edge {text!r}")
         return _Pin(places.measure.middle(edge), _label(places, edge), [edge])
+    if field == "blocks" and not (POSITION.fullmatch(text) or places.index.names.is_street(text)):
+        landed = places.street_point(text)
+        return _Pin(landed.point, text, [landed.edge])
     return _street(places, text, field == "via", checkpoints)
 
 

@@ -1,6 +1,7 @@
 """Saving the page's question as a scheme, and opening one."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,17 +12,22 @@ from oddpath_client.graph import Graph
 from oddpath_client.keywords import option_name
 from oddpath_client.places.finding import Places
 from oddpath_client.places.saved import find_again
-from oddpath_client.places.words import as_text
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.schemes import saving
+from oddpath_client.questions.schemes.parsing import parse_scheme
 from oddpath_client.questions.schemes.scheme import Scheme
 from oddpath_client.web.advice import in_labels
-from oddpath_client.web.fields import FIELDS, checked
-from oddpath_client.web.form import Form
+from oddpath_client.web.form import Form, field_value
 from oddpath_client.web.kinds import KINDS, Kind
 
 # The field that each kind of measure goes to.
-_MEASURES = {"barrier": "close_edges", "filter": "close_edges", "checkpoint": "via_edges"}
+_MEASURES = {
+    "barrier": "close_edges",
+    "filter": "close_edges",
+    "checkpoint": "via_edges",
+    "two-way": "two_way_edges",
+    "existing": "works_edges",
+}
 
 # The page sets these for itself, and they change no answer that it shows.
 _OWN_CHOICES = ("top", "snap_to")
@@ -36,23 +42,31 @@ def text_of(form: Form, answer: Answer) -> str:
     return saving.scheme_text(replace(answer, graph=graph), folder_of(graph))
 
 
+def scheme_of(form: Form, answer: Answer, name: str) -> Scheme:
+    """As if it had been saved under that name beside the map, and read again."""
+    path = folder_of(answer.graph) / f"{Path(name).name}{saving.SUFFIX}"
+    return parse_scheme(text_of(form, answer), path)
+
+
 def folder_of(graph: Graph) -> Path:
     return Path(graph.labels.read_with.get("path", "")).parent
 
 
-def for_the_page(scheme: Scheme, graph: Graph) -> dict[str, Any]:
-    """The page's `question` for a scheme, and `warnings` of all that it could not take over."""
+def for_the_page(scheme: Scheme, graph: Graph, files: Mapping[str, Any]) -> dict[str, Any]:
+    """The page's `question` for a scheme, and `warnings` of all that it could not take over.
+
+    `files` are those that the map was started with.
+    """
     kind_name, kind = _kind_of(scheme)
     question: dict[str, Any] = {"kind": kind_name}
     warnings = _differences(scheme, kind, graph)
-    own_names = {keyword: field for field, keyword in kind.keywords.items() if field != "protect"}
     for keyword, value in scheme.options.items():
-        stem = keyword.removesuffix("_edges")
-        field = own_names.get(stem, stem) + keyword.removeprefix(stem)
-        if field in kind.takes:
+        if (field := kind.field(keyword)) is not None:
             question[field] = _value(scheme, field, keyword, value)
-        elif keyword not in (*kind.fixed, *_OWN_CHOICES):
+        elif keyword not in (*kind.fixed, *_OWN_CHOICES) and not _is_given(files, keyword, value):
             warnings.append(f"The map has no use for the scheme's {option_name(keyword)}.")
+    if "blocks" in kind.takes and not question.keys() & {"blocks", "blocks_area"}:
+        question["blocks_all"] = True
     places = Places(graph.for_planning())
     for measure in scheme.measures:
         is_asked = measure.kind == "checkpoint" and kind_name != "check"
@@ -62,7 +76,11 @@ def for_the_page(scheme: Scheme, graph: Graph) -> dict[str, Any]:
     if kind_name == "check" and any(each.kind == "checkpoint" for each in scheme.measures):
         question["via"] = []
     warnings += [f"{each[0].upper()}{each[1:]}." for each in places.warnings]
-    return {"question": question, "warnings": [wording.printable(in_labels(w)) for w in warnings]}
+    return {
+        "name": wording.printable(scheme.path.stem),
+        "question": question,
+        "warnings": [wording.printable(in_labels(each)) for each in warnings],
+    }
 
 
 def _kind_of(scheme: Scheme) -> tuple[str, Kind]:
@@ -70,10 +88,13 @@ def _kind_of(scheme: Scheme) -> tuple[str, Kind]:
 
     def fits(kind: Kind) -> bool:
         fixed = {name: value for name, value in kind.fixed.items() if name not in _OWN_CHOICES}
-        return kind.command == scheme.command and fixed.items() <= scheme.options.items()
+        has_trip = "source" not in kind.needs or scheme.options.keys() & {"source", "source_area"}
+        is_same = kind.command == scheme.command and fixed.items() <= scheme.options.items()
+        return is_same and bool(has_trip)
 
     def share(entry: tuple[str, Kind]) -> int:
-        return len({*entry[1].takes, *entry[1].fixed} - {*_OWN_CHOICES} & scheme.options.keys())
+        kind, keywords = entry[1], scheme.options.keys() - {*_OWN_CHOICES}
+        return sum(each in kind.fixed or kind.field(each) is not None for each in keywords)
 
     if not (fitting := [entry for entry in KINDS.items() if fits(entry[1])]):
         raise InvalidInputError(
@@ -101,20 +122,15 @@ def _plain(value: Any) -> Any:
     return list(value) if isinstance(value, tuple | list) else value
 
 
+def _is_given(files: Mapping[str, Any], keyword: str, value: Any) -> bool:
+    """An opened scheme's folder is unknown, so its files go by their names."""
+    return keyword in files and Path(str(files[keyword])).name == Path(str(value)).name
+
+
 def _value(scheme: Scheme, field: str, keyword: str, value: Any) -> Any:
-    holds = FIELDS[field].holds
     try:
-        if holds == "list":
-            value = [
-                _text(each) for each in (value if isinstance(value, list | tuple) else [value])
-            ]
-        return checked(field, _text(value) if holds == "place" else value)
+        return field_value(field, value)
     except InvalidInputError:
         cause = f"the map can't take this {option_name(keyword)}: it opens no other file, "
         cause += "and takes streets by name or position, and areas as plain polygons"
         raise scheme.locate(cause, "question", keyword) from None
-
-
-def _text(place: Any) -> str:
-    is_one_word = isinstance(place, list | tuple) and len(place) == 1
-    return as_text(place[0] if is_one_word else place)

@@ -5,19 +5,25 @@ import itertools
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from oddpath_client import generate, wording
 from oddpath_client.errors import InvalidInputError, OddpathError
+from oddpath_client.formats.transit import transit_lines
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places, format_position
 from oddpath_client.places.trips import with_streets
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.inquiry import Inquiry, Listener
+from oddpath_client.questions.asking.services import ServicesQuestion
+from oddpath_client.questions.compare import CompareQuestion
 from oddpath_client.questions.schemes.scheme import Scheme
+from oddpath_client.questions.traffic.demand import TrafficQuestion
 from oddpath_client.web import pins, schemes, suggestions, uploads
 from oddpath_client.web.advice import in_labels
 from oddpath_client.web.canvas import Canvas
@@ -25,6 +31,7 @@ from oddpath_client.web.fields import fields_json
 from oddpath_client.web.form import Form, command_line
 from oddpath_client.web.kinds import KINDS
 from oddpath_client.web.views.answer import shown
+from oddpath_client.web.views.comparison import compared
 
 if TYPE_CHECKING:
     from oddpath_client.client import Client
@@ -50,6 +57,8 @@ class MapFile(NamedTuple):
     """The options that price barriers."""
     scheme: Scheme | None = None
     """What the page opens with."""
+    files: Mapping[str, Any] = {}
+    """Fields of questions that the page can't fill, as it opens no file: a trip table, say."""
 
 
 class MapSession:
@@ -58,10 +67,12 @@ class MapSession:
     def __init__(self, file: MapFile, client: "Client") -> None:
         self.file, self.client = file, client
         self.canvas = Canvas(with_streets(file.graph.for_planning()))
-        self._first_scheme = file.scheme and schemes.for_the_page(file.scheme, file.graph)
+        self._first_scheme = file.scheme and self.opened(file.scheme)
+        if file.files:
+            _Files(**file.files).read(file.graph, client)
         self._uploads = uploads.Uploads(client)
         self._lock, self._numbers = threading.Lock(), itertools.count(1)
-        self._answers: OrderedDict[int, tuple[Form, Answer]] = OrderedDict()
+        self._answers: OrderedDict[int, tuple[Form | None, Answer]] = OrderedDict()
 
     def about(self) -> Json:
         """What the page starts from."""
@@ -82,12 +93,23 @@ class MapSession:
                     "several": kind.several,
                 }
                 for name, kind in KINDS.items()
+                if all(map(self._offers, kind.needs))
             },
         }
 
     def _offers(self, field: str) -> bool:
-        """An area means nothing in a layout."""
-        return not self.canvas.is_layout or not field.endswith(("_area", "_radius", "_outside"))
+        """Areas and blocks are picked by position, which means nothing in a layout."""
+        if field in ("keep_bus_routes", "bus_gates"):
+            return self._has_bus_lines
+        is_placed = field == "blocks" or field.endswith(("_area", "_radius", "_outside"))
+        return not (is_placed and self.canvas.is_layout)
+
+    @cached_property
+    def _has_bus_lines(self) -> bool:
+        return "bus_routes" in self.file.files or bool(transit_lines(self.file.graph))
+
+    def opened(self, scheme: Scheme) -> Json:
+        return schemes.for_the_page(scheme, self.file.graph, self.file.files)
 
     def ask(self, given: Any, send: Callable[[Json], None]) -> None:
         """Send the question's pins, each better answer, and the final one."""
@@ -99,14 +121,30 @@ class MapSession:
         inquiry = self._inquiry(form, listener)
         send({"command": command_line(inquiry.question, self._reading(form))})
         answer = inquiry.question.put(inquiry)
+        send({"answer": shown(form, answer, self.canvas) | {"number": self._keep(form, answer)}})
+        self._uploads.forget()
+
+    def compare(self, given: Any, send: Callable[[Json], None]) -> None:
+        """Send the comparison of two questions, which are given under their names."""
+        if not isinstance(given, dict) or len(given) != 2:
+            raise InvalidInputError("a comparison takes two questions, by their names")
+        saved = []
+        for name, question in given.items():
+            inquiry = self._inquiry(form := Form.from_json(question), Listener())
+            saved.append(schemes.scheme_of(form, inquiry.question.put(inquiry), name))
+        comparing = CompareQuestion(saved, **self.file.files)
+        answer = comparing.put(_MapInquiry(self, comparing, self.file.graph))
+        send({"answer": compared(answer, self.canvas) | {"number": self._keep(None, answer)}})
+        self._uploads.forget()
+
+    def _keep(self, form: Form | None, answer: Answer) -> int:
         with self._lock:
             self._answers[number := next(self._numbers)] = form, answer
             while len(self._answers) > _ANSWERS_KEPT:
                 self._answers.popitem(last=False)
-        send({"answer": shown(form, answer, self.canvas) | {"number": number}})
-        self._uploads.forget()
+        return number
 
-    def kept(self, number: int) -> tuple[Form, Answer]:
+    def kept(self, number: int) -> tuple[Form | None, Answer]:
         """A final answer, for its downloads."""
         if (found := self._answers.get(number)) is None:
             raise InvalidInputError("that answer is no longer kept")
@@ -146,7 +184,7 @@ class MapSession:
         if self.canvas.is_layout:
             drawn = self.canvas.graph if form.kind.is_about_streets else self.canvas.drawn(asked_of)
             form = pins.with_names_for_positions(form, drawn)
-        inquiry = _MapInquiry(self, form.question(), graph, listener)
+        inquiry = _MapInquiry(self, form.question(**self.file.files), graph, listener)
         inquiry.use(asked_of)
         return inquiry
 
@@ -157,6 +195,16 @@ class MapSession:
         if form.kind.whole_streets and self.file.graph.directed:
             return [*(word for word in words if word != "--directed"), "--undirected"]
         return words
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Files(TrafficQuestion, ServicesQuestion):
+    def read(self, graph: Graph, client: "Client") -> None:
+        """A wrong file is better heard of in the terminal than after the first click."""
+        self.check_traffic(estimates=True)
+        inquiry = Inquiry(self, graph, lambda: client)
+        self.services(inquiry)
+        self.traffic(inquiry)
 
 
 class _MapInquiry(Inquiry):

@@ -10,7 +10,7 @@ import pytest
 from oddpath_client.cli.app import run
 from oddpath_client.web.kinds import KINDS
 from tests.support.commands import EXAMPLES
-from tests.support.pages import ask, fetch, on, served
+from tests.support.pages import ask, fetch, marks_for, on, served
 
 TRIP = {"source": "Station", "target": "Hospital"}
 DEMO = TRIP | {"via": ["Toll Bridge"]}
@@ -82,9 +82,10 @@ def test_a_route_against_a_one_way_street_says_so(address):
 def test_a_leak_is_called_legal_only_if_the_route_that_is_drawn_is(address, left_open):
     close = sorted({"Dock Bridge", "Iron Bridge", "Mill Bridge", "Old Ford"} - {left_open})
     panel = answer_to(address, kind="check", close=close, **DEMO)["panel"]
-    leak = panel["sections"][0]
-    assert left_open in leak["sentences"][0] and "two sides" not in json.dumps(panel["sections"])
-    assert ("legal route" in panel["remarks"][0]) == (not leak["alarms"])
+    words = json.dumps(panel["blocks"])
+    assert left_open in words and "two sides" not in words
+    assert ("even by a legal route" in words) != bool(re.search("It (goes|takes)", words))
+    assert ("even by a legal route" in words) == (left_open == "Mill Bridge")
 
 
 @pytest.mark.parametrize(
@@ -96,6 +97,10 @@ def test_a_leak_is_called_legal_only_if_the_route_that_is_drawn_is(address, left
         TRIP | {"kind": "through", "via": ["North Quay"]},
         DEMO | {"kind": "check", "close": ["Larch Close"]},
         DEMO | {"kind": "odd"},
+        DEMO | {"alternatives": 2, "max_barriers": 3},
+        {"kind": "detour", "close": ["Dock Bridge"], "lowest_class": "primary"},
+        {"kind": "filters", "blocks_all": True, "max_barriers": 1},
+        {"kind": "cells", "blocks_all": True, "close": ["Toll Bridge"]},
         {"source_area": "POLYGON((0 0,0 1,1 1,0 0))", "source_radius": 50, "target": "Hospital"},
     ],
 )
@@ -103,7 +108,9 @@ def test_advice_names_only_what_the_page_has(address, question):
     events = ask(address, **question)
     answer = events.get("answer", {})
     words = json.dumps([events.get("error"), *map(answer.get, ("panel", "notes", "warnings"))])
-    assert len(words) > 50 and not re.search(r"`|--[a-z]|(via|close)[- ]edge", words)
+    assert len(words) > 50 and not re.search(
+        r"`|(?<!oddpath map )--[a-z]|(via|close)[- ]edge", words
+    )
 
 
 @pytest.mark.parametrize("kind", ["path", "through", "odd", "disjoint", "sites"])
@@ -116,8 +123,7 @@ def test_a_headline_has_the_names_that_were_asked(address, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_saved_scheme_opens_as_the_same_question(address, kind, tmp_path, monkeypatch):
     monkeypatch.setitem(KINDS["sites"].fixed, "top", 3)
-    marked = {"close": ["Mill Bridge"], "protect": ["Castle Street"], "time_limit": 60}
-    saved = answer_to(address, kind=kind, **DEMO | marked)
+    saved = answer_to(address, kind=kind, **DEMO | marks_for(kind))
     text = fetch(address, f"answers/{saved['number']}/scheme.toml")[1]
     opened = json.loads(fetch(address, "open?name=scheme.toml", text)[1])
     assert opened["warnings"] == []

@@ -4,7 +4,6 @@ import base64
 import json
 import re
 import shlex
-import signal
 import socket
 import subprocess
 import threading
@@ -24,8 +23,9 @@ from oddpath_client.web import streaming, uploads
 from oddpath_client.web.kinds import KINDS
 from oddpath_client.web.session import MapSession
 from tests.support.commands import EXAMPLES
-from tests.support.pages import ask, fetch, sent, served
+from tests.support.pages import ask, fetch, marks_for, sent, served
 from tests.support.servers import command, environment, shared_server
+from tests.support.systems import send_signal
 
 TRIP = {"source": "-3.2170,52.4463", "target": "Hospital", "via": ["-3.2099,52.4502"]}
 
@@ -43,8 +43,7 @@ def assert_the_command_agrees(events, capsys):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_question_s_command_line_prints_the_page_s_answer(address, kind, capsys, monkeypatch):
     monkeypatch.setitem(KINDS["sites"].fixed, "top", 3)
-    marked = {"close": ["Mill Bridge"], "protect": ["Castle Street"], "time_limit": 60}
-    assert_the_command_agrees(ask(address, kind=kind, **TRIP | marked), capsys)
+    assert_the_command_agrees(ask(address, kind=kind, **TRIP | marks_for(kind)), capsys)
 
 
 def test_a_click_on_a_layout_becomes_a_name_for_the_command_line(embedded, tmp_path, capsys):
@@ -148,7 +147,7 @@ def test_the_command_prints_its_address_serves_it_and_tidies_a_shared_server(tmp
             assert urlsplit(address).hostname == "127.0.0.1"
             events = ask(address, kind="path", source="0.5,0", target="6,4")
         finally:
-            map_.send_signal(signal.SIGINT)
+            send_signal(map_)
     assert map_.returncode == 0
     assert "--weight unit" in events["command"] and "9.5" in events["answer"]["panel"]["summary"]
     with Client(server) as client:

@@ -92,7 +92,7 @@ def test_each_site_s_marker_gives_its_own_plan_however_far_off(tab, address):
     streets = tab.page.locator("#answer .rows button > span:last-child").all_inner_texts()
     for rank in (1, 3):
         tab.page.locator(".marker-site", has_text=str(rank)).locator(".symbol").click()
-        assert streets[rank - 1].splitlines()[0] in tab.settled().text("#answer details")
+        assert streets[rank - 1].startswith(tab.settled().box("Checkpoint").input_value() + ",")
         tab.press("Undo")
     tab.zoom(3).press("Destination area")
     marker = tab.page.locator(".marker-site").first.bounding_box()

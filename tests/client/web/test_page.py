@@ -20,7 +20,6 @@ from tests.support.calls import hard_diversion
 from tests.support.commands import EXAMPLES
 from tests.support.pages import DEMO, PATIENCE, ask, on, served
 
-MARKET = [(-3.2125, 52.4535), (-3.2075, 52.4535), (-3.2075, 52.4518), (-3.2125, 52.4518)]
 HOSTILE = "</script><img src=x onerror=alert(1)>{{title}}"
 
 
@@ -35,10 +34,12 @@ def test_from_three_clicks_to_a_plan_and_its_work_order(tab, address, tmp_path):
     assert tab.rows == planned and tab.count(".marker-barrier") == 4
     assert tab.count(".line-route") == tab.count(".line-route_back") == 1
     assert "Cost 4 · lower bound 4" in tab.text(".bound")
-    with tab.download("Work order", tmp_path).open(encoding="utf-8-sig") as file:
+    with tab.download("CSV", tmp_path).open(encoding="utf-8-sig") as file:
         assert sorted(row["street"] for row in csv.DictReader(file)) == planned
     features = json.loads(tab.download("GeoJSON", tmp_path).read_text())["features"]
     assert sum(each["properties"]["role"] == "barrier" for each in features) == 4
+    assert tab.download("Order", tmp_path).read_bytes().startswith(b"%PDF")
+    assert "© OpenStreetMap" in tab.text(".leaflet-control-attribution")
     assert tab.download("Picture", tmp_path).read_bytes().startswith(b"\x89PNG")
 
     tab.drag(".marker-checkpoint", on("Mill Bridge"))
@@ -64,21 +65,20 @@ def test_a_plan_is_shown_while_the_search_goes_on_and_a_new_question_replaces_it
         tab.page.goto(f"{address}#from=8,8&to=32,8&via=20.3,32&time-limit=3600")
         tab.page.wait_for_selector("[data-state=improving] .marker-barrier", timeout=PATIENCE)
         assert "than the best possible" in tab.text("h2") and "lower bound" in tab.text(".bound")
-        assert tab.page.get_by_role("button", name="Work order").is_disabled()
+        assert tab.page.get_by_role("button", name="Order").is_disabled()
         assert tab.choose("path").count(".line-route") == 1 and not tab.count(".marker-barrier")
 
 
 def test_barriers_are_edited_by_hand_and_a_leak_is_shown(tab, address):
     tab.open(address + DEMO).press("Close").click(on("Mill Bridge"))
     assert tab.text("h2") == "The plan does not hold: 3 barriers."
-    assert tab.count(".line-leak") == 1 and "→ Mill Bridge →" in tab.text("#answer")
+    assert tab.count(".line-leak") == 1 and "Mill Bridge, " in tab.text("#answer .list")
+    assert not tab.page.get_by_role("button", name="Order").count()
     assert tab.text("#command").startswith("oddpath check ")
     tab.click(on("Mill Bridge"))
     assert tab.text("h2") == "The plan holds: 4 barriers." and not tab.count(".line-leak")
     tab.click(on("Larch Close"))
-    assert tab.count(".marker-stranded_junction") == 1 and "1 junction is cut" in tab.text(
-        "#answer"
-    )
+    assert tab.count(".marker-stranded_junction") == 1 and "cut off" in tab.text("#answer")
     assert tab.choose("disjoint").count(".line-path") > 1
 
 
@@ -90,7 +90,7 @@ def test_the_base_map_comes_from_the_tile_server_once_it_is_switched_on(tab, emb
             assert not requests
             tab.page.get_by_label("Base map").check()
             tab.page.wait_for_selector(".leaflet-tile-loaded")
-            assert "OpenStreetMap contributors" in tab.text(".leaflet-control-attribution")
+            assert tab.text(".leaflet-control-attribution a") == "OpenStreetMap"
             tab.page.wait_for_selector(".leaflet-tile:not(.leaflet-tile-loaded)", state="detached")
             tab.page.get_by_label("Base map").uncheck()
             assert not tab.count(".leaflet-tile")
@@ -120,20 +120,6 @@ def tile_server():
             yield f"http://127.0.0.1:{server.server_port}", requests
         finally:
             server.shutdown()
-
-
-def test_a_cordon_leads_through_its_steps(tab, address):
-    tab.open(address + "#to=Hospital").job("Cordon")
-    assert "corners of the area" in tab.text(".steps") and not tab.box("Destination").count()
-    for corner in [*MARKET, MARKET[0]]:
-        tab.click(corner)
-    assert tab.count(".marker-corner") == 4 and "--to-outside 250" in tab.text("#command")
-    assert "gate" in tab.text("#hint") and tab.count(".marker-site")
-    tab.page.get_by_label("Room for the barriers").fill("150")
-    tab.key("Enter").page.locator("#answer .rows button").first.click()
-    assert tab.settled().text("h2").startswith("Put up") and tab.box("Gate").input_value()
-    assert "--to-outside 150" in tab.text("#command")
-    assert tab.job("Checkpoint").box("Destination").input_value() == "Hospital"
 
 
 def test_a_scheme_is_saved_and_opened(tab, address, tmp_path):
@@ -230,7 +216,7 @@ def test_names_stay_text_on_the_page_and_in_a_saved_one(tab, embedded, tmp_path)
 
 def assert_tooltips_are_text(tab):
     x, y = on("Mill Bridge")
-    tab.page.mouse.move(*tab.pixel(x, y + 0.0004))
+    tab.page.mouse.move(*tab.pixel(x, y - 0.0002))
     assert HOSTILE in tab.text(".street-name")
     tab.page.locator(".marker-barrier").first.hover()
     assert HOSTILE in tab.text(".leaflet-tooltip:not(.street-name)")

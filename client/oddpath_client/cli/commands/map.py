@@ -22,6 +22,13 @@ if TYPE_CHECKING:
     from oddpath_client.graph import Graph
     from oddpath_client.web.session import MapFile
 
+# The fields of questions that the page takes from the command line, as it opens no file.
+_FILES = ("trips", "zones", "trips_matrix", "hours", "bus_routes")
+
+
+def _option(name: str) -> Any:
+    return Option(**options.FLAGS[name])
+
 
 def map(
     input: Input,
@@ -34,6 +41,11 @@ def map(
     no_browser: Annotated[
         bool, Option("--no-browser", help="Only print the address, and open no browser.")
     ] = False,
+    trips: Annotated[Path | None, _option("trips")] = None,
+    zones: Annotated[Path | None, _option("zones")] = None,
+    trips_matrix: Annotated[str | None, _option("trips_matrix")] = None,
+    hours: Annotated[float | None, _option("hours")] = None,
+    bus_routes: Annotated[Path | None, _option("bus_routes")] = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Open an interactive map: click two places and a checkpoint, and see the plan.
@@ -57,7 +69,11 @@ def map(
             # A wrong address or token is better heard of here than after the first click.
             client.upload(graph.for_planning())
         progress.stage("Drawing the network")
-        session = MapSession(_map_file(input, costs, graph), client)
+        given = zip(_FILES, (trips, zones, trips_matrix, hours, bus_routes), strict=True)
+        saved = {} if input.scheme is None else input.scheme.options
+        files = {name: saved.get(name) if value is None else value for name, value in given}
+        files = {name: value for name, value in files.items() if value is not None}
+        session = MapSession(_map_file(input, costs, graph)._replace(files=files), client)
         stack.callback(session.forget_graphs)
         address = stack.enter_context(serving(session, listener))
         progress.pause()

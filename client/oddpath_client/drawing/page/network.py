@@ -10,7 +10,7 @@ from oddpath_client import wording
 from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Geometry, Scene
 from oddpath_client.geo.edge_lines import Ids, Points
-from oddpath_client.graph import Access, Graph, RoadForm, Shapes
+from oddpath_client.graph import Access, Graph, RoadClass, RoadForm, Shapes
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.places.gazetteer import names_in
 
@@ -36,8 +36,6 @@ _LEAST_SPACING = 5e-4
 
 # The low bits of a line's style say how it is drawn. static/js/lines.js has the same numbers.
 _MINOR, _MIDDLING, _MAJOR, _PASSABLE, _ONE_WAY, _TUNNEL = 0, 1, 2, 3, 4, 8
-_CLASSES = dict.fromkeys(("motorway", "trunk", "primary"), _MAJOR)
-_CLASSES |= dict.fromkeys(("secondary", "tertiary"), _MIDDLING)
 
 # Labels are placed in this order. Other landmarks come last, and show only close up.
 _LABEL_RANKS = {"city": 0, "town": 0, "village": 1, "suburb": 1, "hospital": 2, "station": 2}
@@ -136,11 +134,11 @@ class NetworkDrawing:
 
 def _drawn_edges(graph: Graph) -> tuple[Ids, NDArray[np.uint8]]:
     """The edges to draw, and their styles."""
-    ids, access, classes = np.arange(graph.num_edges), graph.roads.access, graph.labels.edge_classes
-    passable = access == Access.PASSABLE if len(access) else np.zeros(len(ids), bool)
+    ids, classes = np.arange(graph.num_edges), graph.road_column("road_classes")
+    passable = graph.road_column("access") == Access.PASSABLE
     styles = np.full(len(ids), _MINOR, np.uint8)
-    if classes is not None:
-        styles[:] = [_CLASSES.get(each, _MINOR) for each in classes]
+    styles[(classes > 0) & (classes <= RoadClass.TERTIARY)] = _MIDDLING
+    styles[(classes > 0) & (classes <= RoadClass.PRIMARY)] = _MAJOR
     styles[passable] = _PASSABLE
     styles[graph.road_column("road_forms") & RoadForm.TUNNEL > 0] |= _TUNNEL
     if not graph.directed:

@@ -1,10 +1,12 @@
-"""Answers as the page shows them: a module for each kind of report that has more than its text.
+"""Answers as the page shows them. Any report has a panel and an overlay, and some have a view.
 
 A view has these, all optional:
 
-- `sections` of the panel, each with a `title`, a `table`, `sentences`, `alarms` and `rows`;
-- `actions`, which are buttons with a `label` and the `changes` that they make to the question;
+- `sites`, which are numbered on the map: each has its `parts`, and the `changes` to the question
+  that choose it. The first few are rows of the panel;
+- `actions`, which are buttons with a `label` and their `changes`;
 - `adoption`, the changes that make the answer's measures the user's own, to edit by hand;
-- `measures`, which lists those by their tool, each with its edge's `key` and its street's `parts`;
-- `sites` of a heat map, each with its `parts` and the `changes` that choose it.
+- `measures`, which lists those by their tool, each with its edge's `key` and its street's `parts`.
+
+An answer with closures also gets `trial`: the changes that ask about just those, with no search.
 """

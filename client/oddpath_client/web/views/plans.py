@@ -1,22 +1,22 @@
 """A plan or a check, and the heat map of sites."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from oddpath_client import wording
 from oddpath_client.drawing.scene import Layer, Scene
-from oddpath_client.graph import Graph
-from oddpath_client.places.streets import located
-from oddpath_client.plans import Impact, Plan
+from oddpath_client.plans import Plan
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.reports import impact
-from oddpath_client.reports.barriers import Spots
 from oddpath_client.reports.plan import PlanReport
+from oddpath_client.reports.plans.advice import Advice, size
 from oddpath_client.reports.sites import SitesReport
-from oddpath_client.results import Route, Status
+from oddpath_client.reports.spots import Spots
+from oddpath_client.results import Status
+from oddpath_client.web.form import field_value
+from oddpath_client.web.kinds import KINDS
 
 Json = dict[str, Any]
 LinesOf = Callable[[Iterable[int]], list[Any]]
@@ -26,108 +26,96 @@ SITES_LISTED = 5
 
 
 def plan_view(report: PlanReport, lines_of: LinesOf) -> Json:
-    barriers = report.barriers
-    keys, parts = list(map(str, barriers.ids)), [lines_of([edge]) for edge in barriers.edges]
-    rows = [
-        {"role": "barrier", "text": str(at + 1), "title": title, "detail": located(crossing)}
-        | {"parts": parts[at]}
-        for at, (title, crossing) in enumerate(
-            zip(barriers.names, barriers.cross_streets, strict=True)
-        )
-    ]
-    view: Json = {"sections": list(_consequences(report)), "actions": list(_actions(report))}
-    if rows:
-        view["sections"].append({"title": "Barriers", "rows": rows})
+    view: Json = {"sites": _remedies(report.remedies, lines_of)}
     if report.found and not report.checked:
-        view["adoption"] = {"close": [], "close_edges": keys} | _chosen_checkpoints(report)
-        view["measures"] = {
-            "close": [{"key": k, "parts": p} for k, p in zip(keys, parts, strict=True)]
-        }
+        view |= _as_own(report, lines_of)
+        others = (PlanReport(report.trip, each) for each in report.plan.alternatives)
+        view["actions"] = [
+            {
+                "label": f"Check plan {number}",
+                "changes": _as_own(other, lines_of)["adoption"] | {"kind": "check"},
+            }
+            for number, other in enumerate(others, 2)
+        ]
     return view
 
 
-def _chosen_checkpoints(report: PlanReport) -> Json:
-    """Where the plan chose among stretches, a check of it must not choose again."""
-    if len(report.checkpoints) == len(report.trip.checkpoints):
-        return {}
-    return {"via": [], "via_edges": list(map(str, report.checkpoints.ids))}
+def own_measures(lines_of: LinesOf, **by_tool: Spots) -> Json:
+    """The `adoption` and the `measures` of a view."""
+    adoption: Json = {"two_way": [], "two_way_edges": []}
+    measures = {}
+    for tool, spots in by_tool.items():
+        keys = list(map(str, spots.ids))
+        adoption |= {tool: [], f"{tool}_edges": keys}
+        pairs = zip(keys, spots.edges, strict=True)
+        measures[tool] = [{"key": key, "parts": lines_of([edge])} for key, edge in pairs]
+    return {"adoption": adoption, "measures": measures}
 
 
-def _actions(report: PlanReport) -> Iterator[Json]:
-    if report.plan.with_stranding is not None:
-        yield {"label": "Allow junctions to be cut off", "changes": {"allow_stranding": True}}
+def _as_own(report: PlanReport, lines_of: LinesOf) -> Json:
+    """Where the plan chose its checkpoints, a check of it must not choose again."""
+    view = own_measures(lines_of, close=report.barriers)
+    if len(report.checkpoints) != len(report.trip.checkpoints):
+        view["adoption"] |= {"via": [], "via_edges": list(map(str, report.checkpoints.ids))}
+    return view
 
 
-def _consequences(report: PlanReport) -> Iterator[Json]:
-    graph, plan = report.trip.graph, report.plan
-    if plan.leak is not None and plan.leak.cost is not None:
-        steps = " → ".join(impact.steps_of(graph, plan.leak))
-        yield {
-            "title": "The way round the checkpoints",
-            "sentences": [steps],
-            "alarms": report.offences,
+def _remedies(remedies: Sequence[Advice], lines_of: LinesOf) -> list[Json]:
+    def changes(advice: Advice) -> Json:
+        fields = ((KINDS["plan"].field(name), value) for name, value in advice.changes.items())
+        return {field: field_value(field, value) for field, value in fields if field}
+
+    return [
+        {
+            "text": str(number),
+            "title": each.words,
+            "words": "Take this plan",
+            "parts": lines_of(each.added),
+            "changes": _checkpoints(each) | changes(each),
+            "isListed": True,
         }
-    # With a leak there are no two sides to have detours between.
-    elif plan.impact is not None:
-        yield _detours(graph, plan.impact, len(plan.stranded))
-
-
-def _detours(graph: Graph, found: Impact, num_stranded: int) -> Json:
-    def length(route: Route) -> str:
-        return "no route" if route.cost is None else impact.amount(graph, route.cost)
-
-    trips = {
-        "There": (found.there_before, found.there_after),
-        "Back": (found.back_before, found.back_after),
-    }
-    table = [["", "Before", "After", "Detour"]] + [
-        [way, length(before), length(after), impact.change(graph, before, after)]
-        for way, (before, after) in trips.items()
+        for number, each in enumerate(remedies, 1)
     ]
-    said, alarms = [], []
-    if (detours := found.detours).num_trips:
-        typical, worst = (impact.amount(graph, each) for each in (detours.typical, detours.worst))
-        said.append(
-            f"Between the two sides, the typical detour is {typical} and the worst {worst}."
-        )
-    if num_stranded:
-        alarms.append(f"{wording.counted(num_stranded, 'junction is', 'junctions are')} cut off.")
-    else:
-        said.append("Nobody is cut off.")
-    if streets := impact.stranded_streets(graph, found):
-        alarms.append(f"Losing access: {', '.join(streets)}.")
-    return {"table": table, "sentences": [" ".join(said)], "alarms": alarms}
+
+
+def _checkpoints(advice: Advice) -> Json:
+    """A heat map's remedy must not keep the checkpoints that the page holds for a plan."""
+    fields = ("via", "via_edges", "checkpoints")
+    return {"kind": "plan"} | {k: field_value(k, getattr(advice.question, k)) for k in fields}
 
 
 def sites_view(report: SitesReport, lines_of: LinesOf) -> Json:
     ranked = (plan for plan in report.plans if plan.holds)
     sites = [_site(report, plan, rank, lines_of) for rank, plan in enumerate(ranked, 1)]
-    return {"sections": [{"rows": sites[:SITES_LISTED]}], "sites": sites}
+    return {"sites": sites or _remedies(report.remedies, lines_of)}
 
 
 def _site(report: SitesReport, plan: Plan, rank: int, lines_of: LinesOf) -> Json:
     graph, spots, found = report.trip.graph, PlanReport(report.trip, plan).checkpoints, plan.impact
-    needs = wording.counted(len(plan.edges), "barrier")
-    if len(graph.roads.closure_costs):
-        needs += f" at a cost of {wording.number(plan.cost or 0)}"
-    if plan.status is not Status.OPTIMAL:
-        needs += " or fewer"
+    needs = size(graph, plan) + " or fewer" * (plan.status is not Status.OPTIMAL)
     if found is not None:
         needs += f" · detour: {impact.change(graph, found.there_before, found.there_after)}"
+    crossing = (name for pair in spots.cross_streets for name in pair)
+    near = [name for name in crossing if any(map(str.isalpha, name)) and name not in spots.names]
+    title = ", with ".join(dict.fromkeys(spots.names))
+    title += ", with its other carriageway" * (len(set(spots.names)) < len(spots))
+    keys = list(map(str, spots.ids))
     return {
-        "role": "site",
         "text": str(rank),
-        "title": ", with ".join(spots.descriptions),
+        "title": title + (f", near {near[0]}" if near else ""),
         "detail": needs,
+        "words": "Plan for this site",
         "parts": lines_of(spots.edges),
-        "changes": {"kind": "plan", "via": [], "via_edges": list(map(str, spots.ids))},
+        "changes": {"kind": "plan", "via": [], "via_edges": keys, "checkpoints": None},
+        "isListed": rank <= SITES_LISTED,
     }
 
 
 def scene_of(answer: Answer) -> Scene:
     """What the page draws, which for a ranking is more than a command does."""
     report = answer.report
-    return _heat_scene(report) if isinstance(report, SitesReport) else report.scene()
+    is_ranking = isinstance(report, SitesReport) and report.found
+    return _heat_scene(report) if is_ranking else report.scene()
 
 
 def _heat_scene(report: SitesReport) -> Scene:
@@ -149,5 +137,4 @@ def _heat_scene(report: SitesReport) -> Scene:
     spots = Spots(trip.places, trip.graph, [edge for _, edge in best])
     numbered = spots.layer("site", "Site, by rank", rank=[rank for rank, _ in best])
     others = [layer for layer in scene.layers if layer.role != "site"]
-    subtitle = "The best sites are numbered." if ranked else ""
-    return replace(scene, subtitle=subtitle, layers=[*others, heat, numbered])
+    return replace(scene, subtitle="The best sites are numbered.", layers=[*others, heat, numbered])

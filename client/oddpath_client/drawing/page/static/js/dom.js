@@ -29,11 +29,12 @@ export function table([heading, ...rows]) {
   return element(
     "table",
     {},
-    element(
-      "tr",
-      {},
-      heading.map((text) => cell(text, true)),
-    ),
+    heading.length &&
+      element(
+        "tr",
+        {},
+        heading.map((text) => cell(text, true)),
+      ),
     rows.map((row) =>
       element(
         "tr",

@@ -9,8 +9,8 @@ const LOOKS = [
   { kind: "tunnel", width: 1, least: 0.7, far: "#c3c6ca", edge: "#8e959e", ...BORE },
   { kind: PASSABLE, width: 0.4, least: 0.5, far: "#cfccc4", edge: "#b5b1a8", dashes: [4, 3] },
   { kind: MINOR, width: 1, least: 0.7, far: "#8e959e", edge: "#adb1b6", fill: "#ffffff" },
-  { kind: MIDDLING, width: 1.2, least: 1.1, far: "#7d8690", edge: "#9da2a9", fill: "#ffffff" },
-  { kind: MAJOR, width: 1.45, least: 1.6, far: "#68727e", edge: "#a09a85", fill: "#fdf6dc" },
+  { kind: MIDDLING, width: 1.2, least: 1.1, far: "#7d8690", edge: "#a5a296", fill: "#fefadf" },
+  { kind: MAJOR, width: 1.45, least: 1.6, far: "#68727e", edge: "#a09a85", fill: "#fbeebb" },
 ];
 
 // Streets get two edges once a typical one is this many pixels long.

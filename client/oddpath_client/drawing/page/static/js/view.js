@@ -4,7 +4,7 @@ import { along, lengthOf } from "./arrows.js";
 import { element } from "./dom.js";
 import { Hover } from "./hover.js";
 import { Labels } from "./labels.js";
-import { PASSABLE } from "./lines.js";
+import { MAJOR, MIDDLING, PASSABLE } from "./lines.js";
 import { Streets } from "./streets.js";
 
 // Zooming stops when a typical street is this many pixels long.
@@ -97,6 +97,8 @@ export class View {
     const remarks = [isOneWay && "one-way", lines.isTunnel(line) && "in a tunnel"].filter(Boolean);
     return {
       isOneWay,
+      isMain: [MIDDLING, MAJOR].includes(lines.kind(line)),
+      isPassable,
       title: lines.name(line) || (isPassable ? "Unnamed way" : "Unnamed street"),
       remark: isPassable ? "passable, but no legal route" : remarks.join(", "),
       parts: [points.map((each) => map.unproject(each, 0))],

@@ -39,9 +39,18 @@ export async function open(file) {
 }
 
 /** Yields each event about a question. Aborting `signal` cancels it on the server. */
-export async function* ask(question, signal) {
+export function ask(question, signal) {
+  return events("ask", question, signal);
+}
+
+/** The same for two questions, under their names. */
+export function compare(questions, signal) {
+  return events("compare", questions, signal);
+}
+
+async function* events(address, question, signal) {
   const headers = { "Content-Type": "application/json" };
-  const response = await call("ask", {
+  const response = await call(address, {
     method: "POST",
     headers,
     body: JSON.stringify(question),

@@ -2,7 +2,7 @@
 
 import { marker } from "../markers.js";
 
-const COLOURS = { source_area: "#00875f", target_area: "#5b2a86" };
+const COLOURS = { source_area: "#00875f", target_area: "#5b2a86", blocks_area: "#00875f" };
 // A click this many pixels from the first or last corner ends the drawing.
 const REACH = 12;
 

@@ -4,47 +4,41 @@ import { byId, element, fill } from "../dom.js";
 import { download } from "./api.js";
 import { tell } from "./notice.js";
 
-export function save(blob, name) {
-  const href = URL.createObjectURL(blob);
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+/** Says whether it worked. If not, `fail` gets the message. */
+export async function save(number, name, fail) {
+  try {
+    const href = URL.createObjectURL(await download(number, name));
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    return true;
+  } catch (error) {
+    fail(error.message);
+    return false;
+  }
+}
+
+export function downloadButton(number, { label, about, name }, fail) {
+  const button = element("button", { title: `Download ${about}: ${name}` }, label);
+  button.onclick = async () => {
+    button.ariaBusy = true;
+    await save(number, name, fail);
+    button.ariaBusy = false;
+  };
+  return button;
 }
 
 export class Downloads {
   constructor(askAgain) {
-    this.askAgain = askAgain;
+    // After a failure the answer stays, and can be asked for again.
+    this.fail = (message) => tell(message, { label: "Ask again", onclick: askAgain });
     byId("copy").onclick = () => this.copy();
   }
 
   /** The buttons work once an answer is final, which is when it has a `number`. */
   offer(answer) {
-    if (answer)
-      fill(
-        byId("downloads"),
-        answer.files.map((file) => this.button(answer, file)),
-      );
-    for (const button of byId("downloads").children) button.disabled = !answer?.number;
-  }
-
-  button({ number }, { label, name }) {
-    const button = element("button", { title: `Download ${name}` }, label);
-    button.onclick = async () => {
-      button.ariaBusy = true;
-      await this.fetch(number, name);
-      button.ariaBusy = false;
-    };
-    return button;
-  }
-
-  /** Says whether it worked. If not, the answer stays, and can be asked for again. */
-  async fetch(number, name) {
-    try {
-      save(await download(number, name), name);
-      return true;
-    } catch (error) {
-      tell(error.message, { label: "Ask again", onclick: this.askAgain });
-      return false;
-    }
+    const button = (file) => downloadButton(answer.number, file, this.fail);
+    if (answer) fill(byId("downloads"), answer.files.map(button));
+    for (const each of byId("downloads").children) each.disabled = !answer?.number;
   }
 
   showCommand(command) {

@@ -1,7 +1,7 @@
 // What a tool does to a street. An edit has the `words` for it, and the `changes` that it makes to
 // the question, or else `isRefused`. The pointer shows an edit before a click makes it.
 
-import { titleOf } from "./tools.js";
+import { roleOf, titleOf } from "./tools.js";
 
 const refused = (words) => ({ words, isRefused: true });
 const WAIT = refused("Wait for the answer to the last change");
@@ -24,8 +24,20 @@ const MARKS = {
   },
   close: { add: "Close it", remove: "Open it", is: "closed", rivals: ["via", "protect", "works"] },
   two_way: { add: "Make it two-way", remove: "Make it one-way again", rivals: [] },
+  promote: { add: "Make it a main road", remove: "Make it a side street again", rivals: ["close"] },
+  demote: { add: "Make it a side street", remove: "Make it a main road again", rivals: ["close"] },
   blocks: { add: "Filter this block", remove: "Leave this block out", rivals: [] },
 };
+
+const FILTERS = { add: "Put a filter here", remove: "Take the filter away" };
+
+/** What to tell the user if some changes put an answer's measures in the place of their own. */
+export function noticeOf(store, changes) {
+  const replaces = "close_edges" in changes && !store.takes("close");
+  return replaces && store.entries("close").length
+    ? "These replace the closures that you placed before. Undo brings those back."
+    : null;
+}
 
 export class Edits {
   /** `current()` gives the answer on show, or null unless it is the present question's. */
@@ -39,13 +51,28 @@ export class Edits {
     if (tool === "source" || tool === "target") return this.moving({ field: tool }, street);
     if (tool === "via") return this.clash(tool, street) ?? this.site(street) ?? this.adding(street);
     if (!this.store.takes(tool)) return this.ofAnswer(tool, street);
+    if (tool === "promote" && street.isMain) tool = "demote";
     const pin = this.pins.on(street.position, tool);
     if (!pin) return this.clash(tool, street) ?? this.marking(tool, street);
-    return {
-      words: MARKS[tool].remove,
-      parts: pin.parts,
-      changes: this.store.replacing(pin, null),
-    };
+    const changes = this.store.replacing(pin, null);
+    return { words: this.words(tool).remove, parts: pin.parts, changes };
+  }
+
+  get isFiltering() {
+    return roleOf(this.store, "close") === "filter";
+  }
+
+  words(tool) {
+    return tool === "close" && this.isFiltering ? FILTERS : MARKS[tool];
+  }
+
+  /** Why a street can't be marked with a tool, if it can't. */
+  objection(tool, { position, isMain, isOneWay, isPassable }) {
+    if (tool === "two_way" && !isOneWay) return "It is not one-way";
+    if (!this.isFiltering || !["close", "blocks", "two_way"].includes(tool)) return null;
+    if (isPassable) return "It is closed to cars already";
+    const isChanged = Boolean(this.pins.on(position, isMain ? "demote" : "promote"));
+    return Boolean(isMain) !== isChanged ? "This is a main road" : null;
   }
 
   /** A pin of the question goes to another street. */
@@ -65,7 +92,7 @@ export class Edits {
     if (this.view.isOn(street.position, removal.parts)) return refused("It is on this street now");
     const addition = this.of("close", street);
     if (addition.isRefused) return addition;
-    if (addition.words !== MARKS.close.add) return refused("This street is closed already");
+    if (addition.words !== this.words("close").add) return refused("This street is closed already");
     const question = { ...this.store.question, ...removal.changes };
     const text = this.view.written(street.position);
     const changes = { ...removal.changes, ...this.store.adding("close", text, question) };
@@ -79,14 +106,15 @@ export class Edits {
 
   /** A site of the heat map is taken whole, with all its streets. */
   site({ role, text, position }) {
-    const sites = this.current()?.sites ?? [];
+    const answer = this.current();
+    // A plan's sites are its remedies. Their streets can still be picked by themselves.
+    const sites = role === "site" || !this.store.has("via") ? (answer?.sites ?? []) : [];
     const site =
       role === "site"
         ? sites[text - 1]
         : sites.find(({ parts }) => this.view.isOn(position, parts));
     if (!site) return null;
-    const { title, detail, parts, changes } = site;
-    return { title, remark: detail, parts, changes, words: "Plan for this site" };
+    return { ...site, remark: site.detail };
   }
 
   adding(street) {
@@ -99,9 +127,10 @@ export class Edits {
   }
 
   marking(tool, street, question = this.store.question) {
-    if (tool === "two_way" && !street.isOneWay) return refused("It is not one-way");
+    const objection = this.objection(tool, street);
+    if (objection) return refused(objection);
     const changes = this.store.adding(tool, this.view.written(street.position), question);
-    return { words: MARKS[tool].add, changes };
+    return { words: this.words(tool).add, changes };
   }
 
   /** The answer's measures become the user's own, with one more or one fewer. */
@@ -110,17 +139,14 @@ export class Edits {
     const answer = this.current();
     if (!answer && store.isComplete && document.body.dataset.state !== "failed") return WAIT;
     const adopted = { kind: store.kind.edited, ...answer?.adoption };
-    const notice =
-      answer?.adoption && store.entries("close").length
-        ? "These replace the barriers that you placed before. Undo brings those back."
-        : null;
+    const notice = noticeOf(store, adopted);
     const field = `${tool}_edges`;
     const hit = answer?.measures?.[tool]?.find(({ parts }) =>
       this.view.isOn(street.position, parts),
     );
     if (hit) {
       const changes = { ...adopted, [field]: adopted[field].filter((key) => key !== hit.key) };
-      return { words: MARKS[tool].remove, parts: hit.parts, changes, notice };
+      return { words: this.words(tool).remove, parts: hit.parts, changes, notice };
     }
     const edit =
       this.clash(tool, street) ?? this.marking(tool, street, { ...store.question, ...adopted });

@@ -2,9 +2,9 @@
 
 import { byId, element, fill } from "../dom.js";
 import { symbol } from "../markers.js";
-import { jobOf, showJobs } from "./jobs.js";
+import { jobOf, menuOf, showJobs } from "./jobs.js";
 import { SearchBox } from "./search.js";
-import { TOOLS, titleOf } from "./tools.js";
+import { TOOLS, roleOf, titleOf } from "./tools.js";
 
 const MARKED = {
   blocks: "block",
@@ -12,24 +12,24 @@ const MARKED = {
   works: "street under works",
   close: "closed street",
   two_way: "street made two-way",
+  promote: "street made a main road",
+  demote: "street made a side street",
 };
+
+const CHOOSING_SITES = ["margin", "allow_unsafe_sites"];
 
 export class Form {
   /** `current()` gives the answer to the present question, if it has come. */
   constructor({ store, pins, tools, current }) {
     Object.assign(this, { store, pins, tools, rows: new Map() });
     const menu = byId("kind");
-    fill(
-      menu,
-      Object.entries(store.kinds).map(([value, { title }]) => element("option", { value }, title)),
-    );
     menu.onchange = () => {
       // Barriers that were placed by hand are not given up for the answer's.
       const adopts = menu.value === store.kind.edited && !store.entries("close").length;
       store.change({ kind: menu.value, ...(adopts && current()?.adoption) });
     };
     this.options = Object.entries(store.fields)
-      .filter(([, { holds }]) => holds === "flag" || holds === "number")
+      .filter(([, { holds }]) => ["flag", "number", "count", "choice"].includes(holds))
       .map(([name, field]) => this.newOption(name, field));
     byId("undo").onclick = () => store.undo();
     byId("redo").onclick = () => store.redo();
@@ -48,7 +48,7 @@ export class Form {
   press(event) {
     const key = event.key?.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || (key !== "y" && key !== "z")) return;
-    if (event.target.matches("[data-typed]")) return;
+    if (event.target.closest("[data-typed], dialog")) return;
     event.preventDefault();
     if (key === "y" || event.shiftKey) this.store.redo();
     else this.store.undo();
@@ -56,6 +56,7 @@ export class Form {
 
   show() {
     const { store } = this;
+    if (this.job !== (this.job = jobOf(store))) fill(byId("kind"), menuOf(store));
     byId("kind").value = store.question.kind;
     byId("undo").disabled = !store.past.length;
     byId("redo").disabled = !store.future.length;
@@ -79,9 +80,11 @@ export class Form {
 
   showOptions(open) {
     const { store } = this;
+    const choosesSites = !store.has("via") || store.has("checkpoints");
     const isUsed = ({ control: { name } }) =>
       store.takes(name) &&
       (!name.endsWith("_radius") || store.asked[name.replace("_radius", "")] !== null) &&
+      (!CHOOSING_SITES.includes(name) || choosesSites) &&
       (name !== "target_outside" || open.includes(name));
     const used = this.options.filter(isUsed);
     for (const { control: input } of used) {
@@ -99,16 +102,20 @@ export class Form {
     byId("options").hidden = !folded.length;
   }
 
-  newOption(name, { label, holds, unit, unset }) {
-    const kind = holds === "flag" ? { type: "checkbox" } : { type: "number", min: 0, step: "any" };
-    const input = element("input", { name, placeholder: unset, ...kind });
+  newOption(name, { label, holds, unit, unset, choices }) {
+    const step = holds === "count" ? 1 : "any";
+    const kind = holds === "flag" ? { type: "checkbox" } : { type: "number", min: 0, step };
+    const option = (value) => element("option", { value }, value.replace("_", " ") || unset);
+    const input = choices.length
+      ? element("select", { name }, ["", ...choices].map(option))
+      : element("input", { name, placeholder: unset, ...kind });
     input.oninput = () => (input.dataset.typed = "");
     input.onblur = () => delete input.dataset.typed;
     input.onchange = () => {
       delete input.dataset.typed;
       const unsaid = jobOf(this.store).start?.[name] ?? null;
-      const number = input.value === "" ? unsaid : input.valueAsNumber;
-      this.store.change({ [name]: holds === "flag" ? input.checked : number });
+      const value = input.value === "" ? unsaid : (input.valueAsNumber ?? input.value);
+      this.store.change({ [name]: holds === "flag" ? input.checked : value });
     };
     return element("label", {}, unit ? `${label}, in ${unit}` : label, input);
   }
@@ -152,14 +159,15 @@ export class Form {
     const { store } = this;
     const count = store.entries(field).length;
     if (!count || !store.takes(field)) return null;
-    const plural = MARKED[field].replace(/street|block/, "$&s");
+    const one = roleOf(store, "close") === "filter" && field === "close" ? "filter" : MARKED[field];
+    const plural = one.replace(/street|block|filter/, "$&s");
     const fields = [field, `${field}_edges`].filter((each) => each in store.empty);
     const clear = () => store.change(Object.fromEntries(fields.map((each) => [each, []])));
     return element(
       "span",
       { className: "chip" },
-      symbol(TOOLS[field].role),
-      `${count} ${count === 1 ? MARKED[field] : plural}`,
+      symbol(roleOf(store, field === "demote" ? "promote" : field)),
+      `${count} ${count === 1 ? one : plural}`,
       removeButton(`Clear the ${plural}`, clear),
     );
   }

@@ -30,22 +30,30 @@ const JOBS = {
     options: ["target_outside", "checkpoints"],
     steps: [
       { field: "source", tool: "source_area", text: "Click the corners of the area to seal." },
-      { field: "via", text: "Click a street for each gate, outside the area." },
+      {
+        field: "via",
+        text: "Click each gate's street, or set “Checkpoints in all” to have them chosen.",
+      },
     ],
   },
   roadworks: {
     title: "Roadworks",
     aim: "Close a street, and see who is cut off, where the traffic goes, and what to sign.",
-    kinds: ["impact"],
-    tools: ["close"],
+    kinds: ["impact", "detour"],
+    tools: ["close", "works", "two_way"],
     steps: [{ field: "close", text: "Click the street that is to be closed." }],
   },
   neighbourhood: {
     title: "Quiet streets",
     aim: "Stop the rat runs through a neighbourhood with the fewest modal filters.",
     kinds: ["filters", "cells"],
-    tools: ["blocks", "close", "two_way", "protect", "works"],
+    tools: ["blocks", "close", "two_way", "protect", "works", "promote", "blocks_area"],
     titles: { close: "Filter" },
+    roles: { close: "filter" },
+    hints: {
+      close: "Click a street to filter it, or a filter to take it away. Drag one to move it.",
+    },
+    options: ["blocks_all", "max_barriers"],
     steps: [{ field: "blocks", text: "Click a side street of the neighbourhood." }],
   },
 };
@@ -69,6 +77,15 @@ export function stepsOf(store) {
   return jobOf(store)
     .steps.filter(({ field }) => isUsed(field))
     .map((step) => ({ tool: step.field, ...step, isDone: isDone(step.field) }));
+}
+
+/** The menu's questions in groups: those of the present job first. */
+export function menuOf(store) {
+  const { title, kinds = [] } = jobOf(store);
+  const others = Object.keys(store.kinds).filter((kind) => !kinds.includes(kind));
+  const option = (value) => element("option", { value }, store.kinds[value].title);
+  const group = (label, names) => names.length && element("optgroup", { label }, names.map(option));
+  return [group(title, kinds), group("Other questions", others)];
 }
 
 export function showJobs(store) {

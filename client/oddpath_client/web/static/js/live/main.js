@@ -7,8 +7,9 @@ import { View } from "../view.js";
 import * as api from "./api.js";
 import { Areas } from "./areas.js";
 import { offerBaseMap } from "./basemap.js";
+import { Comparison } from "./comparison.js";
 import { Downloads } from "./downloads.js";
-import { Edits } from "./edits.js";
+import { Edits, noticeOf } from "./edits.js";
 import { Form } from "./form.js";
 import { tell } from "./notice.js";
 import { Panel } from "./panel.js";
@@ -34,18 +35,21 @@ class Page {
     const edits = new Edits({ view, store, pins, current });
     const pointer = new Pointer({ view, store, tools, areas, pins, edits });
     this.overlay = new Overlay(view, (data) => {
-      if (data.role !== "barrier" || !tools.offered.includes("close")) return marker(data);
+      if (!["barrier", "filter"].includes(data.role) || !tools.offered.includes("close"))
+        return marker(data);
       return pointer.drag(marker(data, true), (street) => edits.movingBarrier(data, street), false);
     });
     this.form = new Form({ store, pins, tools, current });
     const askAgain = () => this.ask();
-    this.panel = new Panel({
+    this.panel = new Panel(byId("answer"), {
       frame: (parts) => view.show(parts.flat()),
-      change: (changes) => current() && store.change(changes),
+      change: (changes) => current() && pointer.make({ changes, notice: noticeOf(store, changes) }),
       askAgain,
     });
     this.downloads = new Downloads(askAgain);
     this.schemes = new Schemes({ store, downloads: this.downloads, mapName: about.name });
+    const nameOf = (question) => this.schemes.names.get(question);
+    this.comparison = new Comparison({ store, network: about.network, current, nameOf });
     byId("stop").onclick = () => this.fail("The question was stopped.");
     view.streets.on("failed", ({ error }) => tell(error.message));
     view.map.on("dropped", () => this.draw());
@@ -65,8 +69,7 @@ class Page {
     this.areas.show();
     this.tools.advance();
     this.form.show();
-    this.downloads.offer(null);
-    this.schemes.offer(null);
+    this.offer(null);
     if (!isComplete) {
       this.clearAnswer();
       const remarks = [about.network.caveat, ...about.warnings].filter(Boolean);
@@ -95,11 +98,14 @@ class Page {
       this.pins.show(answer.pins, answer.overlay.markers);
       this.drawAnswer();
       this.panel.show(answer);
-      this.downloads.offer(answer);
-      this.schemes.offer(answer);
+      this.offer(answer);
       setState("improving", "Looking for better");
     }
     if (pins || answer) this.form.show();
+  }
+
+  offer(answer) {
+    for (const each of [this.downloads, this.schemes, this.comparison]) each.offer(answer);
   }
 
   /** What the search had found so far stays on show. */
@@ -161,5 +167,5 @@ function showStage(stage) {
 
 api.about().then(
   (about) => new Page(about),
-  (error) => new Panel().showError(error.message),
+  (error) => new Panel(byId("answer")).showError(error.message),
 );

@@ -1,15 +1,18 @@
 // The answer in the side panel. web/views/ says what is in one.
 
-import { byId, element, fill, table } from "../dom.js";
+import { element, fill, table } from "../dom.js";
 import { symbol } from "../markers.js";
 import { wrapped } from "../report.js";
 import { jobOf, stepsOf } from "./jobs.js";
 import { TOOLS } from "./tools.js";
 
+// Further rows are folded, so that what the measures do stays near the top.
+const MOST_ROWS = 8;
+
 export class Panel {
   /** `actions` has `change(changes)`, `frame(parts)` and `askAgain()`. */
-  constructor(actions) {
-    Object.assign(this, { actions, box: byId("answer"), isReportOpen: false });
+  constructor(box, actions) {
+    Object.assign(this, { box, actions, isReportOpen: false });
     // A double click's second half would hit whatever the first has put in its place.
     this.box.addEventListener(
       "click",
@@ -41,48 +44,77 @@ export class Panel {
   }
 
   /** An answer has a `number` once it is final. */
-  show({ panel, number, notes = [], warnings = [] }) {
-    const { sections, actions = [] } = panel;
+  show({ panel, number, sites = [], actions = [], notes = [], warnings }) {
     const button = ({ label, changes }) =>
-      element(
-        "button",
-        { className: "action", onclick: () => this.actions.change(changes) },
-        label,
-      );
+      element("button", { onclick: () => this.actions.change(changes) }, label);
+    const listed = sites.filter((site) => site.isListed).map((site) => ({ ...site, role: "site" }));
+    const isRemedy = listed.length && !listed[0].detail;
+    // While the search goes on, only the measures are worth reading.
+    const blocks = panel.blocks.filter((block) => number || block.rows);
+    const first = isRemedy && !panel.found ? blocks.splice(0, 1) : [];
     fill(
       this.box,
       element("h2", { className: panel.found ? "found" : "failed" }, `${panel.summary}.`),
       panel.bound && boundBar(panel.bound),
       warnings.map((text) => warning(`Warning: ${text}`)),
-      number && sections && panel.remarks.map((text) => element("p", {}, text)),
-      actions.map(button),
-      sections
-        ? [sections.map((each) => this.section(each)), this.report(panel.text, notes)]
-        : [wrapped(panel.text.replace(/.*\n*/, "")), notes.map(faint)],
+      this.blocks(first),
+      isRemedy && element("h3", {}, "One click gives a plan"),
+      this.rows(listed),
+      number && actions.length && element("div", { className: "actions" }, actions.map(button)),
+      this.blocks(blocks),
+      this.report(panel.text, notes),
     );
   }
 
-  section({ title, table: cells, sentences = [], alarms = [], rows = [] }) {
+  /** Where there are rows to read, a route's list of streets is folded under its sentence. */
+  blocks(blocks) {
+    const folds = blocks.some((block) => block.rows);
+    const isFolded = (at) =>
+      folds && blocks[at]?.listing && blocks[at - 1]?.sentence?.endsWith(":");
+    return blocks.map(({ sentence, isItem, isAside, listing, rows, table: cells }, at) => {
+      if (rows) return this.rows(rows);
+      if (cells) return element("div", { className: "scrolling" }, table(cells));
+      if (isFolded(at + 1)) return null;
+      const list = listing && element("p", { className: "list" }, listing);
+      if (!isFolded(at))
+        return (
+          list || element("p", { className: isItem ? "list" : isAside ? "faint" : "" }, sentence)
+        );
+      const summary = element("summary", {}, blocks[at - 1].sentence.slice(0, -1));
+      return element("details", {}, summary, list);
+    });
+  }
+
+  rows(rows) {
+    const list = (some) =>
+      element(
+        "ol",
+        { className: "rows" },
+        some.map((row) => this.row(row)),
+      );
+    if (rows.length <= MOST_ROWS + 2) return rows.length && list(rows);
+    const more = element("summary", {}, `${rows.length - MOST_ROWS} more`);
     return [
-      title && element("h3", {}, title),
-      cells && table(cells),
-      sentences.map((text) => element("p", {}, text)),
-      alarms.map((text) => element("p", { className: "alarm" }, text)),
-      rows.length &&
-        element(
-          "ol",
-          { className: "rows" },
-          rows.map((row) => this.row(row)),
-        ),
+      list(rows.slice(0, MOST_ROWS)),
+      element("details", {}, more, list(rows.slice(MOST_ROWS))),
     ];
   }
 
-  /** A click on a row makes its `changes`, or else frames its `parts`. */
-  row({ role, text, title, detail, changes, parts }) {
-    const onclick = () => (changes ? this.actions.change(changes) : this.actions.frame(parts));
+  /** A click on a row makes its `changes`, or else frames its `parts` and shows its `facts`. */
+  row({ role, text, title, detail, facts = [], changes, parts }) {
+    const more = element(
+      "ul",
+      { className: "facts", hidden: true },
+      facts.map((e) => element("li", {}, e)),
+    );
+    const onclick = () => {
+      if (changes) return this.actions.change(changes);
+      more.hidden = !more.hidden;
+      if (!more.hidden) this.actions.frame(parts);
+    };
     const words = element("span", {}, title, element("small", {}, detail));
     const button = element("button", { className: "row", onclick }, symbol(role, text), words);
-    return element("li", {}, button);
+    return element("li", {}, button, more);
   }
 
   report(text, notes) {

@@ -1,16 +1,20 @@
 // The question's own places on the map: markers that can be dragged, and marked streets.
 
 import { marker } from "../markers.js";
-import { TOOLS, titleOf } from "./tools.js";
+import { TOOLS, roleOf, titleOf } from "./tools.js";
 
 const MARKERS = ["source", "target", "via"];
 const LINES = {
   blocks: { color: "#0a6ebd", weight: 12, opacity: 0.12 },
+  promote: { color: "#4a5560", weight: 7, opacity: 0.6 },
+  demote: { color: "#0a6ebd", weight: 9, opacity: 0.25 },
   protect: { color: "#7cc6a4", weight: 9 },
-  two_way: { color: "#0a6ebd", weight: 4 },
+  two_way: { color: "#00a3a3", weight: 4 },
   works: { color: "#5b6773", weight: 5, dashArray: "3 4", lineCap: "butt" },
   close: { color: "#d62828", weight: 4 },
 };
+
+const FILTERED = { color: "#14532d" };
 
 const toolOf = ({ field }) => field.replace("_edges", "");
 
@@ -65,7 +69,13 @@ export class Pins {
     if (this.view.isDragging) return;
     this.group.clearLayers();
     for (const pin of pins) {
-      const look = { ...LINES[toolOf(pin)], pane: "marked-streets", interactive: false };
+      const isFilter = toolOf(pin) === "close" && roleOf(this.store, "close") === "filter";
+      const look = {
+        ...LINES[toolOf(pin)],
+        ...(isFilter && FILTERED),
+        pane: "marked-streets",
+        interactive: false,
+      };
       if (MARKERS.includes(toolOf(pin))) this.addMarker(pin);
       else L.polyline(pin.parts, { ...look, className: `pin-${toolOf(pin)}` }).addTo(this.group);
     }

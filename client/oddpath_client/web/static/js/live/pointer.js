@@ -27,7 +27,7 @@ export class Pointer {
     if (marker?.field) return { title: marker.title, ...PIN };
     if (marker?.role === "corner") return null;
     if (marker?.text) {
-      const isUsed = marker.role === "site" || (tool && tool !== "via");
+      const isUsed = marker.role === "site" || (tool === "close" && marker.role !== "sign");
       return { ...marker, ...(isUsed && this.edits.of(tool, marker)) };
     }
     const isEnd = tool === "source" || tool === "target";

@@ -2,11 +2,12 @@
 
 import { byId } from "../dom.js";
 import * as api from "./api.js";
+import { save } from "./downloads.js";
 import { tell } from "./notice.js";
 
 export class Schemes {
   constructor({ store, downloads, mapName }) {
-    Object.assign(this, { store, downloads, mapName });
+    Object.assign(this, { store, downloads, mapName, names: new WeakMap() });
     const chooser = byId("scheme-file");
     byId("open").onclick = () => chooser.click();
     chooser.onchange = async () => {
@@ -24,13 +25,14 @@ export class Schemes {
     byId("save").disabled = !answer?.number;
     byId("save").onclick = async () => {
       const name = `${this.store.question.kind}.toml`;
-      if (await this.downloads.fetch(answer.number, name))
+      if (await save(answer.number, name, this.downloads.fail))
         tell(`Keep ${name} beside ${this.mapName}, and any command can take it.`);
     };
   }
 
-  open({ question, warnings }) {
+  open({ name, question, warnings }) {
     this.store.change({ ...this.store.empty, ...question }, { reveal: true });
+    this.names.set(this.store.question, name);
     tell(warnings.join(" "));
   }
 }

@@ -1,11 +1,16 @@
 // The question, with its undo history. It is kept in the address, in the command line's words.
 
-// Giving an end in one way takes back the other ways.
+// Giving one of these takes back those that it can't go with.
 const RIVALS = {
   source: ["source_area"],
   source_area: ["source", "source_radius"],
   target: ["target_area", "target_outside"],
   target_area: ["target", "target_radius", "target_outside"],
+  blocks: ["blocks_all"],
+  blocks_area: ["blocks_all"],
+  blocks_all: ["blocks", "blocks_area"],
+  keep_bus_routes: ["bus_gates"],
+  bus_gates: ["keep_bus_routes"],
 };
 // A cordon has no use for these. They are kept for when the job changes back.
 const DESTINATION = { target: null, target_area: null, target_radius: null };
@@ -42,7 +47,7 @@ export class Store extends L.Evented {
 
   /** Whether a field is given, in any of the ways that this question takes. */
   has(field) {
-    const ways = ["", "_area", "_outside", "_edges"].map((way) => field + way);
+    const ways = ["", "_area", "_outside", "_all", "_edges"].map((way) => field + way);
     return ways.some((way) => this.takes(way) && !same(this.asked[way], this.empty[way]));
   }
 
@@ -68,8 +73,8 @@ export class Store extends L.Evented {
 
   /** With `reveal`, the map moves to show the answer. */
   change(changes, { reveal = false } = {}) {
-    const given = Object.keys(changes).filter((field) => changes[field] !== null);
-    const rivals = given.flatMap((field) => RIVALS[field] ?? []).map((field) => [field, null]);
+    const given = Object.keys(changes).filter((field) => !same(changes[field], this.empty[field]));
+    const rivals = given.flatMap((field) => RIVALS[field] ?? []).map((e) => [e, this.empty[e]]);
     const changed = { ...this.question, ...Object.fromEntries(rivals), ...changes };
     if (!same(changed, this.question)) {
       this.past = [...this.past, this.question];
@@ -133,7 +138,8 @@ export class Store extends L.Evented {
     for (const [field, empty] of Object.entries(this.empty)) {
       const given = words.getAll(this.wordFor(field)).filter(Boolean);
       if (!given.length) continue;
-      const isNumber = this.fields[field]?.holds === "number" && Number.isFinite(+given[0]);
+      const isNumber =
+        ["number", "count"].includes(this.fields[field]?.holds) && Number.isFinite(+given[0]);
       if (Array.isArray(empty)) question[field] = given;
       else if (empty === false) question[field] = given[0] === "true";
       else question[field] = isNumber ? +given[0] : given[0];

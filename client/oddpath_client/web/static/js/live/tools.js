@@ -45,6 +45,13 @@ export const TOOLS = {
     hint: "Click a one-way street to make it two-way. Click it again to undo that.",
     stays: true,
   },
+  promote: {
+    title: "Main road",
+    role: "main_road",
+    hint: "Click a side street to make it a main road, or a main road to make it a side street.",
+    stays: true,
+  },
+  blocks_area: { title: "Area", role: "source_area", hint: DRAW },
   source_area: { title: "Origin area", role: "source_area", hint: DRAW },
   target_area: { title: "Destination area", role: "target_area", hint: DRAW },
 };
@@ -53,11 +60,15 @@ export function titleOf(store, tool) {
   return jobOf(store).titles?.[tool] ?? TOOLS[tool].title;
 }
 
+export function roleOf(store, tool) {
+  return jobOf(store).roles?.[tool] ?? TOOLS[tool].role;
+}
+
 export class Tools {
   constructor({ view, store, areas }) {
     Object.assign(this, { view, store, areas, tool: null });
     document.addEventListener("keydown", ({ key, target }) => {
-      if (target.closest("input")) return;
+      if (target.closest("input, select, dialog")) return;
       if (key === "Escape") this.restart();
       if (key === "Enter") areas.finish();
     });
@@ -109,7 +120,8 @@ export class Tools {
   get hint() {
     const { tool, nextStep } = this;
     if (!tool) return "Drag a marker to move it.";
-    return nextStep?.tool === tool && !tool.endsWith("_area") ? nextStep.text : TOOLS[tool].hint;
+    if (nextStep?.tool === tool && !tool.endsWith("_area")) return nextStep.text;
+    return jobOf(this.store).hints?.[tool] ?? TOOLS[tool].hint;
   }
 
   button(tool) {
@@ -118,7 +130,7 @@ export class Tools {
     return element(
       "button",
       { ...properties, onclick: () => this.choose(tool) },
-      symbol(TOOLS[tool].role),
+      symbol(roleOf(this.store, tool)),
       element("span", {}, title),
     );
   }

@@ -126,12 +126,20 @@ def _walk_ways(
     path: Ids,
 ) -> None:
     """List the edges of each way that runs. Of parallel edges it takes the most open and short."""
+    # A junction may have very many streets, so each way's own arcs there are found in one pass.
+    begin, end = np.zeros(len(start), np.int32), np.zeros(len(start), np.int32)
+    for vertex in range(len(is_junction)):
+        for arc in range(arcs.first_out[vertex], arcs.first_out[vertex + 1]):
+            first_way = 2 * street[arcs.dart[arc] >> 1]
+            for way in range(first_way, first_way + 2):
+                if start[way] == vertex:
+                    begin[way], end[way] = begin[way] if end[way] else arc, arc + 1
     size = 0
     for way in range(len(start)):
-        vertex, previous = start[way], NONE
+        vertex, previous, low, high = start[way], NONE, begin[way], end[way]
         while runs[way]:
             best, chosen = NONE, NONE
-            for arc in range(arcs.first_out[vertex], arcs.first_out[vertex + 1]):
+            for arc in range(low, high):
                 edge = arcs.dart[arc] >> 1
                 if street[edge] != way >> 1 or arcs.head[arc] == previous:
                     continue
@@ -145,4 +153,5 @@ def _walk_ways(
             vertex, previous = arcs.head[best], vertex
             if is_junction[vertex]:
                 break
+            low, high = arcs.first_out[vertex], arcs.first_out[vertex + 1]
         first_edge[way + 1] = size

@@ -78,7 +78,7 @@ def test_with_no_time_there_is_still_a_scheme_and_a_true_bound():
     blocks, hasty = solved(town, time_limit=0)
     assert hasty.status is Status.FEASIBLE
     assert not rules.faults(town, *measures(town, blocks))
-    assert hasty.lower_bound <= solved(town)[1].cost <= hasty.cost
+    assert 0 < hasty.lower_bound <= solved(town)[1].cost <= hasty.cost
 
 
 def test_the_filter_goes_where_it_adds_least_to_trips():

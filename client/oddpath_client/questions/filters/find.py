@@ -58,5 +58,5 @@ class FiltersQuestion(BlockQuestion):
             max_barriers=self.max_barriers,
             time_limit=self.time_limit,
         )
-        setting = setting._replace(protected=protected)
+        setting = setting._replace(protected=protected, keeps_bus_routes=self.keep_bus_routes)
         return answer(inquiry, remote, setting, services, found)

@@ -25,7 +25,7 @@ from oddpath_client.reports.text import Text
 from oddpath_client.results import Status
 from oddpath_client.wording import counted, number
 
-# So many blocks are tabled or explained, and so many streets named for each. JSON has all.
+# So many blocks are tabled, and so many streets named for each that has no scheme. JSON has all.
 _MOST_BLOCKS, _MOST_NAMED = 12, 4
 
 
@@ -153,13 +153,17 @@ class FiltersReport:
         ):
             text.say("A longer `time_limit` may find a cheaper scheme, or prove this one.")
         refused = [(at, each) for at, each in enumerate(blocks, 1) if each.explanation]
-        for at, block in refused[:_MOST_BLOCKS]:
+        for explanation in dict.fromkeys(each.explanation for _, each in refused):
             text.say()
-            text.say(f"Block {at}, round {self._name(block)}: {block.explanation}")
-            for edge in block.concerned[:_MOST_NAMED]:
-                text.say(f"  {self.setting.places.streets.describe(edge)}")
-            if len(block.concerned) > _MOST_NAMED:
-                text.say(f"  ... and {len(block.concerned) - _MOST_NAMED:,} more")
+            text.say(explanation)
+            for at, block in [each for each in refused if each[1].explanation == explanation]:
+                text.say(f"  Block {at}, round {self._name(block)}:")
+                for edge in block.concerned[:_MOST_NAMED]:
+                    text.say(f"    {self.setting.places.streets.describe(edge)}")
+                if len(block.concerned) > _MOST_NAMED:
+                    text.say(f"    ... and {len(block.concerned) - _MOST_NAMED:,} more")
+        if refused and self.setting.keeps_bus_routes:
+            text.say("`bus_gates`, in place of `keep_bus_routes`, stops cars and lets buses pass.")
 
     def _say_blocks(self, text: Text) -> None:
         """Those that have measures come first, and then those that need some."""

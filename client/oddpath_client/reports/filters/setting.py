@@ -21,6 +21,7 @@ class Setting(NamedTuple):
     closed: Sequence[int] = ()
     """An edge of each street that was closed already."""
     protected: Sequence[int] = ()
+    keeps_bus_routes: bool = False
     existing: Closures | None = None
     """What became of the streets of `closed`."""
 

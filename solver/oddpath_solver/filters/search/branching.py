@@ -56,13 +56,18 @@ class Incumbent:
         return True
 
 
-def branch_and_cut(instance: FilterInstance, incumbent: Incumbent, budget: Budget) -> float:
-    """Search until the budget stops. Returns a bound on the schemes that the incumbent misses."""
+def branch_and_cut(
+    instance: FilterInstance, incumbent: Incumbent, least: float, budget: Budget
+) -> float:
+    """Search until the budget stops. Returns a bound on the schemes that the incumbent misses.
+
+    No scheme costs less than `least`.
+    """
     size = (instance.num_nodes + 2 * len(instance.links)) * instance.num_sides
-    if incumbent.cutoff <= 0 or budget.stopped or size > _MOST_COLUMNS:
-        return 0.0
+    if incumbent.cutoff <= least or budget.stopped or size > _MOST_COLUMNS:
+        return least
     relaxation, order = Relaxation(instance, budget), count()
-    waiting: list[tuple[float, int, float, dict[int, int]]] = [(0.0, 0, 0.0, {})]
+    waiting: list[tuple[float, int, float, dict[int, int]]] = [(least, 0, least, {})]
     unsettled = math.inf
     while waiting and not budget.stopped:
         _, _, bound, fixed = heapq.heappop(waiting)
@@ -84,13 +89,13 @@ def _settle(
     instance: FilterInstance, relaxation: Relaxation, incumbent: Incumbent, bound: float
 ) -> tuple[float, int | None]:
     """Tighten one branch. Returns its bound, and a column to branch on if that could help."""
-    stalled = 0
+    stalled, reached = 0, 0.0
     while True:
         point = relaxation.solve(incumbent.cutoff)
         if not isinstance(point, Point):
             return max(bound, point or 0.0), None
-        stalled = 0 if point.bound > bound * (1 + 1e-3) else stalled + 1
-        bound = max(bound, point.bound)
+        stalled = 0 if point.bound > reached * (1 + 1e-3) else stalled + 1
+        bound, reached = max(bound, point.bound), max(reached, point.bound)
         if bound < incumbent.cutoff:
             incumbent.offer(_rounded(instance, relaxation, point))
         if bound >= incumbent.cutoff:

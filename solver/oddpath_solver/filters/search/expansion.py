@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
-from oddpath_solver.arrays import Ids, Reals
+from oddpath_solver.arrays import NONE, Ids, Reals
 from oddpath_solver.filters.blocks import Measures
 from oddpath_solver.filters.distances import shortest_tree
+from oddpath_solver.filters.network import Mask
 from oddpath_solver.filters.search.instance import FilterInstance
 from oddpath_solver.graph.adjacency import build_adjacency
 from oddpath_solver.graph.flow import FREE, SINK, SOURCE, augment
@@ -60,19 +61,45 @@ class Expansion:
         """`change` is what each node would pay more at its entrances."""
         near, far, count = self._near, self._far, len(labels)
         now = weights * (labels[near] != labels[far])
-        if_near_moves, if_far_moves = weights * (labels[far] != side), weights * (labels[near] != side)
+        if_near_moves, if_far_moves = (
+            weights * (labels[far] != side),
+            weights * (labels[near] != side),
+        )
         shared = (if_near_moves + if_far_moves - now) / 2
         change = change + np.bincount(near, if_near_moves - now - shared, count)
         change += np.bincount(far, if_far_moves - now - shared, count)
-        capacity = np.zeros((len(near) + 2 * count, 2))
-        capacity[: len(near)] = shared[:, None]
-        capacity[len(near) :, 0] = np.maximum(np.append(change, -change), 0)
+        _, moves = self._cut(shared, np.maximum(change, 0), np.maximum(-change, 0))
+        return np.where(moves, np.int32(side), labels)
+
+    def bound(self) -> float:
+        """Half the sum of the cheapest cuts round each side, as no filter borders more than two.
+
+        An entrance that has the side and another too may lie within the cut or beyond it.
+        """
+        instance = self._instance
+        costs = instance.block.cost
+        costs = np.minimum(costs, costs.sum(where=np.isfinite(costs)))
+        is_sole = instance.fits.sum(axis=1) == 1
+        is_sole &= instance.block.is_through & (instance.far == NONE)
+        inside, total = instance.entrance_costs(costs), 0.0
+        for side in range(instance.num_sides):
+            own = np.where(is_sole & instance.fits[:, side], costs, 0)
+            outside = np.bincount(instance.near, own, instance.num_nodes)
+            total += self._cut(costs[instance.links], inside[:, side], outside)[0]
+        return total / 2
+
+    def _cut(self, weights: Reals, if_in: Reals, if_out: Reals) -> tuple[float, Mask]:
+        """The cheapest set of nodes, given what each pays in it or out of it, and its cost."""
+        count = len(if_in)
+        capacity = np.zeros((len(weights) + 2 * count, 2))
+        capacity[: len(weights)] = weights[:, None]
+        capacity[len(weights) :, 0] = np.append(if_in, if_out)
         cut = np.full(count + 2, FREE, np.uint8)
         cut[count:] = SOURCE, SINK
         flow = np.zeros(capacity.size)
-        augment(self._arcs, capacity.ravel(), flow, cut, math.inf, self._budget.flag)
+        cost = augment(self._arcs, capacity.ravel(), flow, cut, math.inf, self._budget.flag)
         self._budget.check()
-        return np.where(cut[:count] == SINK, np.int32(side), labels)
+        return cost, cut[:count] == SINK
 
 
 def _remoteness(instance: FilterInstance) -> Reals:

@@ -36,7 +36,7 @@ def search_block(block: Block, clock: Clock, budget: Budget) -> Found:
     incumbent, expansion = Incumbent(instance), Expansion(instance, budget)
     incumbent.offer(first_scheme(instance, expansion))
     with clock.enforced(budget) as timed:
-        bound = branch_and_cut(instance, incumbent, timed)
+        bound = branch_and_cut(instance, incumbent, expansion.bound(), timed)
         shorten_trips(instance, expansion, incumbent, timed)
     if incumbent.scheme is None:
         if bound == math.inf:

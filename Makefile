@@ -5,10 +5,13 @@ PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 # An editable install leaves this out, and Python may be set never to do it.
 BYTECODE := $(BIN)/python -m compileall -q client generated server solver wire
 
-.PHONY: wheel demo test test-quick test-bounds test-windows lint docs protos release-contract bench
+.PHONY: demo install-dev test test-quick test-bounds test-windows lint docs protos wheel
+.PHONY: release-contract bench
 
 demo: $(VENV)/.installed
 	$(BIN)/oddpath plan examples/riverton.osm --from Station --to Hospital --via "Mill Bridge"
+
+install-dev: $(VENV)/.installed-dev
 
 test: $(VENV)/.installed-dev $(if $(shell command -v npm),examples/node/node_modules)
 	$(PYTEST) --no-loadscope-reorder

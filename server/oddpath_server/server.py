@@ -48,6 +48,9 @@ _OPTIONS = (
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
 )
 
+_SMALL_WINDOWS = (("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 256 << 10))
+"""For a server with little memory. gRPC would take in some MB of each message unasked."""
+
 
 class SolverServer:
     """Add ports and further services to `grpc`, and start that.
@@ -89,6 +92,8 @@ class SolverServer:
         )
         self._pool = DaemonPool(most_calls + _SPARE_THREADS, "oddpath-call")
         options = [*_OPTIONS, ("grpc.max_receive_message_length", longest)]
+        if longest < limits.max_message:
+            options += _SMALL_WINDOWS
         self.grpc = grpc.server(self._pool, options=options)
         rpcs = all_rpcs(Resources(self.store, self._cluster or run_on_threads))
         handlers = {rpc.name: self._dispatcher.handler(rpc) for rpc in rpcs}

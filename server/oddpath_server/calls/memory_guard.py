@@ -10,12 +10,15 @@ from oddpath_server.store import allocator
 from oddpath_server.store.memory import Memory
 
 _STEP_BYTES = 32 << 20
-"""Over the limit, the guard acts again only after this much more growth. So memory that it can't
-free, such as a compiler that was loaded late, does not make it refuse calls for ever."""
+"""Over the limit, the guard refuses calls again only after this much more growth. So memory that it
+can't free, such as a compiler that was loaded late, does not make it refuse calls for ever."""
 
-_GUARDED_SHARE = 7 / 8
-"""Of the limit. The rest is for what arrives before the guard's next look: in the memory
-benchmark, a tenth of 300 MiB."""
+_TRIM_SECONDS = 0.05
+"""Between two trims while the process is over the limit. Each takes some milliseconds."""
+
+_MARGIN_SHARE, _LEAST_MARGIN = 1 / 8, 80 << 20
+"""The guard acts this far below the limit, but at most a quarter of it. The margin is for what
+arrives before its next look."""
 
 _KERNEL_BYTES = 500 << 20
 """What a server that did not warm up may yet need to load or compile its kernels."""
@@ -30,15 +33,17 @@ class MemoryGuard:
     def __init__(self, memory: Memory, *, is_warm: bool) -> None:
         self._memory = memory
         idle = allocator.resident() - memory.cached + (0 if is_warm else _KERNEL_BYTES)
-        allowed = max(int(memory.capacity * _GUARDED_SHARE), _STEP_BYTES)
+        margin = max(memory.capacity * _MARGIN_SHARE, min(_LEAST_MARGIN, memory.capacity / 4))
+        allowed = max(memory.capacity - int(margin), _STEP_BYTES)
         self.limit = self._ceiling = idle + allowed
+        self._next_trim = 0.0
 
     def __call__(self, calls: set[Call], now: float) -> None:
         resident = allocator.resident()
-        if resident > self._ceiling:
-            resident = _after_trim()
+        if resident > self._ceiling or (resident > self.limit and now >= self._next_trim):
+            resident, self._next_trim = _after_trim(), now + _TRIM_SECONDS
             # Dropping a cache of a few small graphs would lose them and gain nothing.
-            if resident > self._ceiling and self._memory.cached > _STEP_BYTES:
+            if resident > self.limit and self._memory.cached > _STEP_BYTES:
                 self._memory.evict(resident - self.limit)
                 resident = _after_trim()
             if resident > self._ceiling:

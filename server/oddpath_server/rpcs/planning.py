@@ -66,8 +66,7 @@ def plan(job: Job, request: wire.PlanRequest) -> Iterable[Part]:
             on_improvement=send_improvement if request.stream_improvements else None,
         )
         if request.find_remedies and found.cost is None:
-            nearest = remedies.find(graph, demands, ask, job.budget, found.over_budget is not None)
-            found = replace(found, remedies=nearest)
+            found = replace(found, remedies=remedies.find(graph, demands, found, ask, job.budget))
     return _plan_parts(found, clock.elapsed())
 
 

@@ -44,30 +44,27 @@ class Demands(NamedTuple):
 
 
 def find(
-    graph: Graph,
-    demands: Demands,
-    ask: Callable[..., Plan],
-    budget: Budget,
-    more_barriers_would_do: bool = False,
+    graph: Graph, demands: Demands, answer: Plan, ask: Callable[..., Plan], budget: Budget
 ) -> tuple[Remedy, ...]:
     """The cheapest remedy of each kind among those with the fewest changes that were found.
 
     Args:
         graph: the road network.
         demands: those that have no plan. The search takes about their `time_limit` again.
+        answer: what was found for them. A remedy strands, or exceeds `max_barriers`, only if this
+            has no such plan to offer.
         ask: `solve.plan`, with all its other arguments given.
         budget: if it stops, the remedies so far are returned.
-        more_barriers_would_do: whether the demands have a plan beyond their `max_barriers`. If
-            not, and no remedy keeps that limit, the remedies exceed it.
     """
     seconds = DEFAULT_TIME_LIMIT if demands.time_limit is None else demands.time_limit
+    may_strand = answer.with_stranding is None and answer.over_budget is None
     with (clock := Clock(seconds)).running():
         trials = _Trials(graph, demands, ask, clock, budget)
-        found = (*trials.unprotecting(), *(trials.nearest() or trials.afresh()))
-        if found or demands.max_barriers is None or more_barriers_would_do:
+        found = (*trials.unprotecting(), *(trials.nearest() or trials.afresh(may_strand)))
+        if found or demands.max_barriers is None or not may_strand:
             return found
         trials = _Trials(graph, demands._replace(max_barriers=None), ask, clock, budget)
-        return tuple(trials.nearest() or trials.afresh())
+        return tuple(trials.nearest() or trials.afresh(may_strand))
 
 
 class _Trials:
@@ -101,7 +98,7 @@ class _Trials:
                 return sorted(best.values(), key=_cost)
         return []
 
-    def afresh(self) -> list[Remedy]:
+    def afresh(self, may_strand: bool) -> list[Remedy]:
         """The last resorts keep no checkpoint, and each gives up more than the one before."""
         everything = range(len(self._named))
         for added, more in (
@@ -111,7 +108,9 @@ class _Trials:
             (_MOST_ADDED, {"allow_stranding": True}),
             (_MOST_AFRESH, {"margin": 0.0, "allow_unsafe_sites": True, "allow_stranding": True}),
         ):
-            if not self._budget.stopped and (remedy := self._changed(everything, added, **more)):
+            if self._budget.stopped or ("allow_stranding" in more and not may_strand):
+                break
+            if remedy := self._changed(everything, added, **more):
                 return [remedy]
         return []
 

@@ -89,9 +89,11 @@ def say_harm_and_alternatives(text: Text, trip: Trip, plan: Plan, harms: Harms |
         barriers = Spots(trip.places, graph, each.edges)
         checkpoints = Spots(trip.places, graph, each.checkpoints)
         text.say(f"Plan {number} closes:")
-        text.listing(barriers.names)
+        text.listing(barriers.descriptions)
         options = (
             keyword(name, list(map(str, spots.ids)))
             for name, spots in (("via_edges", checkpoints), ("close_edges", barriers))
         )
         text.say(f"  For its order, ask for a check with {' '.join(options)}")
+    if plan.existing is not None:
+        text.say("Give such a check the streets that are closed already, as its existing closures.")

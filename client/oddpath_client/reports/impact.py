@@ -38,7 +38,7 @@ def change(graph: Graph, before: Route, after: Route) -> str:
     if before.cost is None or after.cost is None:
         return "" if before.cost is None else "no route"
     added = after.cost - before.cost
-    if added <= _ROUNDING * before.cost:
+    if added <= _ROUNDING * before.cost or amount(graph, added) in ("0 m", "0 s"):
         return "none"
     return f"+{amount(graph, added)}" + (f" ({added / before.cost:.0%})" if before.cost else "")
 

@@ -101,3 +101,28 @@ def test_a_matrix_reaches_into_a_closed_one_way_street_from_its_exit(stub):
     request = service_pb2.MatrixRequest(graph=graph, sources=[0, 4], closed_streets=streets)
     distances = [each for part in stub.Matrix(request) for each in part.distances]
     assert distances == [0, 3, 2, 1, 5, 4, 5, 2, 3, 4, 0, 1]
+
+
+def test_remedies_come_as_related_plans_before_the_answer(stub):
+    request = wire.PlanRequest(
+        **about(BRIDGES, 0, 3), checkpoints=[6], find_remedies=True, margin=0
+    )
+    *earlier, last = stub.Plan(request)
+    remedies = [part for part in earlier if part.relation == wire.RELATION_REMEDY]
+    assert last.plan.outcome.status == results_pb2.STATUS_INFEASIBLE
+    assert {tuple(part.dropped) for part in remedies} == {(), (6,)}
+    for part in remedies:
+        kept = {6} - set(part.dropped)
+        assert set(part.related.checkpoints) == kept | set(part.added)
+        assert [edge for site in part.related.gates for edge in site.edges] == part.added
+
+
+@pytest.mark.parametrize(
+    ("exits", "checkpoint", "message"),
+    [([1], 0, "vertex 1 is an exit, but not a target"), ([3], 6, r"checkpoints\[0\] is 6")],
+)
+def test_exits_are_targets_and_add_no_edge_that_can_be_named(stub, exits, checkpoint, message):
+    graph, ends = about("0-1 1-2 0-3", 0, 2)["graph"], {"sources": [0], "targets": [2, 3]}
+    request = wire.PlanRequest(graph=graph, ends=ends | {"exits": exits}, checkpoints=[checkpoint])
+    with pytest.raises(grpc.RpcError, match=message):
+        list(stub.Plan(request))

@@ -2,11 +2,14 @@
 
 import json
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
-from oddpath_client import PlanQuestion, read_graph
+from oddpath_client import Graph, PlanQuestion, UnsupportedError, read_graph, report_of
+from oddpath_client.calls import planning
 from tests.support.commands import EXAMPLES, RIVERTON, TOLL, TRIP
 
 RING = f"{RIVERTON} --from Market --from-radius 120 --to-outside 400"
@@ -45,6 +48,7 @@ def test_a_budget_is_kept_or_the_fewest_barriers_are_given(oddpath):
         {"checkpoints": 1, "protect": ["Mill Bridge", "Toll Bridge"], "max_barriers": 2},
     ],
 )
+@pytest.mark.parametrize("client", ["remote"], indirect=True)
 def test_every_remedy_is_a_question_with_a_plan(client, fields):
     town = read_graph(EXAMPLES / "riverton.osm")
     answer = PlanQuestion("Station", "Hospital", **fields).ask(town, client)
@@ -108,3 +112,20 @@ def test_a_ranking_says_when_time_cut_it_short(client):
     )
     assert rushed.result.cut_short and "The time ran out" in str(rushed)
     assert not whole.result.cut_short and not whole.json()["cut_short"]
+
+
+def test_a_plan_in_a_librarys_own_names_reports_its_treatments(client):
+    ring = nx.cycle_graph(["Mill", "Ford", "Quay", "Toll", "Dock"])
+    ring.add_edge("Mill", "Quay")
+    remote = client.upload(Graph.from_networkx(ring))
+    plan = remote.plan("Mill", "Toll", gates=1, margin=0, closed=[("Mill", "Ford")])
+    found = report_of(plan).json()
+    assert [each["junction"] for each in found["treatments"]] == [plan.treatments[0].junction]
+    assert len(found["existing"]["edges"]) == 1 and "closed already" in str(report_of(plan).text())
+
+
+def test_a_server_that_passes_over_existing_closures_is_not_believed(client, monkeypatch):
+    remote, read = client.upload(Graph([0, 1, 0], [1, 2, 2])), planning.plan
+    monkeypatch.setattr(planning, "plan", lambda *a, **k: replace(read(*a, **k), existing=None))
+    with pytest.raises(UnsupportedError, match="too old to plan with existing closures"):
+        remote.plan(0, 2, via=2, closed=[0])

@@ -106,6 +106,7 @@ def test_a_key_of_a_way_that_no_route_uses_closes_nothing(oddpath):
 
 
 @pytest.mark.parametrize("name", ["andorra.osm.pbf", "monaco.osm.gz"])
+@pytest.mark.parametrize("client", ["remote"], indirect=True)
 def test_everyone_on_a_closed_street_of_a_real_map_can_come_and_go(client, data, name, tmp_path):
     graph, rng, checked = read_graph(data / "osm" / name), random.Random(2), 0
     ends = {

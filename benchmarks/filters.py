@@ -60,7 +60,9 @@ def plain_program(block: SmallTown, seconds: float) -> tuple[float, int | None]:
         if one in entrances:
             highs.addConstr(filtered[number] >= 1)
         elif other in entrances:
-            highs.addConstr(filtered[number] + highs.qsum(has[one][s] for s in entrances[other]) >= 1)
+            highs.addConstr(
+                filtered[number] + highs.qsum(has[one][s] for s in entrances[other]) >= 1
+            )
         elif one != other:
             for side in sides:
                 highs.addConstr(filtered[number] >= has[one][side] - has[other][side])
@@ -73,12 +75,16 @@ def plain_program(block: SmallTown, seconds: float) -> tuple[float, int | None]:
         if highs.getModelStatus().name != "kOptimal":
             break
         values = highs.getSolution().col_value
-        chosen = [{n for n, x in each.items() if values[x.index] > 0.5} for each in (filtered, turned)]
+        chosen = [
+            {n for n, x in each.items() if values[x.index] > 0.5} for each in (filtered, turned)
+        ]
         islands = list(_islands(block, served, *chosen))
         if not islands:
             return spent, sum(map(len, chosen))
         for ways in islands:
-            highs.addConstr(highs.qsum(1 - filtered[n] if runs else turned[n] for n, runs in ways) >= 1)
+            highs.addConstr(
+                highs.qsum(1 - filtered[n] if runs else turned[n] for n, runs in ways) >= 1
+            )
     return spent, None
 
 
@@ -97,7 +103,11 @@ def _islands(block: SmallTown, served, filtered: set[int], turned: set[int]) -> 
             island, waiting = {junction}, [junction]
             while waiting and waiting[-1] not in entrances:
                 for other, number, runs in ways[waiting.pop()]:
-                    if other not in island and number not in filtered and (runs or number in turned):
+                    if (
+                        other not in island
+                        and number not in filtered
+                        and (runs or number in turned)
+                    ):
                         island.add(other)
                         waiting.append(other)
                 waiting.sort(key=lambda each: each in entrances)
@@ -117,7 +127,8 @@ def whole_town(client: Client, name: str) -> None:
     check(town, scheme)
     assert (scheme.status, scheme.cost) == ("OPTIMAL", known)
     peers = [plain_program(block, TIME_LIMIT) for _, block in blocks_of(town)]
-    assert None in (costs := [cost for _, cost in peers]) or sum(costs) == known
+    costs = [cost for _, cost in peers]
+    assert None in costs or sum(costs) == known
     peer = sum(spent for spent, _ in peers)
     detail = f"{len(town.streets):,} streets, {len(peers)} blocks, {known} measures"
     report(f"Filters for all of {name}, proven: seconds", seconds, detail, at_most=5)
@@ -139,9 +150,9 @@ def clicks(client: Client) -> None:
     report("One block of campo-grande: median ms", statistics.median(times), detail, at_most=50)
 
 
-def with_one_ways(town: SmallTown, names: list[str], share: float, seed: int) -> SmallTown:
-    """This share of the minor streets' names become one-way, each all in one direction."""
-    rng = random.Random(seed)
+def with_one_ways(town: SmallTown, names: list[str], share: float) -> SmallTown:
+    """The minor streets with this share of the names become one-way, each name in one direction."""
+    rng = random.Random(0)
     turned = {name: rng.random() < 0.5 for name in sorted(set(names)) if rng.random() < share}
 
     def changed(street: Street, name: str) -> Street:
@@ -154,18 +165,17 @@ def with_one_ways(town: SmallTown, names: list[str], share: float, seed: int) ->
 
 
 def hard_blocks() -> Iterator[SmallTown]:
-    """Those of 200 to 700 streets, with fewer main roads or with more one-way streets."""
-    for name, lowest, share in (
-        ("monaco", "secondary", 0),
-        ("monaco", "primary", 0),
-        ("campo-grande", "tertiary", 0.5),
-        ("campo-grande", "tertiary", 0.9),
+    """Those of 240 to 700 streets, where fewer roads are main or more streets are one-way."""
+    for name, lowest, column, share in (
+        ("monaco", "primary", "id", 0),
+        ("campo-grande", "tertiary", "id", 0.5),
+        ("campo-grande", "tertiary", "name", 0.9),
     ):
         path = data_folder() / "filters" / f"{name}.edges.csv"
         with open(path, encoding="utf-8") as file:
-            names = [row["name"] for row in csv.DictReader(file)]
-        town = with_one_ways(rules.real_town(path, lowest), names, share, 0)
-        yield from (block for _, block in blocks_of(town) if 200 <= len(block.minor) <= 700)
+            names = [row[column] for row in csv.DictReader(file)]
+        town = with_one_ways(rules.real_town(path, lowest), names, share)
+        yield from (block for _, block in blocks_of(town) if 240 <= len(block.minor) <= 700)
 
 
 def hard(client: Client, with_peer: bool) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from oddpath.v1 import filters_pb2
 from oddpath_client.calls import planning, replies
 from oddpath_client.calls.arguments import flag, refusal
 from oddpath_client.calls.names import Names, Naming
+from oddpath_client.errors import InvalidInputError
 from oddpath_client.filter_schemes import BlockScheme, Cell, FilterScheme, RatRun, ThroughTraffic
 from oddpath_client.lazy import Ids, deferred
 from oddpath_wire import columns
@@ -19,12 +21,19 @@ from oddpath_wire import columns
 def main_roads(names: Names, given: Any, split_bends: bool) -> filters_pb2.MainRoads:
     if not isinstance(given, Mapping):
         raise refusal("main_roads", given, "must be a dict from each side to its edges")
-    sides = [names.edges.ids(f"main_roads[{side!r}]", edges) for side, edges in given.items()]
-    if not any(map(len, sides)):
+    sides = {side: planning.listed(f"main_roads[{side!r}]", edges) for side, edges in given.items()}
+    # A town has hundreds of sides, so they are looked up together unless one is at fault.
+    try:
+        edges = names.edges.ids("main_roads", list(chain.from_iterable(sides.values())))
+    except InvalidInputError:
+        for side, own in sides.items():
+            names.edges.ids(f"main_roads[{side!r}]", own)
+        raise
+    if not len(edges):
         raise refusal("main_roads", given, "must have at least one edge")
-    numbers = np.repeat(np.arange(len(sides), dtype=np.int32), list(map(len, sides)))
+    numbers = np.repeat(np.arange(len(sides), dtype=np.int32), list(map(len, sides.values())))
     message = filters_pb2.MainRoads(split_bends=flag("split_bends", split_bends))
-    return columns.fill(message, {"edges": np.concatenate(sides), "sides": numbers})
+    return columns.fill(message, {"edges": edges, "sides": numbers})
 
 
 def blocks(parts: Iterable[Any], names: Names, summary: list[Any]) -> Iterator[BlockScheme]:

@@ -27,7 +27,7 @@ _WIDEST_MEDIAN = 60
 class MainRoads(NamedTuple):
     is_main: Mask
     """For each edge."""
-    sides: dict[int, Ids]
+    sides: dict[int, list[int]]
     """The edges of each, as `RemoteGraph.filters` takes them."""
     links: Ids
     """The edges of the minor streets that count as main, since they alone join some main roads."""
@@ -88,7 +88,7 @@ def main_roads(
         pairs = _Pairs(np.r_[pairs.edges, crossings], np.r_[pairs.sides, own])
     order = np.argsort(pairs.sides, kind="stable")
     groups = np.split(pairs.edges[order], np.flatnonzero(np.diff(pairs.sides[order])) + 1)
-    return MainRoads(is_main, dict(enumerate(groups)), links)
+    return MainRoads(is_main, {side: each.tolist() for side, each in enumerate(groups)}, links)
 
 
 def column_values(as_read: Graph, column: str) -> Sequence[str]:

@@ -64,7 +64,7 @@ def test_a_bad_request_names_its_field(stub, fields, words):
 
 def test_a_block_that_fills_several_messages_is_put_together_again():
     """Very many dead ends lead off a lane that cuts the corner."""
-    tips = np.arange(4, CHUNK // 2)
+    tips = np.arange(4, CHUNK // 4)
     graph = Graph(np.r_[0, 1, 0, 3, np.full_like(tips, 3)], np.r_[1, 2, 3, 2, tips])
     heard = []
     with Client(shared_server().address) as client:

@@ -9,6 +9,8 @@ from oddpath_client.drawing.scene import Layer, Stroke
 from oddpath_client.filter_schemes import FilterScheme
 from oddpath_client.geo.edge_lines import Ids
 from oddpath_client.graph import Graph
+from oddpath_client.places.index import index_of
+from oddpath_client.places.main_roads import Mask
 from oddpath_client.plans import TreatmentKind
 from oddpath_client.reports.filters.setting import Setting
 
@@ -24,11 +26,7 @@ def cell_layers(setting: Setting, scheme: FilterScheme) -> list[Layer]:
     cell = _cell_of_edge(graph, scheme)
     width = float(np.clip(55 / np.sqrt((cell >= 0).sum() + 1), _THINNEST, _WIDEST))
     colours = np.append(_colours(graph, scheme, cell), -1)[cell]
-    # One arc of a two-way street draws it.
-    tails, heads = graph.tails.astype(np.int64), graph.heads.astype(np.int64)
-    keys = [np.minimum(tails, heads) << 32 | np.maximum(tails, heads), setting.places.streets.ids]
-    is_drawn = np.zeros(graph.num_edges, np.bool_)
-    is_drawn[np.unique(keys, axis=1, return_index=True)[1]] = True
+    is_drawn = graph.cached(_one_arc_each)
     main = _surrounding(setting, scheme, np.flatnonzero(setting.roads.is_main & is_drawn))
     is_link, road = np.isin(main, setting.roads.links), Stroke("#4a5560", 1.25 * width)
     layers = [
@@ -46,6 +44,15 @@ def cell_layers(setting: Setting, scheme: FilterScheme) -> list[Layer]:
             stroke = Stroke(colour, width)
             layers.append(Layer("cell", "Cells, by colour", edges, columns=columns, stroke=stroke))
     return layers
+
+
+def _one_arc_each(graph: Graph) -> Mask:
+    """For each edge, whether it draws its stretch of street. A two-way stretch is drawn once."""
+    tails, heads = graph.tails.astype(np.int64), graph.heads.astype(np.int64)
+    keys = [np.minimum(tails, heads) << 32 | np.maximum(tails, heads), index_of(graph).streets.ids]
+    is_drawn = np.zeros(graph.num_edges, np.bool_)
+    is_drawn[np.unique(keys, axis=1, return_index=True)[1]] = True
+    return is_drawn
 
 
 def _cell_of_edge(graph: Graph, scheme: FilterScheme) -> Ids:

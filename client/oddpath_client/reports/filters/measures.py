@@ -100,7 +100,7 @@ class Measures:
         }
 
     def stops(self) -> list[Stop]:
-        changes = self.two_way.stops("Two-way", Signs=_SIGNS, Direction=_CHANGE)
+        changes = self.two_way.stops("Two-way street", Signs=_SIGNS, Direction=_CHANGE)
         return self.filters.stops("Filter", Cycles=_GAP) + [
             stop._replace(cautions=[*stop.cautions, _WIDTH]) for stop in changes
         ]

@@ -11,6 +11,7 @@ from tests.support import filters as rules
 from tests.support.commands import RIVERTON
 
 CASTLE = f"{RIVERTON} --near 'Castle Street'"
+SOUTH_WEST = "POLYGON((-3.217 52.447,-3.211 52.447,-3.211 52.449,-3.217 52.449,-3.217 52.447))"
 # A one-way lane of two streets cuts the corner of two main roads, and so does a two-way street.
 CORNER = """id,from,to,oneway,length,highway,name,side,price
 a,0,1,no,100,primary,High Street,north,9
@@ -107,9 +108,9 @@ def test_a_scheme_on_a_map_is_drawn_printed_and_measured(oddpath):
     [
         ("--near -3.2140,52.4525", ["Castle Street"]),
         ("--near 'Wharf Street & Iron Street' --radius 30", ["Dock Road", "Wharf Street"]),
-        ("--area 'POLYGON((-3.217 52.447,-3.211 52.447,-3.211 52.449,-3.217 52.449,-3.217 52.447))'", ["Cross Street"]),
+        (f"--area '{SOUTH_WEST}'", ["Cross Street"]),
     ],
-)  # fmt: skip
+)
 def test_blocks_are_chosen_by_place_or_by_area(oddpath, where, names):
     blocks = oddpath(f"filters {RIVERTON} --json {where}").json["blocks"]
     assert sorted(each["name"] for each in blocks) == names

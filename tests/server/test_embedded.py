@@ -114,7 +114,7 @@ while sum(thread.name.startswith("oddpath-task") for thread in threading.enumera
 def test_stopping_writes_nothing_to_the_terminal(capfd):
     for _ in range(10):
         server = start_embedded()
-        with grpc.insecure_channel(server.address) as channel:
-            assert Caller(channel).ids() == []
+        with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
+            assert Caller(channel, server.token).ids() == []
             server.stop()
     assert capfd.readouterr() == ("", "")

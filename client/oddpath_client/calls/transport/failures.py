@@ -24,6 +24,7 @@ _ERRORS: dict[grpc.StatusCode, type[errors.OddpathError]] = {
 # A proxy reports a server that died in mid-call by resetting the stream, with any of these.
 _BROKEN = (_Code.UNAVAILABLE, _Code.CANCELLED, _Code.INTERNAL, _Code.UNKNOWN)
 _HUNG_UP = ("socket closed", "reset by peer", "broken pipe", "end of tcp", "handshake failed")
+_HUNG_UP_ON_WINDOWS = ("connection reset", "forcibly closed", "connection aborted")
 
 
 class Failure(NamedTuple):
@@ -94,6 +95,6 @@ def _cause(message: str) -> str:
         return f"the proxy there has no server to pass the call to (HTTP {proxy[1]})"
     if "data frame with end_stream" in lower:  # gRPC can see the same error page's end first
         return "the proxy there has no server to pass the call to"
-    if any(sign in lower for sign in _HUNG_UP):
+    if any(sign in lower for sign in _HUNG_UP + _HUNG_UP_ON_WINDOWS):
         return "it closed the connection. It may have stopped, or need TLS or a client certificate"
     return message.rpartition("last error: ")[2]

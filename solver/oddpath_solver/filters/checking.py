@@ -1,6 +1,7 @@
 """Checks a scheme that was made by hand: its cells, the rat runs left, and who is cut off."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from oddpath_solver.filters.results import BlockScheme, SchemeSummary
 from oddpath_solver.filters.solve import checked_two_way_cost
 from oddpath_solver.filters.town import Town
 from oddpath_solver.graph.validation import checked_ids
+from oddpath_solver.results import Status
 from oddpath_solver.runtime.budget import Budget
 
 _MOST_RAT_RUNS = 100
@@ -64,7 +66,9 @@ def check_filters(
         schemes = []
         for block in town.blocks(town.chosen(edges), network.streets.cost, changed, cost):
             measures = Measures(filtered[block.streets], changed[block.streets])
-            schemes.append(describe(town, block, TrafficMeter(town, block), measures, count))
+            scheme = describe(town, block, TrafficMeter(town, block), measures, count)
+            holds = scheme.status is Status.FEASIBLE
+            schemes.append(scheme if holds else replace(scheme, cost=None, lower_bound=None))
             stops.check()
             yield schemes[-1]
         yield summarise(town, schemes, "check")

@@ -22,6 +22,7 @@ def test_any_measures_are_judged_as_the_definition_does():
         two_way = {each for each in rules.reversible(town) if rng.random() < 0.3} - filtered
         blocks, summary = checked(town, filtered, two_way)
         assert (summary.status is Status.INFEASIBLE) == bool(rules.faults(town, filtered, two_way))
+        assert (summary.cost is None) == (summary.status is Status.INFEASIBLE)
 
         cells, leaking, added = [], [], {}
         for block in blocks:

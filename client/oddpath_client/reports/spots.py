@@ -51,12 +51,12 @@ class Spots:
         costs = self._graph.roads.closure_costs
         return costs[self.edges].tolist() if len(costs) else [1.0] * len(self)
 
-    @property
+    @cached_property
     def classes(self) -> list[str]:
         classes = self._graph.labels.edge_classes
         return ["" if classes is None else classes[edge] for edge in self.edges]
 
-    @property
+    @cached_property
     def titles(self) -> list[str]:
         """Each street's name, or else what kind of way it is, if that is known."""
         return [
@@ -64,7 +64,7 @@ class Spots:
             for street, kind in zip(self.streets, self.classes, strict=True)
         ]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The titles, with an id where there is none."""
         return [title or f"street {key}" for title, key in zip(self.titles, self.ids, strict=True)]

@@ -145,10 +145,16 @@ class Barriers(Spots):
         towards = f", towards {beyond}" * (beyond not in own and any(map(str.isalpha, beyond)))
         if (graph.road_column("road_forms")[streets.edges_at(vertex)] & RoadForm.ROUNDABOUT).any():
             ours = f" at its {side}" * bool(side)
-            return f"at the roundabout with {others[0]}" if others else f"at the roundabout{ours}{towards}"
+            return (
+                f"at the roundabout with {others[0]}"
+                if others
+                else f"at the roundabout{ours}{towards}"
+            )
         if others or any(map(str.isalpha, name)):
             return f"at {others[0] if others else name}"
-        return f"at its {side}{towards}" if side and graph.labels.street_map else f"at junction {name}"
+        return (
+            f"at its {side}{towards}" if side and graph.labels.street_map else f"at junction {name}"
+        )
 
     def _side(self, treatment: Treatment, vertex: int) -> str:
         """Such as "north end", for one of a treatment's two vertices, if the graph is a map."""
@@ -173,6 +179,10 @@ class Barriers(Spots):
                 own.append("The street that becomes two-way has a tunnel: check its width.")
             elif treatment.kind is TreatmentKind.EMPTY and 0 < in_tunnel.sum() < len(in_tunnel):
                 own.append("Check that no property has its entrance on the tunnel's approaches.")
+            streets = self._places.streets
+            has_turning = len(streets.one_each(streets.edges_at(treatment.junction))) > 2
+            if self._graph.labels.street_map and not has_turning:
+                own.append("No other road branches off here: check that drivers can turn round.")
             own += ["A bus gate needs staff or a camera, or cars will use it."] * is_gate
         return found
 

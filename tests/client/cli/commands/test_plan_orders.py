@@ -145,6 +145,15 @@ def test_unsafe_places_are_named(oddpath):
     assert rows("order.csv")["North Street"]["treatment"] == "empty"
 
 
+def test_a_barrier_where_no_road_branches_off_has_a_caution(oddpath):
+    bend = [(3, [111, 131], "residential & name=South Street"), LADDER[3]]
+    bend += [(5, [131, 151], "residential & name=Chute & oneway=yes"), *LADDER[:2]]
+    found = oddpath(
+        f"check {town(bend)} --from 110 --to 156 --via 113 153 --close Chute --json"
+    ).json
+    assert "drivers can turn round" in found["treatments"][0]["cautions"][0]
+
+
 def test_existing_closures_are_free_and_follow_a_scheme_into_a_check(oddpath):
     line = f"plan {TOLL} --close 'Mill Bridge' --close-edge 52.1"
     found = oddpath(f"{line} --json -o a.toml -o a.csv").json

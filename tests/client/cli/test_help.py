@@ -41,7 +41,7 @@ def test_each_option_is_explained_and_in_the_manual(oddpath, command):
         ("generate c", ["cactus"]),
         ("divert x.csv --via a b --prote", ["--protect", "--protect-edge"]),
         ("walk x.csv --parity ", ["odd", "even"]),
-        ("info x.osm --profile b", ["bike"]),
+        ("info x.osm --profile b", ["bike", "bus"]),
     ],
 )
 def test_bash_completion(oddpath, monkeypatch, typed, offered):

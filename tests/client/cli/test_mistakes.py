@@ -36,7 +36,7 @@ from tests.support.commands import ACROSS, DEMO, RIVERTON, TOLL, TOWN, TRIP
         (f"{DEMO} --protect Mil Weir", "--protect: there is no vertex 'Mil'"),
         (f"{DEMO} --time-limit -1", "--time-limit"),
         (f"{DEMO} --weight toll", "length"),
-        (f"{DEMO} -o map.pdf", ".png"),
+        (f"{DEMO} -o map.docx", ".png"),
         (f"{DEMO} -o map.json", "use --json"),
         (f"{DEMO} -o missing/map.png", "there is no folder missing"),
         (f"{DEMO} -o {TOWN}", "one of the inputs"),

@@ -95,7 +95,7 @@ def test_flags_override_the_file(oddpath, scheme):
     assert other["checkpoints"] == ["5.1"] and "4.1" in other["edges"]
     assert "time" in oddpath("plan scheme.toml --weight time --json").json["weight"]
     cordon = oddpath("plan scheme.toml --from Market --to-outside 400 --via 'Bridge Street'")
-    assert "Hospital" not in cordon.out
+    assert "and Hospital" not in cordon.out and "400 m" in cordon.out
 
 
 def test_other_commands_try_its_barriers_and_say_what_they_leave_out(oddpath, scheme):

@@ -66,6 +66,8 @@ def test_roadworks_show_the_traffic_and_then_the_signs(tab, address):
     tab.page.get_by_label("Closed direction").select_option("north")
     assert tab.settled().count(".line-detour") == 1
     assert not tab.click(on("Toll Bridge")).count(".marker") and tab.count(".steps")
+    assert "round Mill Bridge" in tab.type("Street to close", "mill br").text("h2")
+    assert tab.box("Street to close").input_value() == ""
 
 
 def test_a_block_is_filtered_and_its_filters_are_moved_by_hand(tab, address):
@@ -82,10 +84,9 @@ def test_a_block_is_filtered_and_its_filters_are_moved_by_hand(tab, address):
     assert tab.count(".line-rat_run") and len(tab.rows) == len(placed) - 1
     tab.press("Undo").drag(".marker-filter", on("Toll Road"))
     assert "main road, so the marker went back" in tab.text("#notice") and tab.rows == placed
-    tab.press("Block").click(on("Rope Walk"))
-    both = tab.rows
-    tab.drag(".marker-filter", on("Wharf Street"))
-    assert tab.asked["question"] == ["cells"] and tab.rows != both
+    tab.drag(".marker-filter", on("Cross Street"))
+    assert tab.asked["question"] == ["cells"] and len(tab.asked["close"]) == 1
+    assert len(tab.rows) == len(placed) and tab.count(".line-rat_run")
     assert "get longer" in tab.press("See where the traffic goes").text("h2")
 
 

@@ -11,6 +11,7 @@ from oddpath_client.drawing.faces import face_shapes, without_parallels
 from oddpath_client.drawing.heat import heat_of
 from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Area, Faces, Layer, Scene
+from oddpath_client.geo.edge_lines import midpoints
 from oddpath_client.graph import Shapes
 from oddpath_client.places.streets import located
 
@@ -110,12 +111,15 @@ def _layer_markers(scene: Scene, layer: Layer, frame: Frame) -> Iterator[Json]:
     if role == "closed":
         role, numbers = "barrier", list(range(1, len(layer.edges) + 1))
     positions = frame.positions(layer.points(scene.geometry.lines))
+    lines = scene.geometry.lines.take(layer.edges)
+    middles, parts = frame.positions(midpoints(lines)[0]), frame.lines(lines)
     for at, edge in enumerate(layer.edges.tolist()):
         street = wording.street_name(scene.graph, edge) or _unnamed(scene, edge)
         street += " " + located(cells[at] for name, cells in columns.items() if "cross" in name)
         number = "" if numbers is None else str(numbers[at])
         title = f"{layer.role.capitalize()} {number}" if number else layer.label
-        yield _marker(role, layer.label, positions[at], number, f"{title}: {street}".strip())
+        marker = _marker(role, layer.label, positions[at], number, f"{title}: {street}".strip())
+        yield marker | {"middle": middles[at], "ends": [parts[at][0], parts[at][-1]]}
 
 
 def _unnamed(scene: Scene, edge: int) -> str:

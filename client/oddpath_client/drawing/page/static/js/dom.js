@@ -25,7 +25,11 @@ export function svgElement(tag, attributes, ...children) {
 
 /** A table whose first row and first column are headings. */
 export function table([heading, ...rows]) {
-  const cell = (text, isHeading) => element(isHeading ? "th" : "td", {}, text);
+  const isWords = (at) => rows.some((row) => /\p{L}{3}.*\p{L}{3}/u.test(row[at]));
+  const classes = (rows[0] ?? []).map((_, at) =>
+    isWords(at) && heading.length > 4 ? "words" : "",
+  );
+  const cell = (tag, text, at) => element(tag, { className: classes[at] }, text);
   return element(
     "table",
     {},
@@ -33,13 +37,13 @@ export function table([heading, ...rows]) {
       element(
         "tr",
         {},
-        heading.map((text) => cell(text, true)),
+        heading.map((text, at) => cell("th", text, at)),
       ),
     rows.map((row) =>
       element(
         "tr",
         {},
-        row.map((text, at) => cell(text, at === 0)),
+        row.map((text, at) => cell(at ? "td" : "th", text, at)),
       ),
     ),
   );

@@ -35,3 +35,8 @@ export function marker(data, draggable = false) {
 export function markerUnder({ target }) {
   return dataOf.get(target.closest?.(".marker")?.firstChild);
 }
+
+/** The data that one of Leaflet's markers was made from. */
+export function dataIn(marker) {
+  return dataOf.get(marker.getElement().firstChild);
+}

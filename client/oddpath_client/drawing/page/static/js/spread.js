@@ -1,6 +1,6 @@
 // Keeps numbered markers from hiding each other: they step aside, on a line to where they stand.
 
-import { liftOf } from "./markers.js";
+import { dataIn, liftOf } from "./markers.js";
 
 // The pixels between the middles of two markers that just don't touch.
 const ROOM = 24;
@@ -14,6 +14,23 @@ const STEPS = [0, 1, 2, 3].flatMap((ring) =>
   }),
 );
 
+// The pixels that a marker keeps from its junction, or it would seem to block the cross street.
+const SETBACK = 19;
+
+/** The step along its street that takes a marker clear of the junction. */
+function setBack(map, { position, middle, ends }) {
+  const [own, inward] = [position, middle ?? position].map((each) => map.project(each));
+  const room = own.distanceTo(inward);
+  if (room < 1) return L.point(0, 0);
+  const lacking = SETBACK - Math.min(...ends.map((end) => map.project(end).distanceTo(own)));
+  return inward.subtract(own).multiplyBy(Math.min(Math.max(lacking, 0) / room, 1));
+}
+
+/** Where a marker is seen to be, after any step aside. */
+export function seenAt(map, marker) {
+  return map.unproject(map.project(marker.getLatLng()).add(marker.step ?? [0, 0]));
+}
+
 /** `numbered` are Leaflet's markers, the first to be placed first. `fixed` are data of others. */
 export function spread(map, numbered, fixed) {
   const taken = fixed.map(({ role, position }) =>
@@ -21,11 +38,12 @@ export function spread(map, numbered, fixed) {
   );
   const steps = numbered.length > MOST_MOVED ? STEPS.slice(0, 1) : STEPS;
   for (const each of numbered) {
-    const own = map.project(each.getLatLng());
+    const back = setBack(map, dataIn(each));
+    const own = map.project(each.getLatLng()).add(back);
     const isFree = (spot) => taken.every((other) => other.distanceTo(spot) >= ROOM);
     const step = steps.find((step) => isFree(own.add(step)));
     if (step) taken.push(own.add(step));
-    const { x, y } = step ?? STEPS[0];
+    const { x, y } = (each.step = back.add(step ?? STEPS[0]));
     const { style, classList } = each.getElement();
     classList.toggle("crowded", !step);
     style.translate = `${x}px ${y}px`;

@@ -61,7 +61,7 @@ export class Form {
     byId("undo").disabled = !store.past.length;
     byId("redo").disabled = !store.future.length;
     showJobs(store);
-    const { tools, options: open = [] } = jobOf(store);
+    const { tools, search, options: open = [] } = jobOf(store);
     const has = (tool) => tools.includes(tool) && store.takes(tool);
     const rows = ["source", "target"].filter(has).map((field) => this.row(field, 0));
     if (has("via")) {
@@ -70,6 +70,7 @@ export class Form {
       const spare = !count || store.kind.several;
       for (let at = 0; at < count + spare; at++) rows.push(this.row("via", at));
     }
+    if (search) rows.push(this.searchRow(search));
     keepOnly(byId("places"), rows);
     fill(
       byId("marked"),
@@ -131,6 +132,21 @@ export class Form {
     remove.hidden = !box.shown;
     remove.title = remove.ariaLabel = `Remove the ${title.toLowerCase()}`;
     row.classList.toggle("spare", !box.shown && index > 0);
+    return row;
+  }
+
+  /** A box that is empty again after each choice. */
+  searchRow({ field, title }) {
+    if (!this.rows.has(field)) {
+      const add = (text) =>
+        text && this.store.change(this.store.adding(field, text), { reveal: true });
+      const box = new SearchBox({ forStreet: field === "close", onChoose: add });
+      Object.assign(box.input, { ariaLabel: title, placeholder: `${title}: search, or click` });
+      const row = element("div", { className: "place" }, symbol(TOOLS[field].role), box.element);
+      this.rows.set(field, { row, box });
+    }
+    const { row, box } = this.rows.get(field);
+    box.show("");
     return row;
   }
 

@@ -10,7 +10,7 @@ const END = { field: "target", text: "Click where the trip ends." };
 const STREET_TOOLS = ["via", "protect", "works", "close"];
 
 // A step fills a `field`, with the tool of that name unless it has a `tool`. The `options` stand
-// in the open, and the question's other options are folded away.
+// in the open, and the question's other options are folded away. A `search` box adds to a list.
 const JOBS = {
   checkpoint: {
     title: "Checkpoint",
@@ -41,6 +41,7 @@ const JOBS = {
     aim: "Close a street, and see who is cut off, where the traffic goes, and what to sign.",
     kinds: ["impact", "detour"],
     tools: ["close", "works", "two_way"],
+    search: { field: "close", title: "Street to close" },
     steps: [{ field: "close", text: "Click the street that is to be closed." }],
   },
   neighbourhood: {
@@ -48,6 +49,7 @@ const JOBS = {
     aim: "Stop the rat runs through a neighbourhood with the fewest modal filters.",
     kinds: ["filters", "cells"],
     tools: ["blocks", "close", "two_way", "protect", "works", "promote", "blocks_area"],
+    search: { field: "blocks", title: "Street or place" },
     titles: { close: "Filter" },
     roles: { close: "filter" },
     hints: {

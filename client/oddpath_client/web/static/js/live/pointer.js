@@ -2,6 +2,7 @@
 
 import { REACH } from "../hover.js";
 import { markerUnder } from "../markers.js";
+import { seenAt } from "../spread.js";
 import { tell } from "./notice.js";
 
 // A trip's end may be a building, or a marker may be dropped, this many pixels from its street.
@@ -80,11 +81,11 @@ export class Pointer {
     const { view } = this;
     const home = marker.getLatLng();
     const aimed = () => {
-      const street = view.streetAt(marker.getLatLng(), LONG_REACH, isLegalOnly);
+      const street = view.streetAt(seenAt(view.map, marker), LONG_REACH, isLegalOnly);
       return street ? { ...street, ...editOf(street) } : NO_STREET;
     };
     marker.on("dragstart", () => (view.isDragging = true));
-    marker.on("drag", () => view.hover.show(aimed(), marker.getLatLng()));
+    marker.on("drag", () => view.hover.show(aimed(), seenAt(view.map, marker)));
     marker.on("dragend", () => {
       view.isDragging = false;
       view.hover.hide();

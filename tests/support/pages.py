@@ -66,9 +66,10 @@ def chromium():
 
 
 @contextmanager
-def served(path, client, **files):
+def served(path, client, reading=None, **files):
     """The address of the map of a file, as `oddpath map` serves it."""
-    session = MapSession(MapFile(read_graph(path), path.name, [str(path)], files=files), client)
+    graph = read_graph(path, **reading or {})
+    session = MapSession(MapFile(graph, path.name, [str(path)], files=files), client)
     with listen(0) as listener, serving(session, listener) as address:
         yield address
 

@@ -55,6 +55,7 @@ def folder_of(graph: Graph) -> Path:
 def for_the_page(scheme: Scheme, graph: Graph, files: Mapping[str, Any]) -> dict[str, Any]:
     """The page's `question` for a scheme, and `warnings` of all that it could not take over.
 
+    For a search, `saved` has the changes that check the measures which it had found.
     `files` are those that the map was started with.
     """
     kind_name, kind = _kind_of(scheme)
@@ -68,19 +69,27 @@ def for_the_page(scheme: Scheme, graph: Graph, files: Mapping[str, Any]) -> dict
     if "blocks" in kind.takes and not question.keys() & {"blocks", "blocks_area"}:
         question["blocks_all"] = True
     places = Places(graph.for_planning())
-    for measure in scheme.measures:
-        is_asked = measure.kind == "checkpoint" and kind_name != "check"
-        if not is_asked and (edge := find_again(places, measure)) is not None:
-            key = str(places.index.graph.edge_key(edge))
-            question.setdefault(_MEASURES[measure.kind], []).append(key)
-    if kind_name == "check" and any(each.kind == "checkpoint" for each in scheme.measures):
-        question["via"] = []
+    saved = _changes_for_measures(scheme, places)
+    # A search keeps the checkpoints as they were asked, and only a check takes the chosen ones.
+    asked = () if kind_name == "check" else ("via", "via_edges")
+    for field in saved.keys() & {*kind.takes} - {*asked}:
+        question[field] = saved[field] and [*question.get(field, ()), *saved[field]]
     warnings += [f"{each[0].upper()}{each[1:]}." for each in places.warnings]
     return {
         "name": wording.printable(scheme.path.stem),
         "question": question,
+        "saved": kind.edited and {"kind": kind.edited} | saved,
         "warnings": [wording.printable(in_labels(each)) for each in warnings],
     }
+
+
+def _changes_for_measures(scheme: Scheme, places: Places) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    for measure in scheme.measures:
+        if (edge := find_again(places, measure)) is not None:
+            key = str(places.index.graph.edge_key(edge))
+            changes.setdefault(_MEASURES[measure.kind], []).append(key)
+    return changes | ({"via": []} if "via_edges" in changes else {})
 
 
 def _kind_of(scheme: Scheme) -> tuple[str, Kind]:
@@ -124,7 +133,8 @@ def _plain(value: Any) -> Any:
 
 def _is_given(files: Mapping[str, Any], keyword: str, value: Any) -> bool:
     """An opened scheme's folder is unknown, so its files go by their names."""
-    return keyword in files and Path(str(files[keyword])).name == Path(str(value)).name
+    given = files.get(keyword)
+    return given == value or Path(str(given)).name == Path(str(value)).name
 
 
 def _value(scheme: Scheme, field: str, keyword: str, value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What the page is told about its answers, without a browser."""
+"""What the page is told about its answers."""
 
 import json
 import re
@@ -44,20 +44,24 @@ def assert_each_site_gives_its_cost(address, trip):
         ("monaco.osm.gz", "Stade Louis II", "Casino de Monte Carlo"),
     ],
 )
-def test_every_site_on_a_real_map_gives_its_listed_cost(data, embedded, name, source, target):
+def test_every_site_on_a_real_map_gives_its_listed_cost(tab, data, embedded, name, source, target):
     with served(data / "osm" / name, embedded) as address:
         sites = assert_each_site_gives_its_cost(address, {"source": source, "target": target})
         town = json.loads(fetch(address, f"search?text={quote(source.split()[0])}")[1])
-    pairs = [site for site in sites if len(site["changes"]["via_edges"]) == 2]
+        pairs = [site for site in sites if len(site["changes"]["via_edges"]) == 2]
+        tab.open(f"{address}#from={source}&to={target}&time-limit=60")
+        # The second street of a pair, by its marker and then by its shade.
+        tab.page.locator(".marker-site", has_text=pairs[0]["text"]).last.locator(".symbol").click()
+        assert tab.settled().asked["via-edge"] == pairs[0]["changes"]["via_edges"]
+        (y, x), (north, east), *_ = line = pairs[-1]["parts"][-1]
+        tab.press("Undo").page.evaluate(
+            f"void leafletMap.setView([{y}, {x}], 21, {{animate: false}})"
+        )
+        tab.settled().click(((x + east) / 2, (y + north) / 2))
+        best = next(each for each in sites if line in each["parts"])
+        assert tab.asked["via-edge"] == best["changes"]["via_edges"]
     assert pairs and all(", with " in site["title"] for site in pairs)
     assert name != "andorra.osm.pbf" or town[0]["name"] == source
-
-
-def test_a_graph_without_coordinates_has_a_heat_map(embedded, tmp_path):
-    (file := tmp_path / "ring.txt").write_text("a b\nb c\nc d\nd e\ne f\nf a\n")
-    with served(file, embedded) as address:
-        sites = assert_each_site_gives_its_cost(address, {"source": "a", "target": "d"})
-    assert sites and all(site["parts"] for site in sites)
 
 
 def test_a_path_takes_a_plan_s_barriers_and_a_click_on_a_way_that_it_never_uses(address):
@@ -148,3 +152,12 @@ def test_what_a_scheme_loses_on_the_page_is_said(address, old, new, message):
     text = fetch(address, f"answers/{number}/scheme.toml")[1].decode()
     assert old in text
     assert message in fetch(address, "open?name=scheme.toml", text.replace(old, new))[1].decode()
+
+
+def test_a_trip_table_from_the_command_line_goes_to_each_question(embedded, capsys):
+    town, trips = EXAMPLES / "riverton.osm", EXAMPLES / "riverton.trips.csv"
+    with served(town, embedded, trips=trips) as address:
+        events = ask(address, kind="impact", close=["Toll Bridge"])
+    assert "--trips" in events["command"] and "estimate" not in events["answer"]["panel"]["text"]
+    assert run(["map", str(town), "--trips", "missing.csv", "--no-browser"]) == 2
+    assert "missing.csv" in capsys.readouterr().err

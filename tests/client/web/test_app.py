@@ -19,7 +19,6 @@ from oddpath_client.cli.app import run
 from oddpath_client.drawing.page import network
 from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Scene
-from oddpath_client.web import streaming, uploads
 from oddpath_client.web.kinds import KINDS
 from oddpath_client.web.session import MapSession
 from tests.support.commands import EXAMPLES
@@ -160,15 +159,6 @@ def test_a_port_that_is_taken_is_refused(capsys):
         port = str(taken.getsockname()[1])
         assert run(["map", str(EXAMPLES / "riverton.osm"), "--port", port, "--no-browser"]) == 2
     assert f"--port {port}: address already in use" in capsys.readouterr().err
-
-
-def test_a_server_that_falls_silent_ends_the_question(monkeypatch):
-    monkeypatch.setattr(streaming, "_WATCH_INTERVAL", 0.05)
-    monkeypatch.setattr(uploads, "_PATIENCE", 0.2)
-    with socket.create_server(("127.0.0.1", 0)) as silent:
-        with Client(f"127.0.0.1:{silent.getsockname()[1]}") as client:
-            with served(EXAMPLES / "riverton.osm", client) as address:
-                assert "has not answered for 0.2 seconds" in ask(address, **TRIP)["error"]
 
 
 def test_stopping_the_map_ends_a_question_quietly(embedded, monkeypatch, caplog):

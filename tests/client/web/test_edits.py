@@ -78,7 +78,11 @@ def test_a_click_does_what_the_pointer_showed(tab, address):
     assert tab.point(on("Castle Street")).endswith("This street is protected")
 
     # From this far, the whole town lies under a few markers.
-    tab.press("Undo").zoom(-3)
+    tab.press("Undo").zoom(-3).press("Protect")
+    tab.page.locator(".marker-barrier", has_text="1").locator(".symbol").click()
+    x, y = map(float, tab.settled().asked["protect"][1].split(","))
+    assert (x, y) == pytest.approx(on("Mill Bridge"), abs=1e-4)
+    tab.press("Undo").press("Close")
     tab.page.locator(".marker-barrier", has_text="3").locator(".symbol").click()
     assert tab.settled().rows == ["Iron Bridge", "Mill Bridge", "Old Ford"]
     tab.zoom(3).drag(".marker-barrier:has-text('1')", on("Dock Bridge"))

@@ -129,6 +129,12 @@ def test_a_scheme_is_saved_and_opened(tab, address, tmp_path):
     tab.press("Clear").page.set_input_files("#scheme-file", scheme)
     tab.page.wait_for_selector("h2")
     assert (tab.settled().text("h2"), tab.rows, tab.text("#notice")) == (headline, rows, "")
+    scheme.write_text(
+        scheme.read_text().replace('ask = "check"', 'ask = "plan"\nvia = "Toll Bridge"')
+    )
+    tab.page.set_input_files("#scheme-file", scheme)
+    assert "other measures" in tab.text("#notice span") and len(tab.settled().rows) == 4
+    assert tab.press("Check the file's").rows == rows
     scheme.write_text(scheme.read_text().replace("ask =", "asks ="))
     tab.page.set_input_files("#scheme-file", scheme)
     assert "check.toml" in tab.text("#notice span") and tab.text("h2") == headline

@@ -9,6 +9,8 @@ export const NOTHING = { lines: [], markers: [], areas: [] };
 // An SVG path with more parts than this slows every pan, so it is painted on a canvas instead.
 const MOST_SVG_PARTS = 1500;
 
+const isMovable = ({ role, middle }) => middle && role !== "checkpoint";
+
 /** A line that runs `offset` pixels to the left of its points, as one direction of a road does. */
 const Beside = L.Polyline.extend({
   _project() {
@@ -25,7 +27,7 @@ const Beside = L.Polyline.extend({
 export class Overlay {
   /** `prepare(data)` makes each marker. The live page makes some that can be dragged. */
   constructor(view, prepare = marker) {
-    Object.assign(this, { view, prepare, shown: NOTHING, numbered: [] });
+    Object.assign(this, { view, prepare, shown: NOTHING, movable: [] });
     view.map.on("zoomend", () => this.spread());
     this.group = L.layerGroup().addTo(view.map);
     this.legend = new Legend(view.map);
@@ -42,10 +44,10 @@ export class Overlay {
     this.group.clearLayers();
     for (const area of overlay.areas) this.addArea(area);
     for (const line of overlay.lines) line.dots ? this.addDots(line) : this.addLine(line);
-    this.numbered = [];
+    this.movable = [];
     for (const data of overlay.markers.filter((each) => !isPinned(each))) {
       const made = this.prepare(data).addTo(this.group);
-      if (data.text) this.numbered.push(made);
+      if (isMovable(data)) this.movable.push(made);
     }
     this.spread();
     this.legend.show(overlay);
@@ -59,8 +61,8 @@ export class Overlay {
   }
 
   spread() {
-    const fixed = this.shown.markers.filter(({ text }) => !text);
-    spread(this.view.map, this.numbered, fixed);
+    const fixed = this.shown.markers.filter((data) => !isMovable(data));
+    spread(this.view.map, this.movable, fixed);
   }
 
   /** All the positions of what is shown. */

@@ -31,13 +31,14 @@ export function seenAt(map, marker) {
   return map.unproject(map.project(marker.getLatLng()).add(marker.step ?? [0, 0]));
 }
 
-/** `numbered` are Leaflet's markers, the first to be placed first. `fixed` are data of others. */
-export function spread(map, numbered, fixed) {
+/** `movable` are Leaflet's markers, and `fixed` are data of others. Numbers are placed first. */
+export function spread(map, movable, fixed) {
   const taken = fixed.map(({ role, position }) =>
     map.project(position).subtract([0, liftOf(role)]),
   );
-  const steps = numbered.length > MOST_MOVED ? STEPS.slice(0, 1) : STEPS;
-  for (const each of numbered) {
+  const numbered = movable.filter((each) => dataIn(each).text);
+  for (const each of new Set([...numbered, ...movable])) {
+    const steps = dataIn(each).text && numbered.length <= MOST_MOVED ? STEPS : STEPS.slice(0, 1);
     const back = setBack(map, dataIn(each));
     const own = map.project(each.getLatLng()).add(back);
     const isFree = (spot) => taken.every((other) => other.distanceTo(spot) >= ROOM);

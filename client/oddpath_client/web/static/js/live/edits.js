@@ -87,7 +87,7 @@ export class Edits {
 
   /** One of the answer's barriers goes to another street. */
   movingBarrier(barrier, street) {
-    const removal = this.of("close", barrier);
+    const removal = this.of("close", { position: barrier.middle });
     if (removal.isRefused) return removal;
     if (this.view.isOn(street.position, removal.parts)) return refused("It is on this street now");
     const addition = this.of("close", street);

@@ -48,7 +48,7 @@ class Page {
     });
     this.downloads = new Downloads(askAgain);
     this.schemes = new Schemes({ store, downloads: this.downloads, mapName: about.name });
-    const nameOf = (question) => this.schemes.names.get(question);
+    const nameOf = (question) => this.schemes.opened.get(question)?.name;
     this.comparison = new Comparison({ store, network: about.network, current, nameOf });
     byId("stop").onclick = () => this.fail("The question was stopped.");
     view.streets.on("failed", ({ error }) => tell(error.message));

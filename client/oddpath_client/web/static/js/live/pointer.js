@@ -9,6 +9,8 @@ import { tell } from "./notice.js";
 const LONG_REACH = 40;
 const FINGER_REACH = 22;
 
+const CLOSURES = ["barrier", "filter", "existing"];
+
 const NO_STREET = { words: "There is no street here", isRefused: true };
 const PIN = { words: "Drag to move it. Right-click to remove it.", isRefused: true };
 
@@ -27,10 +29,12 @@ export class Pointer {
     const marker = markerUnder(event);
     if (marker?.field) return { title: marker.title, ...PIN };
     if (marker?.role === "corner") return null;
-    if (marker?.text) {
-      const isUsed = marker.role === "site" || (tool === "close" && marker.role !== "sign");
-      return { ...marker, ...(isUsed && this.edits.of(tool, marker)) };
+    if (marker?.role === "site") return { ...marker, ...this.edits.of(tool, marker) };
+    if (CLOSURES.includes(marker?.role)) {
+      const isUsed = ["protect", "works", "close"].includes(tool);
+      return { ...marker, ...(isUsed && this.edits.of(tool, { position: marker.middle })) };
     }
+    if (marker?.text) return marker;
     const isEnd = tool === "source" || tool === "target";
     const reach = isEnd ? LONG_REACH : event.pointerType === "touch" ? FINGER_REACH : REACH;
     const street = view.streetAt(

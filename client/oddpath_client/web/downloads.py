@@ -70,8 +70,10 @@ def content(form: Form | None, answer: Answer, suffix: str) -> bytes:
     with _writing, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"answer{suffix}")
         if form is not None and suffix in _DRAWN:
-            words = {"report": in_labels(answer), "warnings": [*map(in_labels, answer.warnings)]}
-            write_scene(replace(scene_of(answer), **words), path)
+            warnings = list(map(in_labels, answer.warnings))
+            write_scene(
+                replace(scene_of(answer), report=in_labels(answer), warnings=warnings), path
+            )
         else:
             answer.write(path)
         return path.read_bytes()

@@ -46,10 +46,12 @@ def assert_each_site_gives_its_cost(address, trip):
 )
 def test_every_site_on_a_real_map_gives_its_listed_cost(tab, data, embedded, name, source, target):
     with served(data / "osm" / name, embedded) as address:
-        sites = assert_each_site_gives_its_cost(address, {"source": source, "target": target})
+        # Andorra's sites of two streets are in tunnels.
+        trip = {"source": source, "target": target, "allow_unsafe_sites": True}
+        sites = assert_each_site_gives_its_cost(address, trip)
         town = json.loads(fetch(address, f"search?text={quote(source.split()[0])}")[1])
         pairs = [site for site in sites if len(site["changes"]["via_edges"]) == 2]
-        tab.open(f"{address}#from={source}&to={target}&time-limit=60")
+        tab.open(f"{address}#from={source}&to={target}&time-limit=60&allow-unsafe-sites=true")
         # The second street of a pair, by its marker and then by its shade.
         tab.page.locator(".marker-site", has_text=pairs[0]["text"]).last.locator(".symbol").click()
         assert tab.settled().asked["via-edge"] == pairs[0]["changes"]["via_edges"]

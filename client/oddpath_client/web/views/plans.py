@@ -114,8 +114,9 @@ def _site(report: SitesReport, plan: Plan, rank: int, lines_of: LinesOf) -> Json
 def scene_of(answer: Answer) -> Scene:
     """What the page draws, which for a ranking is more than a command does."""
     report = answer.report
-    is_ranking = isinstance(report, SitesReport) and report.found
-    return _heat_scene(report) if is_ranking else report.scene()
+    if isinstance(report, SitesReport) and report.found:
+        return _heat_scene(report)
+    return report.scene()
 
 
 def _heat_scene(report: SitesReport) -> Scene:

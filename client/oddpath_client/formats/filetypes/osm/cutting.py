@@ -49,7 +49,12 @@ def legal_edges(road_map: RoadMap) -> tuple[Edges, list[str]]:
     lines, legal = road_map.lines, road_map.on_ways(road_map.rules.legal)
     barrier = road_map.barriers[lines.spot]
     cuts, numbered = _legal_cuts(road_map), road_map.as_numbered()
-    numbered_cuts = cuts if numbered is road_map else _legal_cuts(numbered)
+    differ = (
+        (numbered.rules.legal != road_map.rules.legal).any()
+        or ((numbered.barriers >= PASSABLE) != (road_map.barriers >= PASSABLE)).any()
+        or road_map.turning_cuts.any()
+    )
+    numbered_cuts = _legal_cuts(numbered) if differ else cuts
     edges = _cut(road_map, cuts | (legal & numbered_cuts), PASSABLE)
     _give_spots_to_main_sides(road_map, edges)
     passed = np.flatnonzero(barrier == DESTINATION)

@@ -90,14 +90,16 @@ class Ways(NamedTuple):
 
 
 Member = tuple[str, int, str]
-"""Its kind ("node", "way" or "relation"), its id and its role. Borders have very many, and a plain
-tuple is the quickest to make."""
+"""Its kind ("node", "way" or "relation"), its id and its role."""
 
 
 class Relation(NamedTuple):
     id: int
     tags: Tags
     members: list[Member]
+    """Empty unless `needs_members` holds."""
+    border: Positions | None = None
+    """The ways of a border, which may be thousands."""
 
     def ids_of(self, kind: str) -> list[int]:
         return [number for own, number, _ in self.members if own == kind]
@@ -172,7 +174,7 @@ class Collector:
                 self._node_tags[node] = own_revision, _without_blanks(tags.items())
 
     def add_relation(self, number: int, own_revision: int, relation: Relation | None) -> None:
-        """`relation` is None for a version that is deleted, or that `is_wanted_relation` is not."""
+        """`relation` is None for a version that is deleted, or that is of no use."""
         known, kept = self._relations.get(number, (-1, None))
         if own_revision > known or (own_revision == known and kept is None):
             self._relations[number] = own_revision, None if own_revision % 2 else relation
@@ -182,7 +184,9 @@ class Collector:
         relations = [relation for _, relation in self._relations.values() if relation]
         tag_sets = [_without_blanks(tags) for tags in self.tag_sets]
         wanted = np.array([*map(_is_wanted_way, tag_sets), False])
-        ways = self._current_ways(wanted, [way for each in relations for way in each.ids_of("way")])
+        borders = [each.border for each in relations if each.border is not None]
+        members = _ints([way for each in relations for way in each.ids_of("way")])
+        ways = self._current_ways(wanted, np.concatenate([members, *borders]))
         others = [*self._node_tags, *(node for each in relations for node in each.ids_of("node"))]
         node_ids = distinct(np.r_[ways.nodes, _ints(others)])
         points, revisions = self._current_nodes(node_ids)
@@ -206,7 +210,7 @@ class Collector:
             self.bounds,
         )
 
-    def _current_ways(self, wanted: NDArray[np.bool_], members: list[int]) -> Ways:
+    def _current_ways(self, wanted: NDArray[np.bool_], members: Positions) -> Ways:
         """Those with a `wanted` tag set, and the `members` of relations."""
         columns = zip(Ways(*[_ints([])] * 5), *self.ways, strict=True)
         ids, revisions, tag_sets, sizes, nodes = map(np.concatenate, columns)
@@ -288,9 +292,9 @@ def is_transit_line(tags: Tags) -> bool:
     return tags.get("type") == "route" and tags.get("route") in LINE_MODES
 
 
-def is_wanted_relation(tags: Tags) -> bool:
+def needs_members(tags: Tags) -> bool:
     is_restriction = tags.get("type", "").partition(":")[0] == "restriction"
-    return is_restriction or is_area(tags) or is_border(tags) or is_transit_line(tags)
+    return is_restriction or is_area(tags) or is_transit_line(tags)
 
 
 def _without_blanks(tags: Iterable[tuple[str, str]]) -> Tags:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -137,6 +138,7 @@ def _counts(extract: Extract, road_map: RoadMap, timed: bool) -> dict[str, int]:
     on_streets = lines.uses(road_map.on_ways(rules.legal)) > 0
     others = [tags for spot, tags in extract.node_tags.items() if on_streets[spot]]
     others += [relation.tags for relation in extract.relations]
+    alike = Counter(tuple(tags.items()) for tags in others)
     counts = {
         "barriers across streets": on_streets & (road_map.barriers >= PASSABLE),
         "lift gates with no access tag": on_streets & road_map.lift_gates,
@@ -144,7 +146,7 @@ def _counts(extract: Extract, road_map: RoadMap, timed: bool) -> dict[str, int]:
         "destination-only ways": (rules.access == DESTINATION).any(axis=1),
         "ways that are passable but not legal": rules.passable,
         "barriers and turn restrictions with conditional tags": np.array(
-            [is_conditional(tags, vehicle) for tags in others]
+            [count * is_conditional(dict(tags), vehicle) for tags, count in alike.items()]
         ),
     }
     return {words: int(each.sum()) for words, each in counts.items()} | rules.counts(timed)

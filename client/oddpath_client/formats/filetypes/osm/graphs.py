@@ -146,13 +146,12 @@ class Graphs:
         shapes = _shapes(road_map.lines, entries[side, rows], entries[1 - side, rows])
         spots = cutting.spots_of(road_map, ports)
         is_ferry = (road_map.rules.classes == "ferry")[own_ways]
+        edge_keys = np.array(keys, np.object_)[rows]
+        edge_keys[returns] += ":back"
         labels = replace(
             self.labels,
             vertex_names=(names := _vertex_names(road_map, ports)),
-            edge_keys=[
-                f"{keys[row]}:back" if back else keys[row]
-                for row, back in zip(rows.tolist(), returns.tolist(), strict=True)
-            ],
+            edge_keys=edge_keys.tolist(),
             edge_names=road_map.names[ways].tolist(),
             edge_aliases=road_map.aliases[ways].tolist(),
             edge_classes=road_map.rules.classes[ways].tolist(),

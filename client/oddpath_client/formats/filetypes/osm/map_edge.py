@@ -11,7 +11,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.formats.filetypes.osm.elements import TURNING_PLACES, Extract, is_border
+from oddpath_client.formats.filetypes.osm.elements import (
+    TURNING_PLACES,
+    Extract,
+    distinct,
+    is_among,
+)
 from oddpath_client.geo.edge_lines import in_metres, ranges
 from oddpath_client.geo.lines import Indices, Lines
 from oddpath_client.graph.checks import Reals
@@ -59,7 +64,7 @@ def exits_of(
     spots, line = lines.spot[entries], lines.line[entries]
     points, is_legal = lines.points[spots], levels[line] < PASSABLE
     stated = [spot for spot, tags in extract.node_tags.items() if _is_an_end(tags)]
-    is_open = ~np.isin(spots, stated)
+    is_open = ~is_among(spots, stated)
     is_loose = is_open & is_legal & (lines.uses(usable)[spots] == 1)
     is_main = (classes[line] > RoadClass.UNKNOWN) & (classes[line] <= RoadClass.SECONDARY)
 
@@ -73,7 +78,7 @@ def exits_of(
         exits[spots[is_loose][~around.reshape(-1, len(_AROUND)).all(axis=1)]] = True
     if border is None and len(ends) >= _FEWEST_WAYS and (chosen := is_loose & is_main).any():
         exits[spots[chosen][_on_rim(points[chosen], points[is_legal])]] = True
-    exits[np.intersect1d(cut_short, spots)] = True
+    exits[spots[is_among(spots, cut_short.tolist())]] = True
     return exits
 
 
@@ -99,18 +104,24 @@ def _boxes(extract: Extract, sample: Reals) -> Outline | None:
 
 def _border(extract: Extract, sample: Reals) -> Outline | None:
     """The widest border that the file has whole, if it holds an end of nearly every road."""
-    borders = [each for each in extract.relations if is_border(each.tags)]
-    row_of = extract.rows_of([way for each in borders for way in each.ids_of("way")])
-    for border in sorted(borders, key=lambda each: each.tags["admin_level"]):
-        ways = set(border.ids_of("way"))
-        parts = [extract.spots_on(row_of[way]) for way in ways if way in row_of]
-        parts = [part for part in parts if len(part) > 1]
-        ends = np.sort([part[at] for part in parts for at in (0, -1)])
-        if not parts or (ends[::2] != ends[1::2]).any():
+    borders = [each for each in extract.relations if each.border is not None]
+    first, sizes = extract.first_spot[:-1], np.diff(extract.first_spot)
+    order = np.argsort(extract.way_ids, kind="stable")
+    known = extract.way_ids[order]
+    for ways in (each.border for each in sorted(borders, key=lambda b: b.tags["admin_level"])):
+        assert ways is not None
+        places = np.searchsorted(known, ways).clip(max=len(known) - 1)
+        rows = distinct(order[places[known[places] == ways]])
+        rows = rows[sizes[rows] > 1]
+        ends = np.sort(extract.spots[np.r_[first[rows], first[rows] + sizes[rows] - 1]])
+        if not len(rows) or (ends[::2] != ends[1::2]).any():
             continue
-        starts = extract.points[np.concatenate([part[:-1] for part in parts])]
-        stops = extract.points[np.concatenate([part[1:] for part in parts])]
-        if not np.isnan(starts + stops).any():
+        entries = ranges(first[rows], sizes[rows] - 1)
+        starts, stops = (extract.points.take(extract.spots[entries + at], axis=0) for at in (0, 1))
+        x, y = starts.T
+        near = (sample >= [x.min(), y.min()]) & (sample <= [x.max(), y.max()])
+        # A node that the file lacks is NaN, and then nothing is near.
+        if np.any(near.all(axis=2), axis=1).mean() >= _HELD:
             inside = partial(_in_rings, starts, stops)
             if inside(sample.reshape(-1, 2)).reshape(-1, 2).any(axis=1).mean() >= _HELD:
                 return inside

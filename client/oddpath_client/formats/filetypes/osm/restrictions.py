@@ -3,10 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from oddpath_client.formats.filetypes.osm.elements import Extract, Relation, is_among
+import numpy as np
+
+from oddpath_client.formats.filetypes.osm.elements import Extract, distinct, is_among
 from oddpath_client.geo.lines import Indices, Positions
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.roads.profiles import Vehicle
@@ -57,17 +60,22 @@ class TurnBans(NamedTuple):
 
 def restrictions_of(extract: Extract, vehicle: Vehicle, moved_to: Indices) -> list[TurnRestriction]:
     """Those that bind the vehicle. `moved_to` gives the spot that snapping merged each into."""
-
-    def members(relation: Relation, kind: str, role: str) -> list[int]:
-        found = (number for own, number, part in relation.members if (own, part) == (kind, role))
-        return list(dict.fromkeys(found))
-
+    # Thousands of restrictions have the same few sets of tags.
+    turn_of = cache(lambda tags: binding_turn(dict(tags), vehicle))
+    vias = distinct(np.array([n for each in extract.relations for n in each.ids_of("node")], int))
+    merged = extract.node_ids[moved_to[extract.node_ids.searchsorted(vias)]]
+    node_of = dict(zip(vias.tolist(), merged.tolist(), strict=True))
     restrictions = []
     for each in extract.relations:
-        if turn := binding_turn(each.tags, vehicle):
-            spots = extract.node_ids.searchsorted(members(each, "node", "via"))
-            nodes = extract.node_ids[moved_to[spots]].tolist()
-            first, via, last = (members(each, "way", role) for role in ("from", "via", "to"))
+        if turn := turn_of(tuple(each.tags.items())):
+            ways: dict[str, list[int]] = {"from": [], "via": [], "to": []}
+            nodes = []
+            for kind, number, role in dict.fromkeys(each.members):
+                if kind == "way" and role in ways:
+                    ways[role].append(number)
+                elif (kind, role) == ("node", "via"):
+                    nodes.append(node_of[number])
+            first, via, last = ways.values()
             restrictions.append(TurnRestriction(each.id, turn, first, via, nodes, last))
     return restrictions
 

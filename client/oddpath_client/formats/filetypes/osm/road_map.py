@@ -126,7 +126,9 @@ def road_map_of(source: Source, extract: Extract, options: Options) -> RoadMap:
     classes = columns["road_classes"][way_of_line]
     no_u_turns = is_fast_road(classes, columns["road_forms"][way_of_line]) | vehicle.is_large
     midway = no_u_turns[lines.line] & ~np.logical_or(*lines.ends())
-    turning_cuts = turning_places & (lines.uses(midway) > 0) & vehicle.has_motor
+    turning_cuts = np.zeros_like(turning_places)
+    turning_cuts[lines.spot[midway]] = vehicle.has_motor
+    turning_cuts &= turning_places
     return RoadMap(
         lines,
         way_of_line,

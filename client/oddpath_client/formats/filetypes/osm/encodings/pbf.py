@@ -16,7 +16,8 @@ from oddpath_client.formats.filetypes.osm.elements import (
     Relation,
     Ways,
     distinct,
-    is_wanted_relation,
+    is_border,
+    needs_members,
     revision,
 )
 from oddpath_client.formats.filetypes.osm.encodings import pbf_blocks
@@ -131,11 +132,16 @@ class _Block:
 
     def _add_relation(self, message: Any) -> None:
         tags, relation = self._tags(message.keys, message.values), None
-        if is_wanted_relation(tags):
-            kinds = [_KINDS[kind] for kind in message.kinds]
-            ids = np.array(message.members[:], np.int64).cumsum().tolist()
-            roles = [self._strings[role] for role in message.roles]
-            relation = Relation(message.id, tags, list(zip(kinds, ids, roles, strict=True)))
+        is_listed, is_outline = needs_members(tags), is_border(tags)
+        if is_listed or is_outline:
+            ids, members, border = np.array(message.members[:], np.int64).cumsum(), [], None
+            if is_listed:
+                kinds = [_KINDS[kind] for kind in message.kinds]
+                roles = [self._strings[role] for role in message.roles]
+                members = list(zip(kinds, ids.tolist(), roles, strict=True))
+            if is_outline:
+                border = ids[np.array(message.kinds[:]) == _KINDS.index("way")]
+            relation = Relation(message.id, tags, members, border)
         self._collector.add_relation(message.id, _revision(message), relation)
 
     def _tags(self, keys: Any, values: Any) -> Tags:

@@ -15,7 +15,8 @@ from oddpath_client.formats.filetypes.osm.elements import (
     OsmNodes,
     Relation,
     Ways,
-    is_wanted_relation,
+    is_border,
+    needs_members,
     revision,
 )
 
@@ -104,10 +105,13 @@ class Records:
             self._ways.extend((record.id, own, tag_set, len(nodes)))
             self._way_nodes.extend(nodes)
         else:
-            relation = None
-            if is_wanted_relation(tags):
-                centre = [("node", node, "label") for node in self._centre(record)]
-                relation = Relation(record.id, tags, record.members + centre)
+            relation, members, border = None, [], None
+            if is_listed := needs_members(tags):
+                members = record.members + [("node", n, "label") for n in self._centre(record)]
+            if is_border(tags):
+                border = np.array([way for kind, way, _ in record.members if kind == "way"], int)
+            if is_listed or border is not None:
+                relation = Relation(record.id, tags, members, border)
             collector.add_relation(record.id, own, relation)
 
     def add_bounds(self, west: Any, south: Any, east: Any, north: Any) -> None:

@@ -12,6 +12,7 @@ RUNS = {
     "diversion_proofs": ["diversion_roads", "proofs"],
     "metro": ["metro"],
     "metro_directed": ["metro", "--directed", "--costs", "unit", "--limits", "2"],
+    "metro_random": ["metro", "--directed", "--random", "--costs", "unit", "--limits", "2"],
     "embedding": ["embedding"],
     "routing": ["routing"],
     "turn_bans": ["turn_bans"],

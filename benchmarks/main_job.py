@@ -36,6 +36,10 @@ class Bench:
     def draw(self, bound: int) -> list[int]:
         return self.random.choice(bound, QUERIES, replace=False).tolist()
 
+    def draw_trips(self) -> list[tuple[int, int]]:
+        """The long edges of the hull are shortcuts, so a trip from a corner is not typical."""
+        return list(zip(*(self.draw(self.graph.num_vertices) for _ in "st"), strict=True))
+
     def compare(
         self,
         what: str,
@@ -57,12 +61,12 @@ class Bench:
         report(f"{what}, {self.graph.num_vertices:,}", median / peer, detail, at_most=at_most)
         return answers
 
-    def check_diversion(self, target: int, answer: Diversion) -> None:
+    def check_diversion(self, source: int, target: int, answer: Diversion) -> None:
         graph = self.graph
         is_open = np.ones(graph.num_edges, np.bool_)
         is_open[[*answer.edges, answer.via]] = False
         rest = Graph(graph.tails[is_open], graph.heads[is_open], graph.weights[is_open])
-        from_source, from_target = dijkstra(scipy_matrix(rest), indices=[self.source, target])
+        from_source, from_target = dijkstra(scipy_matrix(rest), indices=[source, target])
         ends = [graph.tails[answer.via], graph.heads[answer.via]]
         shortest = (from_source[ends] + from_target[ends[::-1]]).min() + graph.weights[answer.via]
         assert answer.status == "OPTIMAL" and from_source[target] == np.inf
@@ -85,13 +89,15 @@ def first_diversion(bench: Bench, client: Client, drawn: bool) -> None:
 
     what = f"Arrays to first diversion, {'with' if drawn else 'without'} coordinates"
     answers = bench.compare(what, calls(), 1 if drawn else None, peer_every=1)
-    bench.check_diversion(target, answers[0][1])
+    bench.check_diversion(bench.source, target, answers[0][1])
 
 
 def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
     def ask(what: str, targets: list[int], at_most: float | None = None) -> None:
         calls = (partial(roads.path, bench.source, target, "odd") for target in targets)
-        answers = bench.compare(what, calls, at_most, min(len(targets) // 3 + 1, _BETWEEN_PEER_RUNS))
+        answers = bench.compare(
+            what, calls, at_most, min(len(targets) // 3 + 1, _BETWEEN_PEER_RUNS)
+        )
         for target, odd in zip(targets, answers, strict=True):
             assert len(odd.edges) % 2 == 1 and len(set(odd.vertices)) == len(odd.vertices)
             assert odd.cost == bench.graph.weights[odd.edges].sum() >= bench.distance[target]
@@ -104,13 +110,16 @@ def odd_paths(bench: Bench, roads: RemoteGraph) -> None:
     ask("Odd path, corner to corner, while landmarks are chosen", bench.far_corner, 0.1)
     ask("Odd path, corner to corner, with landmarks", bench.far_corner, 0.1)
     ask("Odd path, random target", bench.draw(bench.graph.num_vertices), 0.1)
+    calls = (partial(roads.path, *ends, "odd") for ends in bench.draw_trips())
+    for odd in bench.compare("Odd path, random ends", calls, 0.1):
+        assert len(odd.edges) % 2 == 1 and len(set(odd.vertices)) == len(odd.vertices)
 
 
 def via_paths(bench: Bench, roads: RemoteGraph) -> None:
     """Over one of the edges nearest to the middle of each trip, starting on a fresh upload."""
     graph, points = bench.graph, bench.graph.coordinates
     across = [(bench.source, target) for target in bench.far_corner]
-    anywhere = list(zip(*(bench.draw(graph.num_vertices) for _ in "st"), strict=True))
+    anywhere = bench.draw_trips()
     many = graph.num_vertices // 5
     for what, trips, nearest, at_most in (
         ("the first ten, which choose landmarks", across[:10], many, None),
@@ -138,16 +147,17 @@ def via_paths(bench: Bench, roads: RemoteGraph) -> None:
 def diversions(bench: Bench, roads: RemoteGraph) -> None:
     graph = bench.graph
     roads.divert(bench.source, bench.far_corner[0], 0)
-    for what, targets in (
-        ("Diversion, corner to corner", bench.far_corner),
-        ("Diversion, random target", bench.draw(graph.num_vertices)),
+    for what, trips in (
+        ("corner to corner", [(bench.source, target) for target in bench.far_corner]),
+        ("random target", [(bench.source, target) for target in bench.draw(graph.num_vertices)]),
+        ("random ends", bench.draw_trips()),
     ):
-        cases = zip(targets, bench.draw(graph.num_edges), strict=True)
-        answers = bench.compare(
-            what, (partial(roads.divert, bench.source, *c) for c in cases), 0.08
-        )
-        for target, answer in zip(targets[:2], answers, strict=False):
-            bench.check_diversion(target, answer)
+        cases = zip(trips, bench.draw(graph.num_edges), strict=True)
+        calls = (partial(roads.divert, *ends, via) for ends, via in cases)
+        for ends, answer in zip(
+            trips[:2], bench.compare(f"Diversion, {what}", calls, 0.08), strict=False
+        ):
+            bench.check_diversion(*ends, answer)
 
 
 def near_neighbours(bench: Bench, roads: RemoteGraph) -> dict[str, float]:

@@ -2,13 +2,14 @@
 
 By default, all 20 trips are run with both kinds of cost and both time limits. A trip ends at its
 proof, and one that is proven within the shorter limit is not run again with the longer.
-With `--directed`, the networks keep their one-way links.
+With `--directed`, the networks keep their one-way links. With `--random`, the ends and the via edge
+of each trip are drawn afresh, so that no setting of the solver can have been chosen to suit them.
 """
 
 import argparse
 import csv
 import statistics
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from benchmarks.diversion_roads import Outcome, check_valid
 from benchmarks.harness import data_folder, duration, report, running_server, timed
 from oddpath_client import Client, Graph, read_graph
 
-MOST_GAP = {2.0: 12, 60.0: 5}
+MOST_GAP = {2.0: 2, 60.0: 1}
 """For each time limit in seconds, the target for the mean gap in percent."""
 
 
@@ -38,8 +39,25 @@ def solve(client: Client, graph: Graph, trip: dict[str, str], limit: float) -> O
     return Outcome(answer.cost, answer.lower_bound, seconds)
 
 
+def solve_at_random(client: Client, graph: Graph, seed: int, limit: float) -> Outcome:
+    """Draws again until there is a diversion to find."""
+    rng, roads = np.random.default_rng(seed), client.upload(graph)
+    places = np.setdiff1d(np.arange(graph.num_vertices), graph.zones)
+    while True:
+        question = (
+            *rng.choice(places, 2, replace=False).tolist(),
+            int(rng.integers(graph.num_edges)),
+        )
+        seconds, answer = timed(partial(roads.divert, *question, time_limit=limit))
+        if answer.status == "UNKNOWN":
+            return Outcome(np.inf, answer.lower_bound, seconds)
+        if answer.status != "INFEASIBLE":
+            check_valid(graph, *question, answer)
+            return Outcome(answer.cost, answer.lower_bound, seconds)
+
+
 def report_trips(title: str, outcomes: list[Outcome], limit: float) -> None:
-    gaps = [100 * (1 - outcome.bound / outcome.cost) for outcome in outcomes]
+    gaps = [100 * (1 - outcome.bound / outcome.cost if outcome.cost else 0) for outcome in outcomes]
     widest = f"widest {max(gaps):.1f}%"
     report(f"{title}: mean gap in %", statistics.mean(gaps), widest, at_most=MOST_GAP.get(limit))
     seconds = [outcome.seconds for outcome in outcomes]
@@ -48,7 +66,7 @@ def report_trips(title: str, outcomes: list[Outcome], limit: float) -> None:
         sum(outcome.is_proven for outcome in outcomes),
         f"of {len(outcomes)}; median time {duration(statistics.median(seconds))}, "
         f"longest {duration(max(seconds))}",
-        at_least=len(outcomes) / 2 if limit >= 60 else None,
+        at_least=0.9 * len(outcomes),
     )
 
 
@@ -73,6 +91,7 @@ def main() -> None:
     )
     parser.add_argument("--trips", nargs="+", type=int, help="rows of trips.csv, counted from 0")
     parser.add_argument("--directed", action="store_true")
+    parser.add_argument("--random", action="store_true")
     options = parser.parse_args()
     with (data_folder() / "metro" / "trips.csv").open(newline="") as file:
         trips = list(csv.DictReader(file))
@@ -84,10 +103,14 @@ def main() -> None:
                 for row, trip in enumerate(trips):
                     if row not in outcomes or not outcomes[row].is_proven:
                         graph = network(trip["network"], costs, options.directed)
-                        outcomes[row] = solve(client, graph, trip, limit)
+                        outcomes[row] = (
+                            solve_at_random(client, graph, row, limit)
+                            if options.random
+                            else solve(client, graph, trip, limit)
+                        )
                 title = f"Metro, {costs} costs, {limit:g} s"
                 report_trips(title, list(outcomes.values()), limit)
-                if costs == "unit" and not options.directed:
+                if costs == "unit" and not options.directed and not options.random:
                     compare_with_release(title, trips, list(outcomes.values()))
 
 

@@ -1,5 +1,6 @@
 """What tests have to do differently on Windows."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ import pytest
 IS_WINDOWS = sys.platform == "win32"
 STOP = signal.SIGBREAK if IS_WINDOWS else signal.SIGTERM
 """The signal that asks a server to stop."""
+IS_WINE = IS_WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
 
 posix_only = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no such thing")
 

@@ -66,8 +66,9 @@ _PROOF_TURNS = (3, 1)
 _TOWN_LINKS = 4000
 """With fewer, the ring bound waits for the drawing's turns. Those take milliseconds, and often end
 in a proof, which spares a first run the ten seconds of compiling it."""
-_RING_WORK = 100
-"""In each round, for each link of a turn. That takes somewhat longer than the other turns."""
+_RING_WORK = (100, 180)
+"""In each round, for each link of a turn. That takes somewhat longer than the other turns, so the
+second core is never idle. The second figure is for a directed graph, whose turns are slower."""
 _RING_GAIN, _LEAST_RING_SHARE = 0.05, 0.05
 """A cooling that closes less of the gap than the first halves the ring bound's work, down to the
 second share of it. The time then goes to the branchings, which alone can finish such a proof."""
@@ -213,8 +214,8 @@ class Portfolio:
             yield from turns
             return None
         coolings, enough = rings.coolings, incumbent.enough
-        work = self._ring_share * _RING_WORK * max(_TURN, instance.graph.num_edges)
-        advance = partial(rings.advance, work, enough=enough)
+        work = _RING_WORK[instance.core.directed] * max(_TURN, instance.graph.num_edges)
+        advance = partial(rings.advance, self._ring_share * work, enough=enough)
 
         try:
             with budget.spare_worker() as lent:

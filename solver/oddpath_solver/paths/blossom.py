@@ -19,6 +19,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals, as_index
 from oddpath_solver.graph import Graph
@@ -95,6 +96,9 @@ class ParitySearch(NamedTuple):
     def was_pruned(self) -> bool:
         """Whether the last search left anything out because of its bound."""
         return bool(self.counts[_PRUNED])
+
+    def is_unsettled(self, vertices: Longs) -> NDArray[np.bool_]:
+        return self.tree.state[vertices] < _SETTLED
 
 
 class _Rules(NamedTuple):

@@ -95,7 +95,7 @@ class PathFinder:
 
 @contextmanager
 def path_finder(graph: Graph, closed: Ids | None, budget: Budget) -> Iterator[PathFinder]:
-    with _borrowed_finder(graph, landmarks_for_query(graph, budget), closed, budget) as finder:
+    with borrowed_finder(graph, landmarks_for_query(graph, budget), closed, budget) as finder:
         yield finder
 
 
@@ -106,8 +106,8 @@ def two_path_finders(
     """For one query that keeps two searches open, or runs them at once."""
     landmarks = landmarks_for_query(graph, budget)
     with (
-        _borrowed_finder(graph, landmarks, closed, budget) as first,
-        _borrowed_finder(graph, landmarks, closed, budget) as second,
+        borrowed_finder(graph, landmarks, closed, budget) as first,
+        borrowed_finder(graph, landmarks, closed, budget) as second,
     ):
         yield first, second
 
@@ -117,7 +117,7 @@ def borrowed_frontier(graph: Graph) -> AbstractContextManager[Frontier]:
 
 
 @contextmanager
-def _borrowed_finder(
+def borrowed_finder(
     graph: Graph, landmarks: Landmarks, closed: Ids | None, budget: Budget
 ) -> Iterator[PathFinder]:
     with borrowed_frontier(graph) as frontier:

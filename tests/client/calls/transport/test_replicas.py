@@ -12,6 +12,7 @@ import pytest
 
 from oddpath_client import Client, UnavailableError, generate
 from tests.support.servers import ServerProcess, wait_until
+from tests.support.systems import IS_WINE
 
 GRID = generate.grid(12, 12)
 GUIDE = Path(__file__).parents[4] / "docs" / "scaling.md"
@@ -50,6 +51,7 @@ def holds(replica, id):
 
 
 @pytest.mark.parametrize("balancer", ["grpc", "nginx"])
+@pytest.mark.skipif(IS_WINE, reason="Wine can cut a blocked send short, on which gRPC aborts")
 def test_killing_a_replica_fails_no_call(balancer, tmp_path):
     if balancer == "nginx" and shutil.which("nginx") is None:
         pytest.skip("nginx is not installed")

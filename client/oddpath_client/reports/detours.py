@@ -32,7 +32,8 @@ _VEHICLES = {
     "bike": "bicycles",
     "walk": "walkers",
 }
-_COLOURS = (style.BLUE, "#009e73", "#8e5bb5", style.REPEATED, "#56b4e9", "#7a6a00")
+# Blue comes late, as the printed order has blue arrows of its own.
+_COLOURS = ("#009e73", "#8e5bb5", style.REPEATED, "#7a6a00", "#56b4e9", style.BLUE)
 
 
 def _class_name(road_class: RoadClass) -> str:
@@ -156,6 +157,8 @@ class DetourReport:
             self._say_signs(text, None)
         text.say()
         text.say(self._basis, "aside")
+        if self._has_classes and self._profile == "drive":
+            text.say(f"For lorries, ask again with {keyword('profile', 'hgv')}.", "aside")
         return text
 
     def _outcome(self, direction: Direction) -> str:
@@ -212,16 +215,16 @@ class DetourReport:
 
     @property
     def _basis(self) -> str:
-        read = self.graph.labels.read_with
         if not self._has_classes:
             return "The map has no road classes, so every road was taken to be fit."
-        profile = read.get("profile") or "drive"
-        limits = f"Routes keep to the map's limits for {_VEHICLES.get(profile, profile)}"
-        if profile == "drive" and not (read.get("vehicle_weight") or read.get("vehicle_height")):
-            limits += f"; for lorries, ask with {keyword('profile', 'hgv')}"
-        elif profile == "drive":
-            limits += " of the given size"
-        return f"{limits}. Widths and bends are not checked."
+        vehicles = _VEHICLES.get(self._profile, f"the profile {self._profile}")
+        return f"Routes keep to the map's limits for {vehicles}. Widths and bends are not checked."
+
+    @property
+    def _profile(self) -> str:
+        read = self.graph.labels.read_with
+        is_sized = read.get("vehicle_weight") or read.get("vehicle_height")
+        return str(read.get("profile") or ("hgv" if is_sized else "drive"))
 
     def _say_signs(self, text: Text, direction: Direction | None) -> None:
         own = [(at, sign) for at, (each, sign) in enumerate(self.signs, 1) if each is direction]
@@ -341,7 +344,22 @@ class DetourReport:
             "Position": "" if sign.point is None else measure.written(sign.point),
         }
         bearing = None if math.isnan(sign.bearing) else sign.bearing
-        return Stop(f"Sign {number}", sign.junction, sign.leg.edge, sign.point, facts, (), bearing)
+        beside = [
+            str(at)
+            for at, (other, each) in enumerate(self.signs, 1)
+            if direction and other and other is not direction and each.leg == sign.leg
+        ]
+        cautions = [f"Sign {wording.listed(beside)} stands here too: name each one's route on it."]
+        place = f"{sign.junction}: {sign.arrow or sign.text.lower()}"
+        return Stop(
+            f"Sign {number}",
+            place,
+            sign.leg.edge,
+            sign.point,
+            facts,
+            cautions[: len(beside)],
+            bearing,
+        )
 
 
 def _bound(sign: Sign) -> str:

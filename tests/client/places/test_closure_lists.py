@@ -100,6 +100,16 @@ def test_the_streets_of_a_diversion_are_no_cross_streets(read):
     assert closed == [WEST, MIDDLE, EAST] and "are not used" in said
 
 
+def test_a_councils_own_roles_and_measures_drop_no_row(read):
+    for heading in ("Role", "Measure"):
+        assert read(f"Street,From,To,{heading}\n{LIMITS},Full closure")[0] == [MIDDLE]
+
+
+def test_an_order_of_filters_closes_no_street_that_it_makes_two_way(read):
+    closed, said = read("measure,edge\nfilter,1\ntwo-way,2")
+    assert closed == [MIDDLE] and "only its filters are read" in said
+
+
 def test_every_column_that_is_not_used_is_named(read):
     closed, said = read(f"ID,Name,Road,From,To,Direction\n0,Gas main,{LIMITS},north")
     assert closed == [MIDDLE] and "the columns 'ID', 'Name' and 'Direction' are not used" in said

@@ -12,6 +12,7 @@ from oddpath_client.geo import geometry
 from oddpath_client.geo.crs import Georeference
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
+from oddpath_client.wording import number
 
 _METRES = {
     r"m|met(re|er)s?": 1.0,
@@ -154,11 +155,16 @@ class Lengths:
             name = _UNIT_NAMES[fitting]
             self._warn_once(f"{said}, but the map shows that it holds {name}, so it was read so")
             return fitting
-        if fitting != unit or not 1 / _MOST_WINDING < unit * ratio < _MOST_WINDING:
-            self._warn_once(
-                f"{said}, which makes it {unit * ratio:.3g} times what the map measures: check its "
-                "unit, and the map's `crs`"
-            )
+        if fitting == unit and 1 / _MOST_WINDING < unit * ratio < _MOST_WINDING:
+            return unit
+        doubt = f"{said}, which makes it {number(unit * ratio, 3)} times what the map measures"
+        # Lengths from winding roads, or from Web Mercator, fit no unit exactly.
+        nearer = [size for size in _UNIT_NAMES if _SAME_UNIT[0] < size * ratio < _MOST_WINDING]
+        if nearer and unit not in nearer:
+            unit = min(nearer)
+            taken = f"so it was read as {_UNIT_NAMES[unit]}, which is {unit * ratio:.3g} times"
+            doubt = f"{doubt}, {taken}"
+        self._warn_once(f"{doubt}: check its unit, and the map's `crs`")
         return unit
 
     def _warn_once(self, remark: str) -> None:

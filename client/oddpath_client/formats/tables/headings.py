@@ -50,7 +50,7 @@ EDGE_KEY = ("linkid", "edgeid", "id")
 EDGE_NAME = (
     *("name", "streetname", "roadname", "fullname", "label", "street", "road"),
     *("fullstreetname", "fullstreet", "fullstree", "stname", "strname", "streetnam", "rdname"),
-    *("osmname", "name1", "linkname"),
+    *("osmname", "name1", "linkname", "strasse", "strassenname"),
 )
 VERTEX_ALIAS = ("name", "label")
 GEOMETRY = ("geometry", "wkt", "geom", "thegeom")

@@ -18,8 +18,9 @@ from oddpath_client.formats.tables.table import ABSENT
 from oddpath_client.places.lists.columns import columns_of, plain
 
 _COMMENTS = ("#", "```")
-_CLOSING_ROLES = ("barrier", "closed")
+_CLOSING_ROLES = ("barrier", "closed", "filter")
 _MOST_TITLE_LINES = 20
+_ONLY_FILTERS = "only its filters are read; a .toml scheme also has the streets to make two-way"
 
 # What oddpath writes in place of the order of a plan that does not hold.
 _NO_ORDER = "NOT A WORK ORDER"
@@ -111,7 +112,11 @@ def _table(source: Source) -> Listing | None:
     kept = [Row(at, _filled(cells, width)) for at, cells in rows if cells != headings]
     names = set(map(plain, headings))
     return Listing(
-        source, "line", headings, kept, is_own="edge" in names and bool(names & {"barrier", "role"})
+        source,
+        "line",
+        headings,
+        kept,
+        is_own="edge" in names and bool(names & {"barrier", "role", "measure"}),
     )
 
 
@@ -160,6 +165,8 @@ def _items(source: Source, value: Any) -> list[Any]:
 
 def _json(source: Source, values: list[Any]) -> Listing:
     members = values[0] if isinstance(values[0], dict) else {}
+    if members.get("two_way"):
+        source.warn(_ONLY_FILTERS)
     records: list[tuple[Mapping[str, Any], Any]] = []
     for item in (item for value in values for item in _items(source, value)):
         if not isinstance(item, dict):
@@ -208,16 +215,22 @@ def _closing(source: Source, listings: list[Listing]) -> list[Listing]:
 
     def roles(listing: Listing) -> list[str]:
         names = list(map(plain, listing.headings))
-        at = names.index("role") if "role" in names else None
+        at = next((names.index(name) for name in ("role", "measure") if name in names), None)
         return ["" if at is None else row.cells[at] for row in listing.rows]
 
     found = {role for listing in listings for role in roles(listing)} - {""}
+    # A council's list may have a column of that name, with words of its own.
+    is_ours = found & {"barrier", "route", "via", "checkpoint", "site"}
+    if not (is_ours or any(each.is_own for each in listings)):
+        return listings
+    if not found.isdisjoint(("two-way", "two_way")) and "filter" in found:
+        source.warn(_ONLY_FILTERS)
     if "site" in found:
         raise source.error("ranks sites, and lists no barriers: run plan with `via` for those")
     if not found:
         return listings
     if found.isdisjoint(_CLOSING_ROLES):
-        source.warn("has no row or feature whose role is barrier or closed")
+        source.warn("has no row or feature whose role is barrier, filter or closed")
     return [
         each._replace(
             rows=[

@@ -13,7 +13,7 @@ from oddpath_client.places.gazetteer import folded, names_in
 from oddpath_client.places.index import index_of
 
 # A street's direction is taken over this many metres. Less would see only the kerb's curve.
-_SIGHT = 20
+SIGHT = 20
 
 COMPASS = ("north", "east", "south", "west")
 
@@ -96,7 +96,7 @@ class Driving:
 
     def bearing(self, leg: Leg) -> float:
         """At its start."""
-        return self.bearing_to(leg.start, self.point_along(leg, _SIGHT, 1))
+        return self.bearing_to(leg.start, self.point_along(leg, SIGHT, 1))
 
     def final_bearing(self, leg: Leg) -> float:
         return (self.bearing(leg.back) + 180) % 360

@@ -15,6 +15,8 @@ from oddpath_client.places.roadworks.driving import Driving, Leg, compass_point
 _MOST_LEGS = 400
 # Works on one road that are less than this many metres apart share a detour.
 _SHORT_GAP = 300
+# A road that meets itself within this many metres is no ring road, and may be signed the other way.
+_LONGEST_CRESCENT = 1000
 # In degrees: a road goes straight on within the first, and doubles back beyond the second.
 _STRAIGHT, _SHARP = 40, 125
 # Two carriageways lie within so many metres, at an angle whose cosine is below this.
@@ -147,6 +149,7 @@ class _Follower:
 
         Both ends grow in turn, so that on a ring road they meet on the far side.
         """
+        driving = self._driving
         legs, seen, further = [seed], {seed.start, seed.end}, list[Leg]()
 
         def grow(forwards: bool) -> Iterator[None]:
@@ -156,7 +159,8 @@ class _Follower:
                 returns = self._runs_back_beside(step[-1], divided[:-3])
                 divided += filter(self._is_carriageway, step)
                 if returns or count > _MOST_LEGS or any(leg.end in seen for leg in step):
-                    further.extend(leg for leg in step if not self._driving.is_roundabout(leg))
+                    if not self._closes_crescent(legs, step[-1].end, forwards):
+                        further.extend(leg for leg in step if not driving.is_roundabout(leg))
                     return
                 seen.update(leg.end for leg in step)
                 count += sum(leg.edge not in self._closed for leg in step)
@@ -169,6 +173,14 @@ class _Follower:
         for _ in zip_longest(grow(True), grow(False)):
             pass
         return legs, further
+
+    def _closes_crescent(self, legs: list[Leg], vertex: int, forwards: bool) -> bool:
+        """Whether going on to `vertex` would bring the road back to itself in a small loop."""
+        vertices, driving = [legs[0].start, *(leg.end for leg in legs)], self._driving
+        if vertex not in vertices:
+            return False
+        loop = legs[vertices.index(vertex) :] if forwards else legs[: vertices.index(vertex)]
+        return driving.length(loop) < driving.index.measure.typical(_LONGEST_CRESCENT)
 
     def _way_on(self, legs: list[Leg], forwards: bool) -> list[Leg]:
         """The next leg, or the way over a roundabout. Backwards, all legs are turned round."""

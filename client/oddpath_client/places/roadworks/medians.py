@@ -7,46 +7,71 @@ from dataclasses import replace
 
 import numpy as np
 
-from oddpath_client.geo.edge_lines import Ids, ranges
+from oddpath_client.geo.edge_lines import Ids, Points, ranges
 from oddpath_client.graph import Graph, RoadForm
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.places.index import index_of
+from oddpath_client.places.measure import DistanceMeasure
+from oddpath_client.places.roadworks.driving import SIGHT
 
-# In metres. A longer link between two one-way streets is the end of a block.
-_WIDEST_MEDIAN = 35
+# A longer way between two one-way streets, in metres or in edges, is the end of a block.
+_WIDEST_MEDIAN, _MOST_LINKS = 45, 4
 # The cosines of 140 degrees and of 45.
 _OPPOSED, _ALIGNED = -0.77, 0.7
 
 
 def with_median_bans(graph: Graph) -> Graph:
-    """With a ban on doubling back along a named one-way road, at once or over one short link."""
+    """With a ban on doubling back along a named one-way road, at once or over short links."""
     measure, labels = index_of(graph).measure, graph.labels
     if not (graph.directed and measure.has_positions and labels.edge_names is not None):
         return graph
-    names = np.unique(["", *labels.edge_names], return_inverse=True)[1][1:]
+    called = zip(labels.edge_names, labels.edge_aliases or labels.edge_names, strict=True)
+    names = np.unique(["", *(name or alias for name, alias in called)], return_inverse=True)[1][1:]
     is_street = graph.road_column("road_forms") & RoadForm.ROUNDABOUT == 0
     is_one_way = opposite_arcs(graph.tails, graph.heads, graph.weights, labels.shapes) < 0
     carriageways = np.flatnonzero(is_one_way & is_street & (names > 0))
-    points = measure.around(measure.lines.points, measure.bounds[0])
-    first, last = measure.lines.first_point[:-1], measure.lines.first_point[1:] - 1
-    sets_off, arrives = points[first + 1] - points[first], points[last] - points[last - 1]
-    is_short = np.hypot(*(points[last] - points[first]).T) <= measure.typical(_WIDEST_MEDIAN)
+    lengths, sets_off, arrives = _courses(measure)
 
-    def with_cosine(routes: Ids, low: float, high: float) -> Ids:
-        one, other = arrives[routes[:, 0]], sets_off[routes[:, -1]]
-        along, scale = (one * other).sum(axis=1), np.hypot(*one.T) * np.hypot(*other.T)
-        return routes[(low * scale < along) & (along < high * scale)]
+    def cosines(routes: Ids) -> Points:
+        return (arrives[routes[:, 0]] * sets_off[routes[:, -1]]).sum(axis=1)
 
-    # At a hairpin bend no road goes straight on.
-    goes_on = _followed_by(graph, carriageways[:, None], np.arange(graph.num_edges))
-    into = np.unique(with_cosine(goes_on, _ALIGNED, 2)[:, 0])[:, None]
-    linked = _followed_by(graph, into, np.flatnonzero(is_short & is_street))
-    turns = (_followed_by(graph, routes, carriageways) for routes in (into, linked))
-    bans = [with_cosine(e[names[e[:, 0]] == names[e[:, -1]]], -2, _OPPOSED) for e in turns]
+    def on_one_road(routes: Ids) -> Ids:
+        return routes[names[routes[:, 0]] == names[routes[:, -1]]]
+
+    ahead = _followed_by(graph, carriageways[:, None], np.arange(graph.num_edges))
+    ahead = ahead[cosines(ahead) > _ALIGNED]
+    routes, widest = carriageways[:, None], measure.typical(_WIDEST_MEDIAN)
+    links, bans = np.flatnonzero(is_street & (lengths <= widest)), []
+    for count in range(_MOST_LINKS + 1):
+        turns = on_one_road(_followed_by(graph, routes, carriageways))
+        # A hairpin bend keeps its name throughout, and does not also go straight on.
+        goes_on = np.isin(turns[:, 0], (on_one_road(ahead) if count > 1 else ahead)[:, 0])
+        is_bend = (names[turns] == names[turns[:, :1]]).all(axis=1) & ~goes_on
+        bans.append(turns[(cosines(turns) < _OPPOSED) & ~is_bend])
+        routes = _followed_by(graph, routes, links)
+        routes = routes[graph.tails[routes[:, -2]] != graph.heads[routes[:, -1]]]
+        routes = routes[lengths[routes[:, 1:]].sum(axis=1) <= widest]
     roads = graph.roads
-    sizes = np.r_[roads.turn_ban_sizes, np.repeat([2, 3], list(map(len, bans)))]
-    edges = np.r_[roads.turn_ban_edges, bans[0].ravel(), bans[1].ravel()]
+    sizes = np.concatenate([roads.turn_ban_sizes, *(np.full(*each.shape) for each in bans)])
+    edges = np.concatenate([roads.turn_ban_edges, *(each.ravel() for each in bans)])
     return graph.with_roads(replace(roads, turn_ban_sizes=sizes, turn_ban_edges=edges))
+
+
+def _courses(measure: DistanceMeasure) -> tuple[Points, Points, Points]:
+    """Each edge's length, and its directions at its start and its end, as unit vectors."""
+    points = np.nan_to_num(measure.around(measure.lines.points, measure.bounds[0]))
+    first, last = measure.lines.first_point[:-1], measure.lines.first_point[1:] - 1
+    along = np.r_[0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))]
+    lengths = along[last] - along[first]
+    sight = np.minimum(lengths, measure.typical(SIGHT))
+
+    def direction(start: Points, end: Points) -> Points:
+        ends = (np.column_stack([np.interp(e, along, xs) for xs in points.T]) for e in (end, start))
+        step = np.subtract(*ends)
+        return step / np.maximum(np.hypot(*step.T), 1e-300)[:, None]
+
+    starts, ends = along[first], along[last]
+    return lengths, direction(starts, starts + sight), direction(ends - sight, ends)
 
 
 def _followed_by(graph: Graph, routes: Ids, arcs: Ids) -> Ids:

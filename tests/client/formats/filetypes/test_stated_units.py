@@ -38,6 +38,12 @@ def test_lengths_that_fit_no_unit_are_reported_and_not_mixed_with_measured_ones(
     assert warned(gmns(files, "mile", METRES, crs=""), "in the same unit as the positions")
 
 
+def test_lengths_far_from_their_unit_are_read_in_the_nearest(files):
+    graph = gmns(files, "mile", [1.35 * each for each in METRES], weight="time")
+    assert graph.weights.tolist() == pytest.approx([40.5, 54, 40.5])
+    assert warned(graph, "read as metres, which is 1.35 times")
+
+
 def test_a_unit_in_a_heading_is_checked_too(files):
     files.write(NODES, "nodes.csv")
     text = "from,to,length_km,speed_kph\n1,2,300,36\n2,3,400,36\n"

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from oddpath_client.calls.rpcs.detours import ClosedRoad
+from oddpath_client.calls.detours import ClosedRoad
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import RoadClass
 from oddpath_client.places.roadworks.driving import COMPASS, Driving

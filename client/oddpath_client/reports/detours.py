@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from oddpath_client import wording
-from oddpath_client.calls.rpcs.detours import Detour
+from oddpath_client.calls.detours import Detour
 from oddpath_client.drawing import style
 from oddpath_client.drawing.scene import Layer, Scene, Stop, Stroke
 from oddpath_client.geo.crs import Georeference

@@ -12,7 +12,6 @@ from oddpath_client.geo import geometry
 from oddpath_client.geo.crs import Georeference
 from oddpath_client.graph import Graph
 from oddpath_client.graph.checks import Reals
-from oddpath_client.wording import number
 
 _METRES = {
     r"m|met(re|er)s?": 1.0,
@@ -157,7 +156,8 @@ class Lengths:
             return fitting
         if fitting == unit and 1 / _MOST_WINDING < unit * ratio < _MOST_WINDING:
             return unit
-        doubt = f"{said}, which makes it {number(unit * ratio, 3)} times what the map measures"
+        factor = float(f"{unit * ratio:.3g}")
+        doubt = f"{said}, which makes it {factor:,g} times what the map measures"
         # Lengths from winding roads, or from Web Mercator, fit no unit exactly.
         nearer = [size for size in _UNIT_NAMES if _SAME_UNIT[0] < size * ratio < _MOST_WINDING]
         if nearer and unit not in nearer:

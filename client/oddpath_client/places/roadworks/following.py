@@ -159,7 +159,7 @@ class _Follower:
                 returns = self._runs_back_beside(step[-1], divided[:-3])
                 divided += filter(self._is_carriageway, step)
                 if returns or count > _MOST_LEGS or any(leg.end in seen for leg in step):
-                    if not self._closes_crescent(legs, step[-1].end, forwards):
+                    if not any(self._closes_crescent(legs, leg.end, forwards) for leg in step):
                         further.extend(leg for leg in step if not driving.is_roundabout(leg))
                     return
                 seen.update(leg.end for leg in step)

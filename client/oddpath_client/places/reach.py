@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.geo.components import lowest_connected
+from oddpath_client.geo.components import lowest_connected, strongly_connected
 from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph
 from oddpath_client.graph.refining import way_back
@@ -85,9 +85,7 @@ class Reach:
         graph, edges = self._graph, self._streets_proper
         if not graph.directed:
             return lowest_connected(graph.num_vertices, graph.tails[edges], graph.heads[edges])
-        from scipy.sparse.csgraph import connected_components
-
-        return connected_components(self._adjacency(edges), connection="strong")[1]
+        return strongly_connected(graph.num_vertices, graph.tails[edges], graph.heads[edges])
 
     @cached_property
     def largest_part(self) -> int:

@@ -48,7 +48,7 @@ def heat_of(layer: Layer) -> Heat | None:
     shading = _SHADINGS.get(layer.role)
     if shading is None or not len(layer.edges):
         return None
-    if "rank" in layer.columns:
+    if "site" in layer.columns:
         shading = shading._replace(title=layer.label, unshaded="Not among the best sites")
     values = np.array(layer.columns[shading.column])
     distinct = np.unique(values)

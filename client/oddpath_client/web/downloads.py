@@ -70,10 +70,13 @@ def content(form: Form | None, answer: Answer, suffix: str) -> bytes:
     with _writing, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"answer{suffix}")
         if form is not None and suffix in _DRAWN:
-            warnings = list(map(in_labels, answer.warnings))
-            write_scene(
-                replace(scene_of(answer), report=in_labels(answer), warnings=warnings), path
-            )
+            write_scene(_as_on_the_page(answer), path)
         else:
             answer.write(path)
         return path.read_bytes()
+
+
+def _as_on_the_page(answer: Answer) -> Scene:
+    scene, warnings = scene_of(answer), list(map(in_labels, answer.warnings))
+    subtitle = in_labels(scene.subtitle)
+    return replace(scene, subtitle=subtitle, warnings=warnings, report=in_labels(answer))

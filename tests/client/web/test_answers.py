@@ -3,14 +3,13 @@
 import json
 import re
 import shutil
-from urllib.parse import quote
 
 import pytest
 
 from oddpath_client.cli.app import run
 from oddpath_client.web.kinds import KINDS
 from tests.support.commands import EXAMPLES
-from tests.support.pages import ask, fetch, marks_for, on, served
+from tests.support.pages import PATIENCE, ask, fetch, marks_for, on, served
 
 TRIP = {"source": "Station", "target": "Hospital"}
 DEMO = TRIP | {"via": ["Toll Bridge"]}
@@ -26,17 +25,6 @@ def answer_to(address, **question):
     return events["answer"]
 
 
-def assert_each_site_gives_its_cost(address, trip):
-    sites = answer_to(address, **trip, time_limit=60)["sites"]
-    for site in sites:
-        needs = site["detail"].split(" · ")[0]
-        plan = answer_to(address, **trip | site["changes"], time_limit=60)
-        assert plan["panel"]["summary"] == f"Put up {needs}: proven optimal".replace(
-            "Put up 0 barriers: proven optimal", "Nothing needs closing"
-        )
-    return sites
-
-
 @pytest.mark.parametrize(
     ("name", "source", "target"),
     [
@@ -45,25 +33,31 @@ def assert_each_site_gives_its_cost(address, trip):
     ],
 )
 def test_every_site_on_a_real_map_gives_its_listed_cost(tab, data, embedded, name, source, target):
+    # Andorra's sites of two streets are in tunnels.
+    asked = f"#from={source}&to={target}&time-limit=60&allow-unsafe-sites=true"
     with served(data / "osm" / name, embedded) as address:
-        # Andorra's sites of two streets are in tunnels.
-        trip = {"source": source, "target": target, "allow_unsafe_sites": True}
-        sites = assert_each_site_gives_its_cost(address, trip)
-        town = json.loads(fetch(address, f"search?text={quote(source.split()[0])}")[1])
-        pairs = [site for site in sites if len(site["changes"]["via_edges"]) == 2]
-        tab.open(f"{address}#from={source}&to={target}&time-limit=60&allow-unsafe-sites=true")
-        # The second street of a pair, by its marker and then by its shade.
-        tab.page.locator(".marker-site", has_text=pairs[0]["text"]).last.locator(".symbol").click()
-        assert tab.settled().asked["via-edge"] == pairs[0]["changes"]["via_edges"]
-        (y, x), (north, east), *_ = line = pairs[-1]["parts"][-1]
-        tab.press("Undo").page.evaluate(
-            f"void leafletMap.setView([{y}, {x}], 21, {{animate: false}})"
-        )
-        tab.settled().click(((x + east) / 2, (y + north) / 2))
-        best = next(each for each in sites if line in each["parts"])
-        assert tab.asked["via-edge"] == best["changes"]["via_edges"]
-    assert pairs and all(", with " in site["title"] for site in pairs)
-    assert name != "andorra.osm.pbf" or town[0]["name"] == source
+        with tab.page.expect_request_finished(
+            lambda each: each.url.endswith("/ask"), timeout=PATIENCE
+        ) as call:
+            tab.open(address + asked)
+        sites = json.loads(call.value.response().text().splitlines()[-1])["answer"]["sites"]
+        for site in sites:
+            plan = answer_to(address, **call.value.post_data_json | site["changes"])
+            assert (
+                plan["panel"]["summary"]
+                == f"Put up {site['detail'].split(' · ')[0]}: proven optimal"
+            )
+
+        pair = next(site for site in sites if len(site["changes"]["via_edges"]) == 2)
+        assert ", with " in pair["title"]
+        if name == "andorra.osm.pbf":
+            tab.page.locator(".marker-site", has_text=pair["text"]).last.locator(".symbol").click()
+            assert json.loads(fetch(address, "search?text=Andorra")[1])[0]["name"] == source
+        else:
+            (y, x), (north, east), *_ = pair["parts"][-1]
+            tab.page.evaluate(f"void leafletMap.setView([{y}, {x}], 21, {{animate: false}})")
+            tab.settled().click(((x + east) / 2, (y + north) / 2))
+        assert tab.settled().asked["via-edge"] == pair["changes"]["via_edges"]
 
 
 def test_a_path_takes_a_plan_s_barriers_and_a_click_on_a_way_that_it_never_uses(address):

@@ -145,7 +145,7 @@ def test_downloads_show_what_the_page_shows(tab, address, tmp_path):
     tab.open(address + "#from=Station&to=Hospital")
     shades, heat = tab.count(".line-candidate"), tab.download("Page", tmp_path)
     picture = tab.page.request.get(f"{address}answers/{latest_answer(address)}/sites.svg").text()
-    assert "Barriers needed" in picture
+    assert "Barriers needed" in picture and "Not among the best sites" in picture
     plan = tab.click(on("Toll Bridge")).download("Page", tmp_path)
     closures = tab.choose("divert").count(".marker-barrier")
     diversion = tab.download("Page", tmp_path)

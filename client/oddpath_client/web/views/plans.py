@@ -132,7 +132,7 @@ def _heat_scene(report: SitesReport) -> Scene:
     label = "Cost of the barriers" if len(trip.graph.roads.closure_costs) else "Barriers needed"
     ranks, costs = ([each[at] for each in shaded.values()] for at in (0, 1))
     heat = Layer(
-        "candidate", label, np.array(list(shaded), int), None, {"rank": ranks, "cost": costs}
+        "candidate", label, np.array(list(shaded), int), None, {"site": ranks, "cost": costs}
     )
     best = [(rank, edge) for rank, plan in ranked[:SITES_LISTED] for edge in plan.checkpoints]
     spots = Spots(trip.places, trip.graph, [edge for _, edge in best])

@@ -7,7 +7,9 @@ export function wrapped(text) {
   const blocks = [];
   for (const line of text.split("\n")) {
     const kind = isRow(line) ? "table" : line.startsWith(" ") ? "list" : "sentence";
-    if (kind !== "sentence" && blocks.at(-1)?.kind === kind) blocks.at(-1).lines.push(line);
+    const last = blocks.at(-1);
+    const goesOn = kind === last?.kind && (kind === "table" || last.lines.at(-1).endsWith(","));
+    if (goesOn) last.lines.push(line);
     else if (line) blocks.push({ kind, lines: [line] });
   }
   return blocks.map(({ kind, lines }) =>

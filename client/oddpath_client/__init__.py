@@ -26,7 +26,7 @@ from oddpath_client.extras import explain_missing_libraries as _explain_missing_
 if TYPE_CHECKING:
     from oddpath_client.aio import AsyncClient, AsyncRemoteGraph, AsyncStream
     from oddpath_client.assignments import Assignment, Demand, Harm, Links, Measures
-    from oddpath_client.calls.rpcs.detours import ClosedRoad, Detour
+    from oddpath_client.calls.detours import ClosedRoad, Detour
     from oddpath_client.calls.streams import Stream
     from oddpath_client.client import Client
     from oddpath_client.filter_schemes import BlockScheme, FilterScheme, RatRun
@@ -181,7 +181,7 @@ __all__ = [
 _EXPORTS = {
     "aio": "AsyncClient AsyncRemoteGraph AsyncStream",
     "assignments": "Assignment Demand Harm Links Measures",
-    "calls.rpcs.detours": "ClosedRoad Detour",
+    "calls.detours": "ClosedRoad Detour",
     "calls.streams": "Stream",
     "client": "Client",
     "filter_schemes": "BlockScheme FilterScheme RatRun",

@@ -98,8 +98,9 @@ class Panel:
                 self._draw_layer(layer)
         for mark in scene.marks:
             self._draw_mark(mark)
+        ranked = "site" if any(layer.role == "site" for layer in scene.layers) else "candidate"
         for layer in scene.layers:
-            if layer.role in ("candidate", "site") and len(layer.edges):
+            if layer.role == ranked and len(layer.edges):
                 self._draw_ranks(layer)
         for name in reversed(self._names):
             for text in filter(None, (name.text, name.short)):

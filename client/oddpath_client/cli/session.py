@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import typer
@@ -11,6 +11,7 @@ import typer
 from oddpath_client.cli import outputs, terminal
 from oddpath_client.cli.command import NO_ANSWER
 from oddpath_client.cli.connect import connect
+from oddpath_client.cli.flags import with_flags
 from oddpath_client.cli.input_options import ClosureCosts, Input
 from oddpath_client.cli.options import Output, Server
 from oddpath_client.cli.progress import Progress
@@ -126,7 +127,7 @@ class Session:
             # A reader that has left the pipe is no reason to lose the files.
             for path in self.files:
                 self.progress.stage(f"Writing {path}")
-                answer.write(path)
+                replace(answer, reword=with_flags).write(path)
                 self.progress.note(f"Wrote {path}")
             self.progress.pause()
 

@@ -90,6 +90,12 @@ def test_the_title_the_legend_and_the_credit_lie_in_order_within_the_picture(odd
     assert down.index("200 m") < min(down.index("Barrier"), down.index("Network"))
 
 
+def test_advice_in_a_file_names_the_flags_of_the_command_that_wrote_it(oddpath):
+    oddpath(f"plan {TRIP} --via 'Iron Bridge' -o none.xlsx", 1)
+    report = str(sheet_rows("none.xlsx", -1))
+    assert "--via-edge" in report and "`" not in report
+
+
 def test_a_title_has_the_names_that_were_asked(oddpath):
     oddpath(f"path {TRIP} -o path.svg")
     assert "from Station to Hospital" in Path("path.svg").read_text("utf-8")

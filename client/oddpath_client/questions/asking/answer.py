@@ -1,6 +1,7 @@
 """A question's answer, in every form that people and programs read."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,8 @@ class Answer:
     doubts: tuple[str, ...]
     """Doubts about this question and its answer."""
     _about: dict[str, Any]
+    reword: Callable[[str], str] = str
+    """Puts the keywords of advice in a front end's own terms, for the files that it writes."""
 
     @property
     def found(self) -> bool:
@@ -58,7 +61,14 @@ class Answer:
         return {"warnings": list(self.doubts)} | self.report.json() | self._about
 
     def scene(self) -> Scene:
-        return replace(self.report.scene(), warnings=self.warnings, report=str(self))
+        scene, say = self.report.scene(), self.reword
+        return replace(
+            scene,
+            subtitle=say(scene.subtitle),
+            refusal=say(scene.refusal),
+            warnings=[*map(say, self.warnings)],
+            report=say(str(self)),
+        )
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a picture, a GIS file, a table, an order or a scheme, as the suffix says."""

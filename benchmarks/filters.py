@@ -4,9 +4,9 @@ import csv
 import random
 import statistics
 import sys
-import time
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import highspy
 
@@ -178,27 +178,31 @@ def hard_blocks() -> Iterator[SmallTown]:
         yield from (block for _, block in blocks_of(town) if 240 <= len(block.minor) <= 700)
 
 
-def hard(client: Client, with_peer: bool) -> None:
+def hard(client: Client) -> None:
+    """The plain program mostly runs to its limit, so it gets only every third block."""
     firsts, proofs, peers = [], [], []
-    for block in hard_blocks():
-        remote, roads = client.upload(graph_of(block)), block.main_roads
-        seconds, scheme = timed(lambda: remote.filters(roads, time_limit=0))  # noqa: B023
+    for at, block in enumerate(hard_blocks()):
+        ask = partial(client.upload(graph_of(block)).filters, block.main_roads)
+        seconds, scheme = timed(partial(ask, time_limit=0))
         check(block, scheme)
         firsts.append(seconds)
-        start = time.perf_counter()
-        scheme = remote.filters(roads, time_limit=TIME_LIMIT)
-        proofs.append((time.perf_counter() - start, scheme.status == "OPTIMAL"))
+        seconds, scheme = timed(partial(ask, time_limit=TIME_LIMIT))
         check(block, scheme)
-        if with_peer:
-            peers.append(plain_program(block, TIME_LIMIT))
-            assert peers[-1][1] is None or scheme.lower_bound <= peers[-1][1] <= scheme.cost
-    count = len(firsts)
-    report(f"The slowest first scheme of {count} hard blocks: seconds", max(firsts))
-    for who, runs in (("oddpath", proofs), ("the plain program", peers))[: 1 + with_peer]:
-        times, proven = [seconds for seconds, _ in runs], sum(bool(done) for _, done in runs)
+        proofs.append((seconds, scheme.status == "OPTIMAL"))
+        if at % 3 == 0:
+            seconds, cost = plain_program(block, TIME_LIMIT)
+            assert cost is None or scheme.lower_bound <= cost <= scheme.cost
+            peers.append((seconds, cost is not None))
+    report(f"The slowest first scheme of {len(firsts)} hard blocks: seconds", max(firsts))
+    for who, runs, least in (
+        ("oddpath", proofs, len(proofs)),
+        ("oddpath", proofs[::3], None),
+        ("the plain program", peers, None),
+    ):
+        times, proven = zip(*runs, strict=True)
+        what = f"Of {len(runs)} of those, proven within {TIME_LIMIT:g} s by {who}"
         detail = f"median {duration(statistics.median(times))}, slowest {duration(max(times))}"
-        least = count if runs is proofs else None
-        report(f"Of those, proven within {TIME_LIMIT:g} s by {who}", proven, detail, at_least=least)
+        report(what, sum(proven), detail, at_least=least)
 
 
 def main(parts: list[str]) -> None:
@@ -208,8 +212,8 @@ def main(parts: list[str]) -> None:
                 whole_town(client, name)
             clicks(client)
         if "hard" in parts:
-            hard(client, "peer" in parts)
+            hard(client)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["towns", "hard", "peer"])
+    main(sys.argv[1:] or ["towns", "hard"])

@@ -33,7 +33,10 @@ def offers(
 ) -> dict[int, Offer]:
     """The best partial scheme found for each number of filters, up to `most`."""
     size = int(full.filtered.sum())
-    best = {0: Offer(block.untouched, meter.measure(block.untouched)[0].volume), size: Offer(full, 0)}
+    best = {
+        0: Offer(block.untouched, meter.measure(block.untouched)[0].volume),
+        size: Offer(full, 0),
+    }
     if size > 1 and most:
         closed = _by_closing(block, meter, min(size - 1, most, _MOST_CLOSED), clock)
         for offer in (*_by_opening(block, meter, full, clock), *closed):
@@ -60,9 +63,7 @@ def share_out(choices: Sequence[dict[int, Offer]], most: int) -> list[Measures]:
     return chosen[::-1]
 
 
-def _by_opening(
-    block: Block, meter: TrafficMeter, full: Measures, clock: Clock
-) -> Iterator[Offer]:
+def _by_opening(block: Block, meter: TrafficMeter, full: Measures, clock: Clock) -> Iterator[Offer]:
     """Opens the filter that lets least through. A stale figure is renewed only when it is least."""
     current = Offer(full, 0.0)
     waiting = [(0.0, int(street)) for street in np.flatnonzero(full.filtered)]

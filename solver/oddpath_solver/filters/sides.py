@@ -22,7 +22,7 @@ def split_at_bends(sides: Mask, through: Reals, around: Reals) -> Mask:
     """Split each side into stretches within which the block offers no short cut.
 
     `through` and `around` have the distances between entrances, by the block and by the main roads.
-    Each stretch is as long as it can be, so neighbouring stretches overlap, as roads do at a corner.
+    Each stretch is as long as it can be, so neighbours overlap, as roads do at a corner.
     """
     is_shortcut = through < SHORTCUT * around
     stretches = []

@@ -135,6 +135,8 @@ class _TownSearch:
         ):
             if full is not None and measures.filtered.sum() < full.filtered.sum():
                 part = describe(self._town, block, meter, measures, DEFAULT_RAT_RUNS)
-                scheme = replace(part, status=Status.FEASIBLE, method="budget", full_cost=scheme.cost)
+                scheme = replace(
+                    part, status=Status.FEASIBLE, method="budget", full_cost=scheme.cost
+                )
             rationed.append(scheme)
         return rationed

@@ -33,7 +33,12 @@ class _Groups:
 
 class Town:
     def __init__(
-        self, graph: Graph, main_edges: ArrayLike, sides: ArrayLike, split_bends: bool, existing: ArrayLike = ()
+        self,
+        graph: Graph,
+        main_edges: ArrayLike,
+        sides: ArrayLike,
+        split_bends: bool,
+        existing: ArrayLike = (),
     ) -> None:
         """Edge `main_edges[i]` has the side `sides[i]`. The streets of `existing` are closed."""
         main = checked_ids("main_roads.edges", main_edges, graph.num_edges, "edges")

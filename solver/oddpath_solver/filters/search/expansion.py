@@ -19,6 +19,8 @@ from oddpath_solver.runtime.budget import Budget
 
 _MOST_SWEEPS = 4
 """Times that each side is tried. A labelling nearly always settles within three."""
+_WIDEST_RATIO = 1e12
+"""Between the dearest filter and the cheapest. Beyond it, the cheapest is lost in rounding."""
 
 
 class Expansion:
@@ -37,8 +39,9 @@ class Expansion:
         instance = self._instance
         is_finite = np.isfinite(costs)
         least = costs.min(where=is_finite & (costs > 0), initial=math.inf)
-        costs = costs / (least if least < math.inf else 1)
-        costs = np.minimum(costs, min(2 * costs.sum(where=is_finite) + 2, 1e12))
+        least = least if least < math.inf else 1
+        costs = np.minimum(costs, _WIDEST_RATIO * min(float(least), 1e290)) / least
+        costs = np.minimum(costs, 2 * costs.sum(where=is_finite) + 2)
         own, weights = instance.entrance_costs(costs) + self._remoteness, costs[instance.links]
         nodes = np.arange(instance.num_nodes)
 

@@ -19,7 +19,7 @@ _SHORTFALL = 0.01
 """A constraint that is broken by less would hardly raise the bound, so branching deals with it."""
 
 _CREEP = 0.002
-"""Added to each way's capacity, so that of equally short islands the one with fewest ways is found."""
+"""Added to each way's capacity, so that an island with few ways in is found first."""
 
 _NESTED = 3
 """Islands to find round one goal, each beyond the last. They save rounds, and make rows."""
@@ -43,7 +43,9 @@ class IslandFinder:
     def __init__(self, block: Block, flag: Flags) -> None:
         arcs, count = block.arcs, len(block.arcs.first_out) - 1
         self._block, self._flag = block, flag
-        self._both = build_adjacency(count, arcs.tail, arcs.head, np.ones(len(arcs.way)), True, True)
+        self._both = build_adjacency(
+            count, arcs.tail, arcs.head, np.ones(len(arcs.way)), True, True
+        )
         self._work = _Work(
             np.zeros(2 * len(arcs.way)),
             np.zeros(2 * len(arcs.way)),

@@ -74,7 +74,7 @@ class Relaxation:
         self._upper = np.isfinite(costs).astype(np.float64)
         costs[np.isinf(costs)] = 0
         paid = costs[costs > 0]
-        self._unit = max(paid.min(), float(np.median(paid)) / 1e6) if len(paid) else 1.0
+        self._unit = max(float(paid.min()), float(np.median(paid)) / 1e6) if len(paid) else 1.0
         self._highs = highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "presolve": "off"}
         for name, value in (
@@ -83,7 +83,7 @@ class Relaxation:
             highs.setOptionValue(name, value)
         highs.addVars(columns.size, np.zeros(columns.size), self._upper)
         highs.changeColsCost(
-            columns.size, columns.ravel(), np.minimum(costs / self._unit, _DEAREST)
+            columns.size, columns.ravel(), np.minimum(costs, _DEAREST * self._unit) / self._unit
         )
         self._add_rows(len(self.shares), [(self.shares // sides, self.shares, 1)], 1, 1)
         rows = np.arange(losses.size)

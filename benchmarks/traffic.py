@@ -60,7 +60,10 @@ def published(name: str) -> Problem:
 
 def solve(problem: Problem) -> tuple[float, Assignment, int]:
     """The seconds at the client, with the upload, on a server that has not seen the graph."""
-    with running_server() as server, Client(server.address) as client:
+    with running_server("--no-warm-up") as server, Client(server.address) as client:
+        # A small problem loads the kernels.
+        graph, demand, links = published("SiouxFalls")
+        client.upload(graph).assign(demand, links, gap=GAP)
         graph, demand, links = problem
         seconds, found = timed(lambda: client.upload(graph).assign(demand, links, gap=GAP))
         assert found.converged and not len(found.unrouted)
@@ -165,7 +168,9 @@ def large() -> None:
 def closures() -> None:
     andorra = data_folder() / "osm/andorra.osm.pbf"
     chicago = {part: data_folder() / f"tntp/ChicagoSketch_{part}.tntp" for part in ("net", "trips")}
-    with running_server() as server, Client(server.address) as client:
+    with running_server("--no-warm-up") as server, Client(server.address) as client:
+        # A small ranking loads the kernels.
+        CriticalQuestion(trips=chicago["trips"], busiest=1).ask(read_graph(chicago["net"]), client)
         seconds, ranking = timed(lambda: CriticalQuestion().ask(read_graph(andorra), client))
         report("Andorra: seconds to rank all streets, by an estimate", seconds, ranking.summary)
         worst = ranking.graph.edge_key(ranking.result[0].edge)

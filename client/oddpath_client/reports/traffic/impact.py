@@ -100,6 +100,8 @@ class ImpactReport:
         if not self.traffic.trips.is_estimate:
             gaps = f"{self.harm.before.relative_gap:.1e} before, {self.harm.relative_gap:.1e} after"
             text.say(f"Relative gap: {gaps}   Time: {parts.duration(self._seconds)}", "aside")
+        if len(self.barriers) and self.graph.labels.street_map:
+            text.say("For a route to sign round roadworks: a detour with `close`.", "aside")
         return text
 
     def json(self) -> dict[str, Any]:

@@ -11,9 +11,11 @@ from oddpath_client.questions.traffic.impact import ImpactQuestion
 from oddpath_client.reports.traffic.critical import SHOWN_BY_DEFAULT
 
 _TIME_LIMIT = flag("The time for each equilibrium. By default there is none.", "SECONDS", min=0)
+_TWO_WAY = street("A one-way street to open in both directions.")
+_BY_ID = flag("The same, by an edge's id.", "ID")
 
 
-@asks(AssignQuestion, time_limit=_TIME_LIMIT)
+@asks(AssignQuestion, two_way=_TWO_WAY, two_way_edges=_BY_ID, time_limit=_TIME_LIMIT)
 def assign(session: Session) -> None:
     """Find the traffic on each link, when no trip has a quicker route than its own.
 
@@ -25,11 +27,11 @@ def assign(session: Session) -> None:
 @asks(
     ImpactQuestion,
     existing=street("A street that was closed before, or a file of them. Its harm is not counted."),
-    existing_edges=flag("The same, by an edge's id.", "ID"),
-    two_way=street("A one-way street to open in both directions."),
-    two_way_edges=flag("The same, by an edge's id.", "ID"),
+    existing_edges=_BY_ID,
+    two_way=_TWO_WAY,
+    two_way_edges=_BY_ID,
     via=street(f"A checkpoint, whose traffic is reported: {EDGE}."),
-    via_edges=flag("The same, by an edge's id.", "ID"),
+    via_edges=_BY_ID,
     toll=flag(
         "A toll at the checkpoints, as the time that drivers count for it.", "MINUTES", min=0
     ),
@@ -48,7 +50,7 @@ def impact(session: Session) -> None:
     CriticalQuestion,
     cluster=True,
     close=street(f"Try only this street: {EDGE}. Or a file that lists streets."),
-    close_edges=flag("The same, by an edge's id.", "ID"),
+    close_edges=_BY_ID,
     busiest=flag("Try only the N streets with the most traffic.", "N", min=1),
     top=flag(
         f"Print the N worst. By default {SHOWN_BY_DEFAULT}, and with --json every street as it is "

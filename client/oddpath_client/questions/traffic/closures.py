@@ -1,13 +1,27 @@
 """Closed streets by themselves, with no checkpoint: their treatments, and who is cut off."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from oddpath_client.graph import Graph
 from oddpath_client.places.trips import closed_edges
 from oddpath_client.plans import Closures
+from oddpath_client.questions.asking.fields import Keys, Streets
 from oddpath_client.questions.asking.inquiry import Inquiry, by_id
+from oddpath_client.questions.asking.question import CLOSING, ClosingQuestion
+
+CHANGING = CLOSING | {"two-way": "two_way"}
+"""The `takes_measures` of a `ChangingQuestion`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangingQuestion(ClosingQuestion):
+    """A question in which some streets are closed, and others made two-way."""
+
+    two_way: Streets = ()
+    """One-way streets to open in both directions."""
+    two_way_edges: Keys = ()
 
 
 def closed_streets(inquiry: Inquiry, name: str = "close") -> list[int]:
@@ -17,6 +31,15 @@ def closed_streets(inquiry: Inquiry, name: str = "close") -> list[int]:
     for note in notes:
         inquiry.note(note)
     return found
+
+
+def two_way_edges(inquiry: Inquiry) -> list[int]:
+    """All the edges of the streets in `two_way` that are one-way."""
+    streets, named = inquiry.places.streets, inquiry.edges("two_way")
+    one_way = [edge for edge in streets.one_each(named) if streets.is_one_way(edge)]
+    if named and not one_way:
+        inquiry.warnings.append("`two_way` changes nothing, as those streets are not one-way")
+    return [each for edge in one_way for each in streets.edges_of(edge).tolist()]
 
 
 def surveyed(

@@ -56,7 +56,9 @@ class CriticalQuestion(TrafficQuestion, ClosingQuestion):
             demand, links, gap=self.gap, time_limit=self.time_limit
         )
         flows = traffic.two_way_flows(before)
-        edges = self._busiest_first(inquiry, named, flows)
+        edges = self._busiest_first(
+            inquiry, _used(traffic, flows) if named is None else named, flows
+        )
 
         report = CriticalReport(traffic, before, len(edges), self.top)
         scenarios = [Measures(streets.edges_of(edge)) for edge in edges]
@@ -84,11 +86,19 @@ class CriticalQuestion(TrafficQuestion, ClosingQuestion):
             inquiry.note(f"Leaving out {counted(unused, 'way')} that no legal route uses.")
         return edges[edges >= 0]
 
-    def _busiest_first(self, inquiry: Inquiry, named: Ids | None, flows: np.ndarray) -> list[int]:
+    def _busiest_first(self, inquiry: Inquiry, named: Ids, flows: np.ndarray) -> list[int]:
         """An edge of each street. An interrupted ranking then has the likeliest ones."""
-        graph = inquiry.graph
-        if named is None:
-            is_connector = np.isin(graph.tails, graph.zones) | np.isin(graph.heads, graph.zones)
-            named = np.flatnonzero((flows > 0) & (is_connector.all() | ~is_connector))
         order = named[np.argsort(-flows[named], kind="stable")]
         return inquiry.places.streets.one_each(order.tolist())[: self.busiest]
+
+
+def _used(traffic: Traffic, flows: np.ndarray) -> Ids:
+    """The edges with traffic, less connectors: those at a zone, or of no time at a trip's end."""
+    graph, demand = traffic.graph, traffic.trips.demand
+
+    def touch(vertices: Ids) -> np.ndarray:
+        return np.asarray(np.isin(graph.tails, vertices) | np.isin(graph.heads, vertices))
+
+    is_free = np.asarray(traffic.model.links.free_times) == 0
+    is_connector = touch(graph.zones) | (is_free & touch(np.r_[demand.sources, demand.targets]))
+    return np.flatnonzero((flows > 0) & (is_connector.all() | ~is_connector))

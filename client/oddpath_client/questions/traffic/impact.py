@@ -12,16 +12,21 @@ from oddpath_client.places.words import each_street
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.fields import Closures, Keys, Streets
 from oddpath_client.questions.asking.inquiry import Inquiry
-from oddpath_client.questions.asking.question import CLOSING, ClosingQuestion
 from oddpath_client.questions.asking.services import ServicesQuestion
-from oddpath_client.questions.traffic.closures import closed_streets, surveyed
+from oddpath_client.questions.traffic.closures import (
+    CHANGING,
+    ChangingQuestion,
+    closed_streets,
+    surveyed,
+    two_way_edges,
+)
 from oddpath_client.questions.traffic.demand import TrafficQuestion
 from oddpath_client.reports.traffic.harm import gap_warnings
 from oddpath_client.reports.traffic.impact import ImpactReport
 
 
 @dataclass(frozen=True, kw_only=True)
-class ImpactQuestion(TrafficQuestion, ServicesQuestion, ClosingQuestion):
+class ImpactQuestion(TrafficQuestion, ServicesQuestion, ChangingQuestion):
     """What closures do to people and to traffic. Without `trips`, it is an estimate.
 
     >>> from oddpath_client import read_graph
@@ -31,15 +36,12 @@ class ImpactQuestion(TrafficQuestion, ServicesQuestion, ClosingQuestion):
     """
 
     command = "impact"
-    takes_measures = CLOSING | {"checkpoint": "via", "two-way": "two_way", "existing": "existing"}
+    takes_measures = CHANGING | {"checkpoint": "via", "existing": "existing"}
     own_fields = ("time_limit",)
 
     existing: Closures = ()
     """Streets that were closed before, like `close`. What they do by themselves does not count."""
     existing_edges: Keys = ()
-    two_way: Streets = ()
-    """One-way streets to open in both directions."""
-    two_way_edges: Keys = ()
     via: Streets = ()
     """Checkpoints, whose traffic is reported."""
     via_edges: Keys = ()
@@ -63,7 +65,7 @@ class ImpactQuestion(TrafficQuestion, ServicesQuestion, ClosingQuestion):
         inquiry.use(with_streets(inquiry.as_read.for_planning()))
         graph, places = inquiry.graph, inquiry.places
         closed, existing = closed_streets(inquiry), closed_streets(inquiry, "existing")
-        two_way, checkpoints = self._two_way(inquiry), self._checkpoints(inquiry)
+        two_way, checkpoints = two_way_edges(inquiry), self._checkpoints(inquiry)
         meter = self.services(inquiry)
         before, closures = surveyed(inquiry, closed, existing, two_way)
         services = meter.measure(closures.treatments, before.treatments, two_way)
@@ -87,14 +89,6 @@ class ImpactQuestion(TrafficQuestion, ServicesQuestion, ClosingQuestion):
             places, traffic, harm, closures, services, turned, checkpoints, self.toll, before
         )
         return inquiry.answer(report, harm)
-
-    def _two_way(self, inquiry: Inquiry) -> list[int]:
-        """All the edges of those of the streets that are one-way."""
-        streets, named = inquiry.places.streets, inquiry.edges("two_way")
-        one_way = [edge for edge in streets.one_each(named) if streets.is_one_way(edge)]
-        if named and not one_way:
-            inquiry.warnings.append("`two_way` changes nothing, as those streets are not one-way")
-        return [each for edge in one_way for each in streets.edges_of(edge).tolist()]
 
     def _checkpoints(self, inquiry: Inquiry) -> list[int]:
         """An edge of each. A toll on every stretch of a street would be paid many times over."""

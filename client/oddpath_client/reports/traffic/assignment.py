@@ -49,10 +49,12 @@ class AssignmentReport:
                 share = percent(lost / found.total_time if found.total_time else 0)
                 facts["Lost to congestion"] = f"{traffic.time(lost)} ({share})"
                 facts["Links over capacity"] = f"{np.count_nonzero(self._loads > 1):,}"
+            if self._closed:
+                facts["Closed streets"] = f"{len(self._closed):,}"
             text.say()
             text.facts(facts)
             self._say_busiest(text)
-        traffic.say_basis(text, found)
+        traffic.say_basis(text, found, when="")
         text.say()
         text.say(
             f"Relative gap: {found.relative_gap:.2e}   Rounds: {found.rounds}   "
@@ -83,8 +85,15 @@ class AssignmentReport:
             layers += band_layers(
                 graph, edges, sizes[edges], sizes.max(initial=0), colour, label, own
             )
+        layers.append(parts.edge_layer("closed", "Closed", self._closed))
         title = f"Traffic from {self.traffic.trips.file}"
         return Scene(graph, title, f"{self.summary}.", layers, table=self._table)
+
+    @property
+    def _closed(self) -> list[int]:
+        """An edge of each street."""
+        edges = np.flatnonzero(np.isinf(self.assignment.times)).tolist()
+        return index_of(self.traffic.graph).streets.one_each(edges) if edges else []
 
     @property
     def _routed(self) -> float:
@@ -112,7 +121,7 @@ class AssignmentReport:
     def _columns(self) -> dict[str, list[Any]]:
         found = self.assignment
         columns = {"flow": found.flows, "time": found.times}
-        if not self.traffic.graph.directed:
+        if not self.traffic.graph.directed or found.back_flows.any():
             columns |= {"flow_back": found.back_flows, "time_back": found.back_times}
         columns["free_time"] = np.asarray(self.traffic.model.links.free_times)
         columns["capacity"] = self._capacities

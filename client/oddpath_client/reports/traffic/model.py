@@ -75,12 +75,14 @@ class Traffic:
         """The time of many trips together."""
         return self.time(time, sign) + f" per {ESTIMATED_TRIPS:,} trips" * self.trips.is_estimate
 
-    def say_basis(self, text: Text, before: Assignment) -> None:
+    def say_basis(
+        self, text: Text, before: Assignment, when: str = ", even before any closure"
+    ) -> None:
         """What the figures rest on, and the trips that they leave out."""
         trips, origins = self.trips, self.model.origins
         facts = {}
         if not trips.is_estimate:
-            self._say_unrouted(text, before)
+            self._say_unrouted(text, before, when)
             zones = counted(len(trips.zones), "zone") + f", {trips.placing}" * bool(trips.placing)
             facts["Trips"] = f"{amount(trips.total)} from {trips.file}, between {zones}"
         facts["Times"] = origins["times"] + ", in the file's own unit" * (not self.model.in_minutes)
@@ -114,10 +116,10 @@ class Traffic:
             totals[ends] = totals.get(ends, 0.0) + float(self.trips.demand.trips[pair])
         return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
-    def _say_unrouted(self, text: Text, before: Assignment) -> None:
+    def _say_unrouted(self, text: Text, before: Assignment, when: str) -> None:
         if unrouted := self.unrouted(before):
             text.say()
-            text.say(f"No route on the open network: {trips_words(sum(unrouted.values()))}.")
+            text.say(f"There is no route for {trips_words(sum(unrouted.values()))}{when}:")
             say_pairs(text, unrouted)
 
 

@@ -46,7 +46,7 @@ def test_assign_lists_each_link_and_the_trips_with_no_route(oddpath, braess):
     flows = {each["properties"]["edge"]: each["properties"]["flow"] for each in features}
     assert flows == pytest.approx(dict(enumerate([4, 2, 2, 2, 4])))
     text = oddpath(f"assign {braess}").out
-    assert "No route on the open network: 1.5 trips." in text and "'capacity'" in text
+    assert "There is no route for 1.5 trips:" in text and "'capacity'" in text
 
 
 def test_in_braess_network_a_closure_helps_and_so_does_a_toll(oddpath, braess):
@@ -95,6 +95,9 @@ def test_who_is_cut_off_and_a_two_way_street_that_spares_them(oddpath):
     found = oddpath(f"{line} -o scheme.toml").json
     assert not found["stranded"] and not found["harm"]["trips_cut_off"]
     assert oddpath("impact scheme.toml --json").json["harm"] == found["harm"]
+    assigned = oddpath("assign scheme.toml --json -o again.toml").json
+    assert assigned["total_time"] == pytest.approx(found["harm"]["time_after"], rel=1e-4)
+    assert oddpath("impact again.toml --json").json["harm"] == found["harm"]
 
 
 def test_existing_closures_are_part_of_the_open_network(oddpath):

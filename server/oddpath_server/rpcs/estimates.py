@@ -29,7 +29,7 @@ _RATES = {
     "planar diversion": _Rate(85, 45),
     "diversion": _Rate(80, 360),
     "Assign": _Rate(250, 250),
-    "FindDetours": _Rate(250, 250),
+    "FindDetours": _Rate(200, 480),
     "FindWalk": _Rate(60, 60),
     "AnalyzeGraph": _Rate(120, 10),
     "Embed": _Rate(70, 50),

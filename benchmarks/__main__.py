@@ -5,6 +5,7 @@ import sys
 
 RUNS = {
     "plans": ["plans"],
+    "filters": ["filters"],
     "traffic": ["traffic"],
     "main_job": ["main_job"],
     "scan": ["scan"],

@@ -1,15 +1,15 @@
 """This road is shut for works: which way is its traffic signed, and where do the signs stand?"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from oddpath_client.calls.detours import ClosedRoad
+from oddpath_client.calls.detours import ClosedRoad, Detour
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import RoadClass
 from oddpath_client.places.roadworks.driving import COMPASS, Driving
-from oddpath_client.places.roadworks.following import Flow, flows_through
+from oddpath_client.places.roadworks.following import Flow, flows_through, main_part
 from oddpath_client.places.roadworks.medians import with_median_bans
 from oddpath_client.places.trips import with_streets
 from oddpath_client.questions.asking.answer import Answer
@@ -18,6 +18,9 @@ from oddpath_client.questions.asking.question import CLOSING, ClosingQuestion
 from oddpath_client.questions.traffic.closures import closed_streets
 from oddpath_client.reports.detours import DetourReport
 from oddpath_client.roads.profiles import Vehicle
+
+if TYPE_CHECKING:
+    from oddpath_client.remote import RemoteGraph
 
 LowestClass = Literal[
     "motorway",
@@ -70,12 +73,13 @@ class DetourQuestion(ClosingQuestion):
             closed = sorted({*closed} & {leg.edge for flow in flows for leg in flow.works})
         if not flows:
             raise InvalidInputError("the closures shut no road that traffic may take", "close")
-        # Drivers who know the town will take side streets, so the shortest such way is found too.
-        local = [max(flow.lowest_class, RoadClass.RESIDENTIAL) for flow in flows]
-        roads = [_closed_road(flow, flow.lowest_class) for flow in flows]
-        roads += map(_closed_road, flows, local)
-        found = inquiry.upload("Finding the detours").detours(closed, roads)
-        signed, shortcuts = found[: len(flows)], found[len(flows) :]
+        remote, whole = inquiry.upload("Finding the detours"), flows
+        flows = [main_part(driving, flow) for flow in whole]
+        signed, shortcuts = _detours(remote, closed, flows)
+        for at, flow in enumerate(whole):
+            if not signed[at].route.edges and flow != flows[at]:
+                (signed[at],), (shortcuts[at],) = _detours(remote, closed, [flow])
+                flows[at] = flow
         report = DetourReport(driving, closed, flows, signed, shortcuts)
         inquiry.warnings += report.warnings
         return inquiry.answer(report, signed)
@@ -98,6 +102,16 @@ class DetourQuestion(ClosingQuestion):
             cause = f"the closed roads head {known}" if known else "the map has no positions"
             raise InvalidInputError(f"`heading` is {self.heading}, but {cause}", "heading")
         return kept
+
+
+def _detours(
+    remote: "RemoteGraph", closed: list[int], flows: list[Flow]
+) -> tuple[list[Detour], list[Detour]]:
+    """The routes to sign, and those over side streets that drivers who know the town will take."""
+    roads = [_closed_road(flow, flow.lowest_class) for flow in flows]
+    roads += (_closed_road(e, max(e.lowest_class, RoadClass.RESIDENTIAL)) for e in flows)
+    found = remote.detours(closed, roads)
+    return found[: len(flows)], found[len(flows) :]
 
 
 def _closed_road(flow: Flow, lowest_class: RoadClass) -> ClosedRoad:

@@ -17,6 +17,8 @@ _MOST_LEGS = 400
 _SHORT_GAP = 300
 # A road that meets itself within this many metres is no ring road, and may be signed the other way.
 _LONGEST_CRESCENT = 1000
+# A road bends back once it is within this share of its greatest distance from the works.
+_RETURNING = 0.8
 # In degrees: a road goes straight on within the first, and doubles back beyond the second.
 _STRAIGHT, _SHARP = 40, 125
 # Two carriageways lie within so many metres, at an angle whose cosine is below this.
@@ -43,6 +45,41 @@ class Flow(NamedTuple):
     @property
     def heading(self) -> str:
         return compass_point(self.bearing)
+
+
+def main_part(driving: Driving, flow: Flow) -> Flow:
+    """The flow without the ends of its road that few of its drivers take.
+
+    Past a fit side road, a road is over once it drops below the fit class, or once it bends back
+    towards the works under another name.
+    """
+    before = _carried(driving, flow, [leg.back for leg in reversed(flow.legs[: flow.first + 1])])
+    after = _carried(driving, flow, flow.legs[flow.beyond - 1 :])
+    start = flow.first - before
+    legs = flow.legs[start : flow.beyond + after]
+    return flow._replace(legs=legs, first=before, beyond=flow.beyond - start)
+
+
+def _carried(driving: Driving, flow: Flow, legs: list[Leg]) -> int:
+    """How many of `legs` are the road itself, after the first, which is closed."""
+    measure, streets = driving.index.measure, driving.index.streets.ids
+    own = {streets[leg.edge] for leg in flow.legs}
+    names, furthest, has_way_off = driving.names(legs[0]), 0.0, False
+    for count, leg in enumerate(legs[1:]):
+        others = (*driving.leaving(leg.start), *driving.arriving(leg.start))
+        has_way_off |= any(
+            driving.road_class(each) <= flow.lowest_class and streets[each.edge] not in own
+            for each in others
+        )
+        turns_back = False
+        if measure.has_positions:
+            away = float(measure.away(measure.points[leg.end], measure.points[legs[0].start]))
+            turns_back, furthest = away < _RETURNING * furthest, max(furthest, away)
+        is_lesser = driving.road_class(leg) > flow.lowest_class
+        is_over = is_lesser or (turns_back and not names & driving.names(leg))
+        if has_way_off and is_over and not driving.is_roundabout(leg):
+            return count
+    return len(legs) - 1
 
 
 def fit_class(closed: RoadClass) -> RoadClass:

@@ -79,6 +79,15 @@ def test_a_road_for_access_only_is_no_way_round(oddpath):
     assert [each["status"] for each in found["detours"]] == ["INFEASIBLE"] * 2
 
 
+def test_a_detour_does_not_end_on_the_lane_that_the_road_turns_into(oddpath):
+    # The road goes on as a lane, which curls back across the bypass, near its start.
+    main = (1, range(105, 186, 10), MAIN[2])
+    lane = (2, [185, 195, 196, 116, 106], "residential & name=Main Road")
+    bypass = (4, [115, 116, 118, 188, 185], "secondary & name=Bypass")
+    found = ask(oddpath, main, lane, bypass, options=f"{WORKS} --heading east")
+    assert routes(found) == {"east": [115, 116, 185]}
+
+
 def test_works_close_together_share_a_detour_and_a_heading_picks_one(oddpath):
     stubs = [(10 + x, [x, x + 1], "residential") for x in (145, 155)]
     found = ask(oddpath, MAIN, RELIEF, *stubs, options="--close 135 145 --close 155 165")

@@ -17,10 +17,17 @@ from oddpath_solver.planning.refining.barrier_budget import OverBudget, within_b
 from oddpath_solver.planning.refining.fewer_gates import by_gates, search_fewer_gates
 from oddpath_solver.planning.refining.preferences import has_ties_to_break, preferred
 from oddpath_solver.planning.results import Plan
+from oddpath_solver.planning.search.borders.proof import BorderSearch
 from oddpath_solver.planning.search.portfolio import PlanSearch, Standing
 from oddpath_solver.planning.search.relaxation import DiversionRelaxation
 from oddpath_solver.planning.search.timing import SearchTime
 from oddpath_solver.results import Status
+
+_BORDER_ROUND = 3
+"""The round after which the search along borders joins in. Most searches end before it."""
+
+_LOST_LEAD = 0.5
+"""Once that search deserves less than this share of the work, diversions are tried as well."""
 
 _SKETCH_ROUND = 5
 """The round that starts with a quick diversion as a model. Most searches end before it."""
@@ -60,6 +67,7 @@ class Planner:
         self._relaxed_search: PlanSearch | None = None
         self._diversion: DiversionRelaxation | None = None
         self._has_diversion_bound = False
+        self._borders: BorderSearch | None = None
         self._told = (math.inf, 0.0)
 
     def solve(self) -> Plan:
@@ -104,26 +112,39 @@ class Planner:
 
     def _turns(self, search: PlanSearch, time: SearchTime) -> Iterator[None]:
         """Yields after each round, until there is a proof or the time is up."""
-        clock = time.clock
-        horizon = min(clock.seconds, _DIVERSION_HORIZON)
+        before = search.work
         while time.advance(search):
             yield
             if search.finished or self._time.is_up:
                 return
+            if search.rounds == _BORDER_ROUND:
+                with suppress(Cancelled):
+                    self._borders = BorderSearch.of(self._problem.trip, search, time.limited)
+            if self._borders:
+                self._borders.advance(self._borders.lead * (search.work - before))
+                yield
             if search.best is None and not self._problem.allow_stranding and search.rounds >= 3:
                 self._try_stranding(search)
-            is_hopeless = search.threshold - search.bound > _HOPELESS_GAP * search.unit
-            if search.rounds == _SKETCH_ROUND:
-                self._diversion = DiversionRelaxation(self._problem.trip, search, self._seed)
-                if is_hopeless:
-                    self._diversion.sketch(time.limited)
-            elif self._diversion and not self._has_diversion_bound and search.best is not None:
-                due = _DIVERSION_DUE if is_hopeless else _DIVERSION_LATE
-                if clock.elapsed() > due * horizon:
-                    self._has_diversion_bound = True
-                    seconds = min(_DIVERSION_SHARE * horizon, 0.9 * max(time.remaining, 0))
-                    self._diversion.solve(seconds, time.limited)
-                    yield
+            borders_lead = self._borders is not None and self._borders.lead >= _LOST_LEAD
+            if search.rounds >= _SKETCH_ROUND and not (search.finished or borders_lead):
+                self._try_diversion(search, time)
+                yield
+            before = search.work
+
+    def _try_diversion(self, search: PlanSearch, time: SearchTime) -> None:
+        """A quick diversion at first, and one that is worked on when that is due."""
+        horizon = min(time.clock.seconds, _DIVERSION_HORIZON)
+        is_hopeless = search.threshold - search.bound > _HOPELESS_GAP * search.unit
+        if self._diversion is None:
+            self._diversion = DiversionRelaxation(self._problem.trip, search, self._seed)
+            if is_hopeless:
+                self._diversion.sketch(time.limited)
+        elif not self._has_diversion_bound and search.best is not None:
+            due = _DIVERSION_DUE if is_hopeless else _DIVERSION_LATE
+            if time.clock.elapsed() > due * horizon:
+                self._has_diversion_bound = True
+                seconds = min(_DIVERSION_SHARE * horizon, 0.9 * max(time.remaining, 0))
+                self._diversion.solve(seconds, time.limited)
 
     def _refine(self, search: PlanSearch) -> tuple[Plan, Standing]:
         """The answer for a search that has a plan, and how that stands apart from any budget."""

@@ -102,7 +102,9 @@ def join_areas(trip: Trip, streets: Mask) -> Ids:
 
 def _area(graph: Graph, name: str, vertices: ArrayLike) -> Ids:
     name = f"ends.{name}"
-    area = np.unique(checked_ids(name, vertices, graph.num_vertices, "vertices"))
+    is_inside = np.zeros(graph.num_vertices, np.bool_)
+    is_inside[checked_ids(name, vertices, graph.num_vertices, "vertices")] = True
+    area = np.flatnonzero(is_inside).astype(np.int32)
     if not len(area):
         raise InvalidInput(name, f"{name} is required: give a vertex, or the vertices of an area")
     return area

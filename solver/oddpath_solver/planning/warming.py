@@ -1,10 +1,13 @@
 """Small problems that reach every planning kernel, so that no caller waits for one to compile."""
 
+import math
+
 import numpy as np
 
 from oddpath_solver.graph.validation import checked_graph
 from oddpath_solver.planning.checking import check_plan
 from oddpath_solver.planning.problem import PlanProblem
+from oddpath_solver.planning.search.borders.proof import BorderSearch
 from oddpath_solver.planning.search.corridors import plan_corridors
 from oddpath_solver.planning.search.layouts import CheckpointLayout, forced_sides
 from oddpath_solver.planning.siting.ranking import rank_sites
@@ -28,6 +31,10 @@ def warm_up() -> None:
     assert sides is not None
     model = (sides == 1).view(np.uint8)
     plan_corridors(search.instance, layout, sides, model, np.random.default_rng(0), flag)
+
+    borders = BorderSearch.of(trip, search, Budget())
+    assert borders is not None
+    borders.advance(math.inf)
 
     # The search takes longest to compile. It comes last, because helpers start from the end.
     rank_sites(grid, [0, 1], [15], top=1, time_limit=0)

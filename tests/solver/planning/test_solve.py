@@ -78,6 +78,7 @@ def test_every_method_agrees_when_the_first_dive_is_starved(monkeypatch):
         (runs, "_TRAIL", 0),
         (runs, "_CLAUSES", 40),
         (planner, "_SKETCH_ROUND", 2),
+        (planner, "_LOST_LEAD", math.inf),
         (problem, "_WORTH_CONTRACTING", -math.inf),
         (planner, "_DIVERSION_DUE", 0),
     ):

@@ -6,12 +6,15 @@ then a diversion between the nodes, so the ring bound and the other bounds on di
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from oddpath_solver.arrays import Ids
 from oddpath_solver.errors import Cancelled
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.adjacency import label_components
+from oddpath_solver.planning.search.instance import PlanInstance
 from oddpath_solver.planning.search.portfolio import PlanSearch
 from oddpath_solver.planning.trip import DESTINATION, ORIGIN, Trip
 from oddpath_solver.results import Diversion, Status
@@ -21,28 +24,34 @@ _MOST_VIAS = 3
 """The checkpoints that get a quick diversion each. Any one of them gives a true bound."""
 
 
+def node_graph(trip: Trip, instance: PlanInstance) -> tuple[Graph, Ids]:
+    """The streets between nodes as an undirected graph, and the instance's street for each edge."""
+    tip, points = instance.network.tip, trip.graph.coordinates
+    streets = np.flatnonzero(tip[0::2] != tip[1::2]).astype(np.int32)
+    tails, heads = tip[2 * streets + 1], tip[2 * streets]
+    if points is not None:
+        junction = np.zeros(instance.num_nodes, np.int32)
+        junction[tails] = instance.demands.start[2 * streets]
+        junction[heads] = instance.demands.start[2 * streets + 1]
+        points = points[junction]
+    nodes = Graph(instance.num_nodes, tails, heads, np.ones(len(streets)), coordinates=points)
+    return nodes, streets
+
+
 class DiversionRelaxation:
     """The diversions for a search's given checkpoints. It passes their bounds and cuts on."""
 
     def __init__(self, trip: Trip, search: PlanSearch, seed: int) -> None:
         self._search, self._seed = search, seed
-        instance, points = search.instance, trip.graph.coordinates
-        sites, tip, cost = instance.sites, instance.network.tip, instance.network.cost.copy()
+        sites, cost = search.instance.sites, search.instance.network.cost.copy()
         np.minimum.at(cost, sites.street, sites.share)
         self._credit = sites.credit * int(sites.most[-1])
-        streets = np.flatnonzero(tip[0::2] != tip[1::2])
+        nodes, streets = node_graph(trip, search.instance)
         given = int(np.count_nonzero(np.diff(sites.first_site[:-1]) == 1))
         vias = np.unique(sites.street[: sites.first_street[given]])[:_MOST_VIAS]
         self._vias: list[int] = np.searchsorted(streets, vias).tolist()
-        tails, heads, cost = tip[2 * streets + 1], tip[2 * streets], cost[streets]
-        self._protected = np.flatnonzero(cost == np.inf)
-        cost[self._protected] = 0
-        if points is not None:
-            junction = np.zeros(instance.num_nodes, np.int32)
-            junction[tails] = instance.demands.start[2 * streets]
-            junction[heads] = instance.demands.start[2 * streets + 1]
-            points = points[junction]
-        self._graph = Graph(instance.num_nodes, tails, heads, cost, coordinates=points)
+        self._protected = np.flatnonzero(cost[streets] == np.inf)
+        self._graph = replace(nodes, weights=np.nan_to_num(cost[streets], posinf=0.0))
 
     def sketch(self, budget: Budget) -> None:
         """Find a quick diversion for each checkpoint, and keep the checkpoint with the dearest."""

@@ -81,7 +81,7 @@ class SearchRuns:
         self._cut = new_cut(instance.num_nodes, len(instance.network.cost), updates)
         self._islands = new_island_search(instance)
         self._branch = new_branch(instance)
-        self._store = _given_clauses(instance)
+        self.store = _given_clauses(instance)
         self.preferred = self._branch.preferred
 
     def run(
@@ -95,7 +95,7 @@ class SearchRuns:
     ) -> tuple[int, float]:
         """As `branch_and_bound`. No later run will have a threshold of `bound` or less."""
         cut, run = self._cut, Run(assumed, guide, float(threshold), int(work), flag)
-        search = Search(*self._instance[:3], cut, self._store, self._islands, self._branch, run)
+        search = Search(*self._instance[:3], cut, self.store, self._islands, self._branch, run)
         outcome, proven = driver.branch_and_bound(search)
         self.work += driver.work_done(search) + _RUN_WORK + self._instance.num_variables // 2
         if outcome == driver.TRAIL_FULL:
@@ -108,7 +108,7 @@ class SearchRuns:
 
     def teach(self, literals: Ids) -> None:
         """Keep each row as a clause that holds in every plan, as far as half of the room allows."""
-        store, size = self._store, literals.shape[1]
+        store, size = self.store, literals.shape[1]
         count = int(store.counts[clauses.CLAUSES])
         begin = int(store.first[count])
         room = min(len(store.ceiling) - count, (len(store.literals) - begin) // size) // 2
@@ -131,7 +131,7 @@ class SearchRuns:
         if not len(sites) or not self._branch.num_chosen[:-1].all():
             return None
         checkpoints = instance.sites.streets_of(sites)
-        sides = self._store.value[instance.network.tip[2 * checkpoints + 1]]
+        sides = self.store.value[instance.network.tip[2 * checkpoints + 1]]
         return None if (sides == FREE).any() else CheckpointLayout(sites, checkpoints, sides)
 
     def _chosen(self) -> Ids:
@@ -150,7 +150,7 @@ class SearchRuns:
 
     def _forget(self, bound: float, halve: bool) -> None:
         """Drop the clauses that can prune no more and, if asked, the longer half of the rest."""
-        store = self._store
+        store = self.store
         given, count = store.counts[clauses.GIVEN], store.counts[clauses.CLAUSES]
         learnt = given + np.flatnonzero(store.ceiling[given:count] > bound)
         if halve:

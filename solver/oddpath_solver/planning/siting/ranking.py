@@ -34,6 +34,9 @@ DEFAULT_TOP = 5
 _SAME_SPOT = 0.1
 """A site on the route of a better one, and within this share of the trip from it, adds nothing."""
 
+_EARLY_ROUNDS, _SITES_PER_EFFORT = 5, 4
+"""In a grid of one-way streets, a first plan takes about three rounds, and seldom one."""
+
 _FIRST_PASS_SHARE = 0.7
 """Of the time, the most that goes into trying further sites of the server's own choosing."""
 
@@ -176,11 +179,14 @@ class _Race:
             for place, entrant in enumerate(racing):
                 is_owed = rounds == 1 and place < self._top
                 is_late = rounds == 1 and clock.elapsed() > _FIRST_PASS_SHARE * clock.seconds
-                is_over = time.is_up or (is_late and not self._are_given)
+                is_over = time.is_up or (is_late and self.leaders and not self._are_given)
                 if limited.stopped or (is_over and not is_owed):
                     racing = racing[:place]
                     break
-                self._search(entrant, rounds, seed, limited)
+                # Until some site has a plan, every few get longer, so that there is an early answer.
+                is_urgent = rounds == 1 and not self.leaders and place % _SITES_PER_EFFORT == 0
+                effort = _EARLY_ROUNDS + place // _SITES_PER_EFFORT if is_urgent else rounds
+                self._search(entrant, effort, seed, limited, until_a_plan=is_urgent)
                 budget.report("ranking sites", min(clock.elapsed() / max(clock.seconds, 1e-9), 1.0))
             budget.check()
             racing = list(filter(self.is_open, racing))
@@ -199,7 +205,9 @@ class _Race:
         # Chosen sites come most direct first, so a later one would rarely win a tie.
         return last.rank[0] * (1 + 1e-9) + 1e-300 if self._are_given else last.threshold
 
-    def _search(self, entrant: _Entrant, rounds: int, seed: int, budget: Budget) -> None:
+    def _search(
+        self, entrant: _Entrant, rounds: int, seed: int, budget: Budget, until_a_plan: bool
+    ) -> None:
         ceiling, entrant.is_tried = self._ceiling(entrant), True
         if entrant.bound >= ceiling:
             return
@@ -213,6 +221,8 @@ class _Race:
             search.finished or search.bound >= ceiling or budget.stopped
         ):
             search.advance(budget.flag, ceiling)
+            if until_a_plan and search.best is not None:
+                break
         entrant.bound = search.standing.bound
         if search.best is not None and search.best is not entrant.best:
             self._place(entrant, search.best)

@@ -1,0 +1,144 @@
+"""Bounds on the borders from each start, and on the rest of a border from each state."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from oddpath_solver.arrays import NONE, Flags, Ids, Reals
+from oddpath_solver.graph.heap import new_heap
+from oddpath_solver.planning.search.borders.dual import WINDINGS, Borders
+from oddpath_solver.planning.search.borders.tracing import ARC, OWED, STATE, Line
+from oddpath_solver.planning.search.borders.walks import WalkSearch, grow_walks
+
+_TOLL_STEPS = 30
+"""For each start and threshold. The next threshold goes on from the best tolls."""
+
+_SURVEY_AHEAD = 1.3
+"""A survey reaches this far beyond the limit, and so serves the next few thresholds too."""
+
+
+@dataclass(eq=False)
+class Start:
+    """An arc of the first stop, with which some borders begin."""
+
+    way: int
+    site: int
+    weight: float
+    state: int
+    """After the arc."""
+    goal: int
+    toll: Reals
+    bound: float = 0.0
+    """On the weight of those borders."""
+
+
+class WalkBounds:
+    """For one kind of border. `prepare` sets the attributes that a tracing reads."""
+
+    def __init__(self, borders: Borders, flag: Flags) -> None:
+        self.borders, self._flag = borders, flag
+        dual, arcs = borders.dual, borders.starts
+        self._faces, per_face = len(dual.first_out) - 1, WINDINGS * dual.num_masks
+        states = arcs.head * per_face + arcs.winding
+        goals = arcs.tail * per_face + (dual.num_masks - 1) * WINDINGS + 1
+        columns = (each.tolist() for each in (arcs.way, arcs.site, arcs.weight, states, goals))
+        self._no_toll = np.zeros(self._faces)
+        self.starts = [Start(*row, toll=self._no_toll) for row in zip(*columns, strict=True)]
+        self._heap = new_heap(len(dual.entering) * per_face + len(self.starts))
+        self._parent = np.empty(self._faces * per_face, np.int32)
+        self._from_any = self.to_goal = self.tolled_to_goal = np.zeros(len(self._parent))
+        self._surveyed = -math.inf
+        self._work = self.most_repeats = 0
+
+    def survey(self, limit: float) -> int:
+        """Bound the walks from all the starts at once, unless that is done. Returns the work."""
+        if limit <= self._surveyed or not self.starts:
+            return 0
+        self._work, self._surveyed = 0, _SURVEY_AHEAD * limit
+        seeds = {each.state: each.weight for each in sorted(self.starts, key=lambda s: -s.weight)}
+        self._from_any = self._grow(False, seeds, np.zeros(len(self._parent)), self._surveyed)
+        for start in self.starts:
+            start.bound = max(start.bound, min(self._from_any[start.goal], self._surveyed))
+        return self._work
+
+    def prepare(self, start: Start, limit: float, unit: float) -> int:
+        """Raise the start's bound, as far as `limit`. Returns the work."""
+        self._work = 0
+        self.to_goal = self._grow(True, {start.goal: 0.0}, self._from_any, limit)
+        self.tolled_to_goal = self.to_goal
+        start.bound = max(start.bound, min(start.weight + self.to_goal[start.state], limit))
+        if start.bound < limit:
+            from_start = self._grow(False, {start.state: start.weight}, self.to_goal, limit)
+            # Tolls hold only for borders that enter no face twice.
+            if self.borders.num_crossings:
+                self.most_repeats = self._count_crossings(from_start)
+            else:
+                self._set_tolls(start, np.where(from_start < np.inf, 0.0, np.inf), limit, unit)
+        return self._work
+
+    def new_line(self, start: Start) -> Line:
+        crossings = self.borders.num_crossings
+        steps = np.zeros((self._faces + crossings + 2, OWED + 1), np.int32)
+        face = start.state // (WINDINGS * self.borders.dual.num_masks)
+        steps[0, STATE], steps[0, ARC] = start.state, self.borders.dual.first_out[face]
+        costs = np.empty((len(steps), 2))
+        costs[0] = start.weight, start.toll[face]
+        visits, lacking = np.empty(self._faces, np.int32), np.empty(crossings, np.int32)
+        return Line(np.zeros(1, np.int64), steps, costs, visits, lacking)
+
+    def _count_crossings(self, from_start: Reals) -> int:
+        """Those whose four faces all lie on walks below the limit."""
+        arcs = self.borders.dual.arcs
+        is_entered = (from_start < np.inf).reshape(self._faces, -1).any(axis=1)
+        far = arcs.crossing[(arcs.way == NONE) & ~is_entered[arcs.head]]
+        return self.borders.num_crossings - len(np.unique(far))
+
+    def _set_tolls(self, start: Start, rest: Reals, limit: float, unit: float) -> None:
+        """`rest` is infinite at the states that no walk below `limit` has."""
+        toll, best, pace = start.toll, -math.inf, 1.0
+        for _ in range(_TOLL_STEPS):
+            to_goal = self._grow(True, {start.goal: 0.0}, rest, math.inf, toll)
+            if to_goal[start.state] == np.inf:  # The flag is up, or the walk is at the limit.
+                best = limit
+                break
+            faces = self._faces_from(start.state)
+            bound = start.weight + toll[faces[0]] + to_goal[start.state] - toll.sum()
+            if bound > best:
+                best, start.toll, self.tolled_to_goal = bound, toll, to_goal
+            else:
+                pace *= 0.85
+            excess = np.bincount(faces, minlength=self._faces) - 1
+            excess[(excess < 0) & (toll == 0)] = 0
+            if best >= limit or not excess.any():
+                break
+            stride = pace * (limit + unit / 2 - bound) / (excess @ excess)
+            toll = np.maximum(toll + stride * excess, 0)
+        # Only the walks below the limit were searched.
+        start.bound = max(start.bound, min(best, limit))
+
+    def _faces_from(self, state: int) -> Ids:
+        """Those of the walk from a state to the goal of the last search, its own included."""
+        states = [state]
+        while (state := int(self._parent[state])) != NONE:
+            states.append(state)
+        return np.array(states, np.int32) // (WINDINGS * self.borders.dual.num_masks)
+
+    def _grow(
+        self,
+        backward: bool,
+        seeds: dict[int, float],
+        rest: Reals,
+        limit: float,
+        toll: Reals | None = None,
+    ) -> Reals:
+        """From states, each with its weight."""
+        distance, states = np.full(len(rest), np.inf), np.array(list(seeds), np.int32)
+        distance[states] = list(seeds.values())
+        toll = self._no_toll if toll is None else toll
+        search = WalkSearch(
+            backward, toll, rest, float(limit), self._heap, self._parent, self._flag
+        )
+        self._work += grow_walks(self.borders.dual, search, states, distance)
+        self._work += 1500 + len(rest) // 64
+        return distance

@@ -158,15 +158,16 @@ def checked_plan(client: Client, town: StreetMap, question: dict[str, Any]) -> t
     seconds, plan = timed(partial(remote.plan, **trip.to_plan))
     if plan.holds:
         rules = Rulebook(Town.of(trip.graph), trip.sources, trip.targets)
-        chosen, closed = (
-            rules.streets(edges) for edges in (plan.checkpoints, plan.edges)
-        )
+        chosen, closed = (rules.streets(edges) for edges in (plan.checkpoints, plan.edges))
         assert not list(rules.broken(chosen, closed, False))
     return seconds, plan
 
 
 def main() -> None:
-    towns = {each.file: StreetMap(read_graph(data_folder() / "osm" / each.file)) for each in FAMILIES.values()}
+    towns = {
+        each.file: StreetMap(read_graph(data_folder() / "osm" / each.file))
+        for each in FAMILIES.values()
+    }
     were_open, statuses = [], []
     with Client() as client:
         load_kernels(client)
@@ -181,7 +182,9 @@ def main() -> None:
             detail = f"of {len(results)}; {len(opened)} were open; median {median}"
             report(f"{name}: decided within 2 s", sum(proven), detail)
     detail = f"{sum(were_open)} of {len(were_open)}"
-    report("Share of the open questions that are decided", np.mean(were_open), detail, at_least=0.75)
+    report(
+        "Share of the open questions that are decided", np.mean(were_open), detail, at_least=0.75
+    )
     unknown = statuses.count(Status.UNKNOWN)
     report("Questions with no plan and no proof", unknown, f"of {len(statuses)}", at_most=0)
 

@@ -183,7 +183,7 @@ class _Race:
                 if limited.stopped or (is_over and not is_owed):
                     racing = racing[:place]
                     break
-                # Until some site has a plan, every few get longer, so that there is an early answer.
+                # Until some site has a plan, a few get longer, so that an answer comes early.
                 is_urgent = rounds == 1 and not self.leaders and place % _SITES_PER_EFFORT == 0
                 effort = _EARLY_ROUNDS + place // _SITES_PER_EFFORT if is_urgent else rounds
                 self._search(entrant, effort, seed, limited, until_a_plan=is_urgent)

@@ -22,13 +22,13 @@ _SURVEY_AHEAD = 1.3
 class Start:
     """An arc of the first stop, with which some borders begin."""
 
+    toll: Reals
     way: int
     site: int
     weight: float
     state: int
     """After the arc."""
     goal: int
-    toll: Reals
     bound: float = 0.0
     """On the weight of those borders."""
 
@@ -44,7 +44,7 @@ class WalkBounds:
         goals = arcs.tail * per_face + (dual.num_masks - 1) * WINDINGS + 1
         columns = (each.tolist() for each in (arcs.way, arcs.site, arcs.weight, states, goals))
         self._no_toll = np.zeros(self._faces)
-        self.starts = [Start(*row, toll=self._no_toll) for row in zip(*columns, strict=True)]
+        self.starts = [Start(self._no_toll, *row) for row in zip(*columns, strict=True)]
         self._heap = new_heap(len(dual.entering) * per_face + len(self.starts))
         self._parent = np.empty(self._faces * per_face, np.int32)
         self._from_any = self.to_goal = self.tolled_to_goal = np.zeros(len(self._parent))
@@ -90,8 +90,8 @@ class WalkBounds:
     def _count_crossings(self, from_start: Reals) -> int:
         """Those whose four faces all lie on walks below the limit."""
         arcs = self.borders.dual.arcs
-        is_entered = (from_start < np.inf).reshape(self._faces, -1).any(axis=1)
-        far = arcs.crossing[(arcs.way == NONE) & ~is_entered[arcs.head]]
+        least = from_start.reshape(self._faces, -1).min(axis=1)
+        far = arcs.crossing[(arcs.way == NONE) & (least[arcs.head] == np.inf)]
         return self.borders.num_crossings - len(np.unique(far))
 
     def _set_tolls(self, start: Start, rest: Reals, limit: float, unit: float) -> None:

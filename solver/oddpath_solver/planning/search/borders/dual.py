@@ -90,7 +90,7 @@ class Stop(NamedTuple):
 
 
 def list_stops(instance: PlanInstance) -> tuple[list[Stop], Reals] | None:
-    """The stops, smallest first, and each street's weight. None if they are too many, or overlap."""
+    """The stops, smallest first, and each street's weight. None if too many, or overlapping."""
     sites, weight = instance.sites, instance.network.cost.copy()
     # A site's further streets are paid for and then given back, so their weights must be finite.
     further = np.delete(sites.street, sites.first_street[:-1])
@@ -101,7 +101,7 @@ def list_stops(instance: PlanInstance) -> tuple[list[Stop], Reals] | None:
     weight[given] = 0.0
     stops, of_entry = [], weight[sites.street]
     of_entry[sites.first_street[:-1]] = 0.0
-    rebates = np.bincount(sites.site, of_entry)
+    rebates = np.bincount(sites.site, of_entry).astype(np.float64)
     for each in choices[len(single) :]:
         first = sites.street[sites.first_street[each]]
         stops.append(Stop(first, each, rebates[each]))

@@ -13,9 +13,9 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Flags, Ids
 from oddpath_solver.diversion.drawing.planarisation import planarise
 from oddpath_solver.planning.search.borders import tracing
+from oddpath_solver.planning.search.borders.bounds import Start, WalkBounds
 from oddpath_solver.planning.search.borders.dual import WINDINGS, Borders, list_borders, list_stops
 from oddpath_solver.planning.search.borders.tracing import ARC, Tracing
-from oddpath_solver.planning.search.borders.bounds import Start, WalkBounds
 from oddpath_solver.planning.search.branching import driver
 from oddpath_solver.planning.search.branching.clauses import CLAUSE_WORK
 from oddpath_solver.planning.search.branching.literals import CHOSEN, literals_of

@@ -207,7 +207,7 @@ def _retract(tracing: Tracing, depth: int) -> None:
 
 @subroutine
 def _cut(tracing: Tracing, way: int, site: int) -> bool:
-    """Put a way's ends on their sides, and choose its site if any. False if that breaks a clause."""
+    """Put a way's ends on their sides, and choose any site. False if that breaks a clause."""
     holds = _assume(tracing, literal_of(tracing.tip[way ^ 1], 0))
     holds &= _assume(tracing, literal_of(tracing.tip[way], 1))
     if site != NONE:

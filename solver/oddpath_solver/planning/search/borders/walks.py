@@ -6,8 +6,6 @@ all the tolls is still a bound. The tolls are set by subgradient steps (Held and
 
 from typing import NamedTuple
 
-import numpy as np
-
 from oddpath_solver.arrays import NONE, Flags, Ids, Reals
 from oddpath_solver.graph.heap import Heap, pop, push
 from oddpath_solver.planning.search.borders.dual import WINDINGS, Dual

@@ -1,5 +1,6 @@
 """Which street can least be spared?"""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from oddpath_client.assignments import Measures
 from oddpath_client.geo.edge_lines import Ids
+from oddpath_client.places.streets import StreetIndex
 from oddpath_client.places.trips import with_streets
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.questions.asking.inquiry import Inquiry, by_id
@@ -61,7 +63,7 @@ class CriticalQuestion(TrafficQuestion, ClosingQuestion):
         )
 
         report = CriticalReport(traffic, before, len(edges), self.top)
-        scenarios = [Measures(streets.edges_of(edge)) for edge in edges]
+        scenarios = list(_barriers(traffic, streets, edges))
         with inquiry.upload(_STAGE).harms(
             demand, scenarios, links, flows=False, gap=self.gap, time_limit=self.time_limit
         ) as stream:
@@ -90,6 +92,19 @@ class CriticalQuestion(TrafficQuestion, ClosingQuestion):
         """An edge of each street. An interrupted ranking then has the likeliest ones."""
         order = named[np.argsort(-flows[named], kind="stable")]
         return inquiry.places.streets.one_each(order.tolist())[: self.busiest]
+
+
+def _barriers(traffic: Traffic, streets: StreetIndex, edges: list[int]) -> Iterator[Measures]:
+    """One on each edge. Trips that start or end elsewhere on its street can still come and go."""
+    graph, demand, stretches = traffic.graph, traffic.trips.demand, traffic.stretches
+    is_end = np.bincount(np.r_[demand.sources, demand.targets], minlength=graph.num_vertices) > 0
+    for edge in edges:
+        own = streets.edges_of(edge)
+        is_closed = stretches[own] == stretches[edge]
+        # Opening a street both ways takes a new hierarchy, so it is done only where it matters.
+        inside = np.intersect1d(graph.tails[own], graph.heads[own])
+        opens = is_end[inside].any() and streets.is_one_way(edge)
+        yield Measures(own[is_closed], own[~is_closed] if opens else ())
 
 
 def _used(traffic: Traffic, flows: np.ndarray) -> Ids:

@@ -149,3 +149,9 @@ def test_the_request_is_an_assignment(command, oddpath):
 )
 def test_mistakes(line, message, oddpath):
     assert message in oddpath(f"{line} {RIVERTON}", 2).err
+
+
+def test_a_barrier_does_not_shut_in_a_zone_on_its_street(oddpath):
+    # The station lies inside a street that runs round a corner.
+    (found,) = oddpath(f"critical {RIVERTON} {TRIPS} --close-edge 37.3 --json").json_lines
+    assert found["trips_cut_off"] == 0 and found["delay"] > 0

@@ -15,7 +15,7 @@ from oddpath_client.roads.hours import is_always
 from oddpath_client.roads.profiles import Vehicle
 from oddpath_client.roads.rules import rules_of_columns
 from oddpath_client.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
-from tests.support.files import Files
+from tests.support.files import Files, route_cost
 from tests.support.osm_maps import tags_of
 
 LETTERS = "odpx"
@@ -251,3 +251,13 @@ def test_the_manual_states_the_tables_of_speeds_and_costs():
         }
 
     assert table("| Class | km/h") == DEFAULT_SPEEDS and table("| Class | Cost") == CLASS_COSTS
+
+
+@pytest.mark.parametrize(("kind", "cost"), [("arterial", 4), ("expressway", None)])
+def test_a_table_with_classes_and_turn_bans_has_the_rule_on_u_turns(tmp_path, kind, cost):
+    files = Files(tmp_path)
+    files.write("node_id,x_coord,y_coord\n1,0,-1\n2,0,0\n3,1,0\n4,-1,0\n", "node.csv")
+    links = ["1,1,2,1,local", f"2,2,3,0,{kind}", f"3,2,4,0,{kind}"]
+    files.write("mvmt_id,node_id,ib_link_id,ob_link_id\n1,2,1,2\n2,2,2,3\n", "movement.csv")
+    text = "\n".join(["link_id,from_node_id,to_node_id,directed,facility_type", *links])
+    assert route_cost(files.read(text, "link.csv", weight="unit"), 1, 4) == cost

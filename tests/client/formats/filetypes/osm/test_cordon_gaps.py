@@ -126,3 +126,13 @@ def test_a_sealed_order_does_not_close_the_street_beside_its_footway(read, clien
     question.ask(read(town, seal=True), client).write(tmp_path / "order.csv")
     route = PathQuestion(100, 140, close=[tmp_path / "order.csv"]).ask(read(town), client)
     assert route.found and "which only `seal` reads" in route.warnings[-1]
+
+
+def test_a_cordon_closes_a_road_that_runs_off_the_map_inside_it(read, client):
+    town = crossroads()
+    question = PlanQuestion(144, target_outside=350, via_edges=["3.1"])
+    town.ways[1] = [124, 144], {"highway": ROAD}
+    assert question.ask(read(town), client).result.cost == 0
+    town.ways[1][0].insert(0, 999)
+    answer = question.ask(read(town), client)
+    assert answer.result.cost == 1 and "1 road runs off the map" in str(answer)

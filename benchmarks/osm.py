@@ -81,7 +81,7 @@ def _measure_growth(what: str, small: Path, large: Path) -> None:
         statistics.median(run.seconds for run in runs) for runs in zip(*rounds, strict=True)
     )
     detail = f"{duration(second)} against {duration(first)}"
-    report(f"PBF to a graph, {what}: time at ten times the size", second / first, detail, at_most=11)
+    report(f"PBF to a graph, {what}: time at 10 times the size", second / first, detail, at_most=11)
 
 
 def _measure(what: str, path: Path) -> None:

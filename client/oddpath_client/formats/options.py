@@ -5,8 +5,8 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Real
 from difflib import get_close_matches
+from numbers import Real
 from typing import Any, NamedTuple
 
 from oddpath_client.errors import InvalidInputError

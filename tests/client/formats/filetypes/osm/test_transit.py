@@ -57,9 +57,7 @@ def layer(files, *lines):
     return files.write(json.dumps({"type": "FeatureCollection", "features": features}), "l.geojson")
 
 
-def test_a_layers_lines_take_the_streets_that_they_follow_but_do_not_cross(
-    read, files
-):
+def test_a_layers_lines_take_the_streets_that_they_follow_but_do_not_cross(read, files):
     graph = read(block())
     lines = layer(
         files,

@@ -34,9 +34,7 @@ def _record(records: Records, element: Any) -> Record:
     elif record.kind == "way":
         record.nodes = [records.node_of_way(node.ref, _place(node)) for node in element.nodes]
     else:
-        record.members = [
-            (_KINDS[each.type], each.ref, each.role) for each in element.members
-        ]
+        record.members = [(_KINDS[each.type], each.ref, each.role) for each in element.members]
     return record
 
 

@@ -87,7 +87,7 @@ class Expansion:
         inside, total = instance.entrance_costs(costs), 0.0
         for side in range(instance.num_sides):
             own = np.where(is_sole & instance.fits[:, side], costs, 0)
-            outside = np.bincount(instance.near, own, instance.num_nodes)
+            outside = np.asarray(np.bincount(instance.near, own, instance.num_nodes), np.float64)
             total += self._cut(costs[instance.links], inside[:, side], outside)[0]
         return total / 2
 

@@ -7,6 +7,7 @@ RUNS = {
     "plans": ["plans"],
     "filters": ["filters"],
     "traffic": ["traffic"],
+    "hard_questions": ["hard_questions"],
     "main_job": ["main_job"],
     "scan": ["scan"],
     "diversion_roads": ["diversion_roads"],

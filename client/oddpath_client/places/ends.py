@@ -8,6 +8,7 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.geo.crs import Georeference
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.measure import POSITION
@@ -15,6 +16,9 @@ from oddpath_client.places.reach import Waypoint
 from oddpath_client.places.settlements import Settlement, settlement_at
 from oddpath_client.places.words import naming_option
 from oddpath_client.roads.cordons import exits
+
+# In metres: a few blocks, which leaves a cordon room to find the cheap places for its barriers.
+_CORDON_DEPTH = 400.0
 
 
 class End(NamedTuple):
@@ -42,8 +46,16 @@ def find_ends(
     graph: Graph, origin: End, goal: End, outside: float | None, notes: list[str]
 ) -> tuple[Places, Extent, Extent, list[Snap]]:
     """The places of the refined graph, the two ends on it, and how their positions snapped."""
-    _check_options(origin, goal, outside)
     whole = Places(graph)
+    is_area = origin.area is not None or origin.radius is not None
+    has_goal = any(each is not None for each in (goal.place, goal.area, goal.radius, outside))
+    if is_area and not has_goal and Georeference.of(graph.labels).on_earth:
+        outside = _CORDON_DEPTH
+        notes.append(
+            f"With no destination, this is a cordon that stands within {outside:g} m of the area: "
+            "`target_outside` sets another distance"
+        )
+    _check_options(origin, goal, outside)
     waypoints: dict[str, tuple[Waypoint, str]] = {}
     for end in (origin, goal):
         if end.place is not None:

@@ -189,3 +189,11 @@ def test_a_stored_scheme_of_version_1_opens(oddpath):
 
 def test_map_needs_a_scheme(oddpath):
     assert "scheme" in oddpath(f"plan {MILL} --map {RIVERTON}", 2).err
+
+
+def test_an_area_and_a_number_of_checkpoints_are_a_whole_question(oddpath):
+    line = f"plan {RIVERTON} --from Market --from-radius 120 --checkpoints 3 --json"
+    ran = oddpath(f"{line} -o festival.toml")
+    assert ran.json["cost"] == oddpath(f"{line} --to-outside 400").json["cost"] == 5
+    assert "--to-outside sets another" in ran.err
+    assert oddpath("check festival.toml --json").json["holds"]

@@ -9,7 +9,6 @@ COMMANDS = [
     *"plan check divert scan path walk matrix prepare disjoint cover".split(),
     *"info embed convert serve".split(),
     *("find", "map", "filters", "detour", "compare"),
-    *("find", "map"),
     *("impact", "assign", "critical"),
     "warm",
     *(f"generate {kind}" for kind in ("delaunay", "grid", "cactus")),

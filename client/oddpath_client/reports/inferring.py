@@ -7,6 +7,7 @@ from typing import Any
 from oddpath_client import wording
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.errors import InvalidInputError
+from oddpath_client.filter_schemes import BlockScheme, FilterScheme
 from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places
 from oddpath_client.places.trips import Trip
@@ -61,7 +62,7 @@ def _trip_of(graph: Graph, plan: Plan) -> Trip:
 
 @dataclass(frozen=True)
 class _BareReport:
-    """An answer with no route to tell its ends: a failure, or a diversion from a quick scan."""
+    """An answer with no route to tell its ends: a failure, filters, or a quick scan's diversion."""
 
     graph: Graph
     result: Result
@@ -94,4 +95,8 @@ class _BareReport:
             layers.append(parts.edge_layer("closed", "Closed", self.result.edges))
         elif isinstance(self.result, DisjointPaths):
             layers.append(parts.edge_layer("cut", "Bottleneck", self.result.cut))
+        elif isinstance(self.result, FilterScheme | BlockScheme):
+            turned = [edge for street in self.result.two_way_streets for edge in street]
+            layers.append(parts.edge_layer("two_way", "Made two-way", turned))
+            layers.append(parts.edge_layer("filter", "Filter", self.result.edges))
         return Scene(self.graph, self.summary, "", layers)

@@ -27,7 +27,9 @@ def in_ids(graph: Graph, result: Record) -> Record:
             return graph.edge(value)
         if name in ("junction", "open_end"):
             return graph.vertex(value)
-        if name == "gates":
+        if name == "added" and not isinstance(value, list):  # by junction, in a scheme of filters
+            return {graph.vertex(junction): length for junction, length in value.items()}
+        if name in ("gates", "two_way_streets"):
             return [converted("edges", site) for site in value]
         if name in _EDGE_LISTS:
             return [graph.edge(key) for key in value]

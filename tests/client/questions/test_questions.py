@@ -3,11 +3,13 @@ import pickle
 import re
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import oddpath_client
 from oddpath_client import (
     CheckQuestion,
+    Graph,
     InvalidInputError,
     Listener,
     PathQuestion,
@@ -132,3 +134,13 @@ def test_a_result_remembers_its_trip(town, client, tmp_path):
     plan.write(tmp_path / "order.csv")
     assert "Old Ford" in (tmp_path / "order.csv").read_text("utf-8")
     assert pickle.loads(pickle.dumps(plan)) == plan
+
+
+@pytest.mark.parametrize("by_name", [False, True])
+def test_the_filters_of_a_bare_call_are_written_too(client, tmp_path, by_name):
+    ring = nx.cycle_graph(["mill", "quay", "weir", "dock"])
+    graph = Graph.from_networkx(ring) if by_name else Graph([0, 0, 1, 2], [1, 3, 2, 3])
+    north, south = (("mill", "quay"), ("weir", "dock")) if by_name else (0, 3)
+    scheme = client.upload(graph).filters({"north": [north], "south": [south]})
+    scheme.write(tmp_path / "filters.csv")
+    assert (tmp_path / "filters.csv").read_text("utf-8").count("filter,") == scheme.cost == 2

@@ -10,7 +10,7 @@ from oddpath_solver.planning.siting.ranking import rank_sites
 from oddpath_solver.results import Status
 from tests.support.graphs import seeds
 from tests.support.plans import Rulebook, assert_plan_holds, cheapest_plan
-from tests.support.plans_towns import random_question, random_town, sketch, solver_graph
+from tests.support.plans_towns import grid_town, random_question, random_town, sketch, solver_graph
 
 
 def test_given_sites_come_cheapest_first_and_chosen_ones_hold():
@@ -55,3 +55,11 @@ def test_bad_options_name_their_field(options):
     with pytest.raises(InvalidInput) as caught:
         rank_sites(solver_graph(sketch("0-1")), [0], [1], **options)
     assert [caught.value.field] == list(options)
+
+
+def test_a_ranking_says_whether_the_time_cut_it_short():
+    city = solver_graph(grid_town(40))
+    hasty = rank_sites(city, [5 * 40 + 5], [34 * 40 + 34], time_limit=0)
+    assert hasty.cut_short and hasty.num_tried < hasty.num_sites
+    whole = rank_sites(solver_graph(grid_town(4)), [0], [15], time_limit=math.inf)
+    assert whole and not whole.cut_short and whole.num_tried == whole.num_sites

@@ -236,3 +236,23 @@ def test_a_checkpoint_deep_in_a_one_way_grid_is_proven_to_have_no_plan(data):
     assert_plan_holds(
         Rulebook(town, [69], [523]), found.with_stranding, [3100], allow_stranding=True
     )
+
+
+def test_equal_parts_of_an_area_are_told_apart_by_position_and_not_by_number():
+    town = sketch("0-2 1-2 2-3")
+    for points, part in (([[0, 0], [1, 0]], [0]), ([[1, 0], [0, 0]], [1]), ([[0, 1], [0, 0]], [1])):
+        graph = solver_graph(replace(town, points=[*points, [2, 0], [3, 0]]))
+        assert checked_trip(graph, [0, 1], [3]).parts[0].tolist() == part
+
+
+def test_a_cordons_search_is_as_large_on_a_large_map_as_on_a_small_one():
+    sizes = []
+    for side in (60, 90):
+        town, away = grid_town(side), np.abs(np.indices((side, side)) - 30).max(axis=0).ravel()
+        ends = np.flatnonzero(away <= 2), np.flatnonzero(away >= 6)
+        trip = checked_trip(solver_graph(town), *ends)
+        checkpoint = trip.streets.of_edge[[town.tails.index(30 * side + 33)]]
+        asked = PlanProblem(trip, [[checkpoint]], trip.whole_streets(no_ids()), False)
+        instance = asked.search(0).instance
+        sizes.append((len(instance.network.cost), len(instance.demands.moves.head)))
+    assert sizes[0] == sizes[1]

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oddpath_solver.arrays import NONE, Flags, Ids, Reals
+from oddpath_solver.arrays import NONE, Flags, Ids, Reals, no_ids
 from oddpath_solver.graph.heap import new_heap
 from oddpath_solver.planning.search.borders.dual import WINDINGS, Borders
-from oddpath_solver.planning.search.borders.tracing import ARC, OWED, STATE, Line
+from oddpath_solver.planning.search.borders.tracing import OPTION, OWED, STATE, Line, Options
 from oddpath_solver.planning.search.borders.walks import WalkSearch, grow_walks
+from oddpath_solver.planning.search.sites import offsets
 
 _TOLL_STEPS = 30
 """For each start and threshold. The next threshold goes on from the best tolls."""
@@ -47,7 +48,8 @@ class WalkBounds:
         self.starts = [Start(self._no_toll, *row) for row in zip(*columns, strict=True)]
         self._heap = new_heap(len(dual.entering) * per_face + len(self.starts))
         self._parent = np.empty(self._faces * per_face, np.int32)
-        self._from_any = self.to_goal = self.tolled_to_goal = np.zeros(len(self._parent))
+        self._from_any = self.tolled_to_goal = np.zeros(len(self._parent))
+        self.options = Options(no_ids(), no_ids(), no_ids(), np.empty(0))
         self._surveyed = -math.inf
         self._work = self.most_repeats = 0
 
@@ -65,27 +67,48 @@ class WalkBounds:
     def prepare(self, start: Start, limit: float, unit: float) -> int:
         """Raise the start's bound, as far as `limit`. Returns the work."""
         self._work = 0
-        self.to_goal = self._grow(True, {start.goal: 0.0}, self._from_any, limit)
-        self.tolled_to_goal = self.to_goal
-        start.bound = max(start.bound, min(start.weight + self.to_goal[start.state], limit))
+        to_goal = self.tolled_to_goal = self._grow(True, {start.goal: 0.0}, self._from_any, limit)
+        start.bound = max(start.bound, min(start.weight + to_goal[start.state], limit))
         if start.bound < limit:
-            from_start = self._grow(False, {start.state: start.weight}, self.to_goal, limit)
+            from_start = self._grow(False, {start.state: start.weight}, to_goal, limit)
             # Tolls hold only for borders that enter no face twice.
             if self.borders.num_crossings:
                 self.most_repeats = self._count_crossings(from_start)
             else:
                 self._set_tolls(start, np.where(from_start < np.inf, 0.0, np.inf), limit, unit)
+            if start.bound < limit:
+                self.options = self._list_options(from_start, to_goal, limit)
         return self._work
 
     def new_line(self, start: Start) -> Line:
         crossings = self.borders.num_crossings
         steps = np.zeros((self._faces + crossings + 2, OWED + 1), np.int32)
         face = start.state // (WINDINGS * self.borders.dual.num_masks)
-        steps[0, STATE], steps[0, ARC] = start.state, self.borders.dual.first_out[face]
+        steps[0, STATE], steps[0, OPTION] = start.state, self.options.first[start.state]
         costs = np.empty((len(steps), 2))
         costs[0] = start.weight, start.toll[face]
         visits, lacking = np.empty(self._faces, np.int32), np.empty(crossings, np.int32)
         return Line(np.zeros(1, np.int64), steps, costs, visits, lacking)
+
+    def _list_options(self, from_start: Reals, to_goal: Reals, limit: float) -> Options:
+        """A large face has hundreds of arcs, of which a tracing should try only the few that fit."""
+        dual, arcs = self.borders.dual, self.borders.dual.arcs
+        near = np.flatnonzero(from_start < np.inf)
+        face = near // (WINDINGS * dual.num_masks)
+        counts = np.diff(dual.first_out)[face]
+        state = near.repeat(counts)
+        arc = (dual.first_out[face + 1] - np.cumsum(counts)).repeat(counts) + np.arange(len(state))
+        mask, stop = state // WINDINGS % dual.num_masks, arcs.stop[arc]
+        onward = (arcs.head[arc] * dual.num_masks + (mask | stop)) * WINDINGS
+        onward += (state + arcs.winding[arc]) % WINDINGS
+        least = arcs.weight[arc] + to_goal[onward]
+        kept = np.flatnonzero((mask & stop == 0) & (from_start[state] + least < limit))
+        kept = kept[np.lexsort((least[kept], state[kept]))]
+        first = offsets(np.bincount(state[kept], minlength=len(to_goal)).astype(np.int32))
+        self._work += len(state) + len(first) // 16
+        return Options(
+            first, arc[kept].astype(np.int32), onward[kept].astype(np.int32), least[kept]
+        )
 
     def _count_crossings(self, from_start: Reals) -> int:
         """Those whose four faces all lie on walks below the limit."""

@@ -15,7 +15,7 @@ from oddpath_solver.diversion.drawing.planarisation import planarise
 from oddpath_solver.planning.search.borders import tracing
 from oddpath_solver.planning.search.borders.bounds import Start, WalkBounds
 from oddpath_solver.planning.search.borders.dual import WINDINGS, Borders, list_borders, list_stops
-from oddpath_solver.planning.search.borders.tracing import ARC, Tracing
+from oddpath_solver.planning.search.borders.tracing import OPTION, Tracing
 from oddpath_solver.planning.search.branching import driver
 from oddpath_solver.planning.search.branching.clauses import CLAUSE_WORK
 from oddpath_solver.planning.search.branching.literals import CHOSEN, literals_of
@@ -140,7 +140,7 @@ class BorderSearch:
                     start.way,
                     start.site,
                     start.goal,
-                    walks.to_goal,
+                    walks.options,
                     walks.tolled_to_goal,
                     start.toll,
                     limit,
@@ -155,7 +155,9 @@ class BorderSearch:
             if outcome == tracing.EXHAUSTED:
                 break
             if outcome == tracing.CLOSED:
-                arcs = borders.dual.arcs.take(line.steps[: line.depth[0], ARC])
+                arcs = borders.dual.arcs.take(
+                    walks.options.arc[line.steps[: line.depth[0], OPTION]]
+                )
                 is_complete &= self._check(np.r_[start.way, arcs.way], np.r_[start.site, arcs.site])
             yield work + self._runs.work - before
         return is_complete

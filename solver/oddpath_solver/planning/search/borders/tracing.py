@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
 from oddpath_solver.planning.search.borders.dual import WINDINGS, Dual
-from oddpath_solver.planning.search.borders.walks import state_after
 from oddpath_solver.planning.search.branching import clauses
 from oddpath_solver.planning.search.branching.clauses import ASSIGNED, CLAUSE_WORK, ClauseStore
 from oddpath_solver.planning.search.branching.literals import (
@@ -26,19 +25,31 @@ from oddpath_solver.runtime.references import by_reference
 CLOSED, EXHAUSTED, PAUSED = range(3)
 """Why a tracing returned."""
 
-# Columns of Line.steps: the arc that is being tried, and how things stood before it.
+# Columns of Line.steps: the option that is being tried, and how things stood before it.
 # ARMS counts the arms passed, and OWED the crossings that still lack one.
-ARC, STATE, TRAIL, VISIT, REPEATS, ARMS, OWED = range(7)
+OPTION, STATE, TRAIL, VISIT, REPEATS, ARMS, OWED = range(7)
 
 _PASSED = -2
 """In place of the arm that a crossing still lacks: it has both."""
+
+
+class Options(NamedTuple):
+    """The arcs by which a walk below the limit can leave each state, the most promising first."""
+
+    first: Ids
+    """For each state, and one more."""
+    arc: Ids
+    onward: Ids
+    """The state that the arc leads to."""
+    least: Reals
+    """The weight of the cheapest walk to the goal that begins with the arc."""
 
 
 class Line(NamedTuple):
     """The line so far. A tracing takes it up where the last one left it."""
 
     depth: Longs
-    """One entry: the row of `steps` whose arc is tried next."""
+    """One entry: the row of `steps` whose option is tried next."""
     steps: Ids
     costs: Reals
     """For each row, the weight before it, and the tolls."""
@@ -58,9 +69,8 @@ class Tracing(NamedTuple):
     start_way: int
     start_site: int
     goal: int
-    to_goal: Reals
+    options: Options
     tolled_to_goal: Reals
-    """These two have an entry for each state."""
     toll: Reals
     limit: float
     tolled_limit: float
@@ -73,18 +83,17 @@ class Tracing(NamedTuple):
 
 @kernel
 def trace(state: Tracing) -> int:
-    """Go on to the next closed line, whose arcs are then those of `line.steps` up to its depth.
+    """Go on to the next closed line, whose options are then those of `line.steps` up to its depth.
 
     The line is first laid again, since the clauses may have changed. The store counts the work.
     """
     tracing = by_reference(state)
-    dual, line, steps = tracing.dual, tracing.line, tracing.line.steps
+    options, line, steps = tracing.options, tracing.line, tracing.line.steps
     if not _begin(tracing):
         return EXHAUSTED
     depth, laid = 0, line.depth[0]
     while depth < laid or tracing.store.counts[CLAUSE_WORK] < tracing.most_work:
-        face = steps[depth, STATE] // (WINDINGS * dual.num_masks)
-        if steps[depth, ARC] == dual.first_out[face + 1]:
+        if not _has_option(tracing, depth):
             if depth == 0:
                 return EXHAUSTED
             depth -= 1
@@ -92,7 +101,7 @@ def trace(state: Tracing) -> int:
         elif _extend(tracing, depth):
             depth += 1
             if depth > laid:
-                steps[depth, ARC] = dual.first_out[dual.arcs.head[steps[depth - 1, ARC]]]
+                steps[depth, OPTION] = options.first[steps[depth, STATE]]
                 if steps[depth, STATE] == tracing.goal and _has_its_sites(tracing, depth):
                     line.depth[0] = depth
                     return CLOSED
@@ -100,7 +109,7 @@ def trace(state: Tracing) -> int:
                 if stopped(tracing.flag):
                     break
             continue
-        steps[depth, ARC] += 1
+        steps[depth, OPTION] += 1
         laid = 0
     line.depth[0] = depth
     return PAUSED
@@ -119,18 +128,33 @@ def _begin(tracing: Tracing) -> bool:
     return is_possible and _cut(tracing, tracing.start_way, tracing.start_site)
 
 
+@step
+def _has_option(tracing: Tracing, depth: int) -> bool:
+    """Whether this row's option, or a later one, can lead to a walk below the limit."""
+    line, options = tracing.line, tracing.options
+    option = line.steps[depth, OPTION]
+    if option == options.first[line.steps[depth, STATE] + 1]:
+        return False
+    return bool(line.costs[depth, 0] + options.least[option] < tracing.limit)
+
+
+@step
+def _arc(tracing: Tracing, depth: int) -> int:
+    return int(tracing.options.arc[tracing.line.steps[depth, OPTION]])
+
+
 @subroutine
 def _has_its_sites(tracing: Tracing, depth: int) -> bool:
     """Whether a closed line passes every street of the sites that it chose."""
-    arcs, sites, steps = tracing.dual.arcs, tracing.sites, tracing.line.steps
+    arcs, sites = tracing.dual.arcs, tracing.sites
     for row in range(depth + 1):
-        site = arcs.site[steps[row, ARC]] if row < depth else tracing.start_site
+        site = arcs.site[_arc(tracing, row)] if row < depth else tracing.start_site
         if site == NONE:
             continue
         for entry in range(sites.first_street[site] + 1, sites.first_street[site + 1]):
             is_passed = tracing.start_way >> 1 == sites.street[entry]
             for other in range(depth):
-                is_passed |= arcs.way[steps[other, ARC]] >> 1 == sites.street[entry]
+                is_passed |= arcs.way[_arc(tracing, other)] >> 1 == sites.street[entry]
             if not is_passed:
                 return False
     return True
@@ -140,12 +164,9 @@ def _has_its_sites(tracing: Tracing, depth: int) -> bool:
 def _extend(tracing: Tracing, depth: int) -> bool:
     """Add the arc of this row to the line, if that can lead to a border."""
     line, arcs, steps = tracing.line, tracing.dual.arcs, tracing.line.steps
-    arc = steps[depth, ARC]
-    tracing.store.counts[CLAUSE_WORK] += arc & 3 == 0
-    onward, face = state_after(tracing.dual, steps[depth, STATE], arc, False), arcs.head[arc]
-    cost = line.costs[depth, 0] + arcs.weight[arc]
-    if onward == NONE or cost + tracing.to_goal[onward] >= tracing.limit:
-        return False
+    arc, onward = _arc(tracing, depth), tracing.options.onward[steps[depth, OPTION]]
+    tracing.store.counts[CLAUSE_WORK] += arc & 1
+    face, cost = arcs.head[arc], line.costs[depth, 0] + arcs.weight[arc]
     tolls = line.costs[depth, 1] + tracing.toll[face]
     if cost + tolls + tracing.tolled_to_goal[onward] >= tracing.tolled_limit:
         return False
@@ -197,7 +218,7 @@ def _has_all_arms(tracing: Tracing, state: int) -> bool:
 @subroutine
 def _retract(tracing: Tracing, depth: int) -> None:
     line, arcs = tracing.line, tracing.dual.arcs
-    arc = line.steps[depth, ARC]
+    arc = _arc(tracing, depth)
     line.visits[arcs.head[arc]] = line.steps[depth, VISIT]
     clauses.unassign(tracing.store, 0, line.steps[depth, TRAIL])
     if arcs.way[arc] == NONE:

@@ -27,7 +27,7 @@ class WalkSearch(NamedTuple):
 
 
 @step
-def state_after(dual: Dual, state: int, arc: int, backward: bool) -> int:
+def _state_after(dual: Dual, state: int, arc: int, backward: bool) -> int:
     """The state that an arc leads to, or comes from; NONE if its stop does not fit."""
     arcs, mask = dual.arcs, state // WINDINGS & dual.num_masks - 1
     if mask & arcs.stop[arc] != (arcs.stop[arc] if backward else 0):
@@ -54,7 +54,7 @@ def grow_walks(dual: Dual, search: WalkSearch, seeds: Ids, distance: Reals) -> i
         work += first[face + 1] - first[face] + 4
         for at in range(first[face], first[face + 1]):
             arc = dual.entering[at] if backward else at
-            onward = state_after(dual, state, arc, backward)
+            onward = _state_after(dual, state, arc, backward)
             further = so_far + arcs.weight[arc] + search.toll[arcs.head[arc]]
             if onward == NONE or further >= distance[onward]:
                 continue

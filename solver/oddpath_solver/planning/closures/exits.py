@@ -25,6 +25,10 @@ def with_exits_joined(
     if len(others := np.setdiff1d(leaving, trip.areas[DESTINATION])):
         raise InvalidInput("ends.exits", f"vertex {others[0]} is an exit, but not a target")
     part, is_open = trip.parts[DESTINATION], graph.road_column("access") == OPEN
+    inland = np.setdiff1d(trip.areas[DESTINATION], leaving)
+    if len(inland) and np.isin(part, leaving).all():
+        # An exit may win a tie between small parts. Another part can have the exits joined to it.
+        part = max(checked_trip(graph, sources, inland).parts[DESTINATION], part, key=len)
     through = np.setdiff1d(np.intersect1d(part, graph.tails[is_open]), graph.zones)
     hub = (through if len(through) else part)[0]
     leaving = leaving[leaving != hub]

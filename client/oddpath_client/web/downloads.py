@@ -12,7 +12,7 @@ from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.web import schemes
 from oddpath_client.web.advice import in_labels
 from oddpath_client.web.form import Form
-from oddpath_client.web.views.plans import scene_of
+from oddpath_client.web.views.plans import is_heat_map, with_heat
 
 TYPES = {
     ".pdf": "application/pdf",
@@ -44,8 +44,8 @@ COMPARISON_FILES = [
     )
 ]
 
-# These show what the page shows, in its words.
-_DRAWN = (".pdf", ".png", ".svg", ".html")
+# These show a ranking as the page does.
+_DRAWN = (".png", ".svg", ".html")
 
 # Matplotlib keeps its settings in globals, so pictures are drawn one at a time.
 _writing = threading.Lock()
@@ -67,16 +67,11 @@ def content(form: Form | None, answer: Answer, suffix: str) -> bytes:
         raise InvalidInputError(f"an answer downloads as one of {', '.join(TYPES)}")
     if form is not None and suffix == ".toml":
         return schemes.text_of(form, answer).encode()
+    answer = replace(answer, reword=in_labels)
     with _writing, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"answer{suffix}")
-        if form is not None and suffix in _DRAWN:
-            write_scene(_as_on_the_page(answer), path)
+        if is_heat_map(answer.report) and suffix in _DRAWN:
+            write_scene(with_heat(answer.report, answer.scene()), path)
         else:
             answer.write(path)
         return path.read_bytes()
-
-
-def _as_on_the_page(answer: Answer) -> Scene:
-    scene, warnings = scene_of(answer), list(map(in_labels, answer.warnings))
-    subtitle = in_labels(scene.subtitle)
-    return replace(scene, subtitle=subtitle, warnings=warnings, report=in_labels(answer))

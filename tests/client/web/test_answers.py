@@ -7,9 +7,10 @@ import shutil
 import pytest
 
 from oddpath_client.cli.app import run
+from oddpath_client.web import session
 from oddpath_client.web.kinds import KINDS
 from tests.support.commands import EXAMPLES
-from tests.support.pages import PATIENCE, ask, fetch, marks_for, on, served
+from tests.support.pages import ask, fetch, marks_for, on, served
 
 TRIP = {"source": "Station", "target": "Hospital"}
 DEMO = TRIP | {"via": ["Toll Bridge"]}
@@ -32,17 +33,20 @@ def answer_to(address, **question):
         ("monaco.osm.gz", "Stade Louis II", "Casino de Monte Carlo"),
     ],
 )
-def test_every_site_on_a_real_map_gives_its_listed_cost(tab, data, embedded, name, source, target):
-    # Andorra's sites of two streets are in tunnels.
-    asked = f"#from={source}&to={target}&time-limit=60&allow-unsafe-sites=true"
+def test_every_site_on_a_real_map_gives_its_listed_cost(
+    tab, data, embedded, name, source, target, monkeypatch
+):
+    answers, shown = [], session.shown
+    monkeypatch.setattr(
+        session, "shown", lambda *given: answers.append(shown(*given)) or answers[-1]
+    )
+    trip = {"source": source, "target": target, "time_limit": 60}
     with served(data / "osm" / name, embedded) as address:
-        with tab.page.expect_request_finished(
-            lambda each: each.url.endswith("/ask"), timeout=PATIENCE
-        ) as call:
-            tab.open(address + asked)
-        sites = json.loads(call.value.response().text().splitlines()[-1])["answer"]["sites"]
+        # Andorra's sites of two streets are in tunnels.
+        tab.open(f"{address}#from={source}&to={target}&time-limit=60&allow-unsafe-sites=true")
+        sites = answers[-1]["sites"]
         for site in sites:
-            plan = answer_to(address, **call.value.post_data_json | site["changes"])
+            plan = answer_to(address, **trip | site["changes"])
             assert (
                 plan["panel"]["summary"]
                 == f"Put up {site['detail'].split(' · ')[0]}: proven optimal"

@@ -29,7 +29,8 @@ _VIEWS: dict[type, Callable[..., dict[str, Any]]] = {
 
 
 def shown(form: Form, answer: Answer, canvas: Canvas) -> dict[str, Any]:
-    report, scene = answer.report, plans.scene_of(answer)
+    report, scene = answer.report, answer.report.scene()
+    scene = plans.with_heat(report, scene) if plans.is_heat_map(report) else scene
     places = Places(canvas.drawn(scene.graph))
     lines_of = partial(canvas.streets, places)
     view_of = _VIEWS.get(type(report))

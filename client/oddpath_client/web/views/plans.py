@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from oddpath_client.drawing.scene import Layer, Scene
 from oddpath_client.plans import Plan
-from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.reports import impact
+from oddpath_client.reports.parts import Report
 from oddpath_client.reports.plan import PlanReport
 from oddpath_client.reports.plans.advice import Advice, size
 from oddpath_client.reports.sites import SitesReport
@@ -111,17 +111,13 @@ def _site(report: SitesReport, plan: Plan, rank: int, lines_of: LinesOf) -> Json
     }
 
 
-def scene_of(answer: Answer) -> Scene:
-    """What the page draws, which for a ranking is more than a command does."""
-    report = answer.report
-    if isinstance(report, SitesReport) and report.found:
-        return _heat_scene(report)
-    return report.scene()
+def is_heat_map(report: Report) -> TypeGuard[SitesReport]:
+    return isinstance(report, SitesReport) and report.found
 
 
-def _heat_scene(report: SitesReport) -> Scene:
+def with_heat(report: SitesReport, scene: Scene) -> Scene:
     """Each site's whole streets are shaded by its cost, and only the best have a number."""
-    scene, trip = report.scene(), report.trip
+    trip = report.trip
     ranked = list(enumerate((plan for plan in report.plans if plan.holds), 1))
     shaded: dict[int, tuple[Any, Any]] = {
         edge: (rank, plan.cost)

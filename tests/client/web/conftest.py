@@ -1,8 +1,15 @@
 import pytest
 
 from oddpath_client import Client
+from oddpath_client.web.kinds import KINDS
 from tests.support.commands import EXAMPLES
 from tests.support.pages import CHROMIUM, Tab, chromium, served
+
+
+@pytest.fixture(autouse=True)
+def _small_heat_map(monkeypatch):
+    """Most tests only pass through a ranking, and sixty sites would take most of their time."""
+    monkeypatch.setitem(KINDS["sites"].fixed, "top", 10)
 
 
 @pytest.fixture(scope="module")

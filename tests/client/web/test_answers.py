@@ -8,7 +8,7 @@ import pytest
 
 from oddpath_client.cli.app import run
 from oddpath_client.web import session
-from oddpath_client.web.kinds import KINDS
+from oddpath_client.web.kinds import HEAT_SITES, KINDS
 from tests.support.commands import EXAMPLES
 from tests.support.pages import ask, fetch, marks_for, on, served
 
@@ -36,6 +36,7 @@ def answer_to(address, **question):
 def test_every_site_on_a_real_map_gives_its_listed_cost(
     tab, data, embedded, name, source, target, monkeypatch
 ):
+    monkeypatch.setitem(KINDS["sites"].fixed, "top", HEAT_SITES)
     answers, shown = [], session.shown
     monkeypatch.setattr(
         session, "shown", lambda *given: answers.append(shown(*given)) or answers[-1]
@@ -125,8 +126,7 @@ def test_a_headline_has_the_names_that_were_asked(address, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_saved_scheme_opens_as_the_same_question(address, kind, tmp_path, monkeypatch):
-    monkeypatch.setitem(KINDS["sites"].fixed, "top", 3)
+def test_a_saved_scheme_opens_as_the_same_question(address, kind, tmp_path):
     saved = answer_to(address, kind=kind, **DEMO | marks_for(kind))
     text = fetch(address, f"answers/{saved['number']}/scheme.toml")[1]
     opened = json.loads(fetch(address, "open?name=scheme.toml", text)[1])

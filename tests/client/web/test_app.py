@@ -40,8 +40,7 @@ def assert_the_command_agrees(events, capsys):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_question_s_command_line_prints_the_page_s_answer(address, kind, capsys, monkeypatch):
-    monkeypatch.setitem(KINDS["sites"].fixed, "top", 3)
+def test_each_question_s_command_line_prints_the_page_s_answer(address, kind, capsys):
     assert_the_command_agrees(ask(address, kind=kind, **TRIP | marks_for(kind)), capsys)
 
 

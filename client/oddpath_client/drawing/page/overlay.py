@@ -33,10 +33,9 @@ def overlay_of(scene: Scene, frame: Frame) -> Json:
     """Everything in the order to draw it. All texts are plain, and the page keeps them so."""
     lines = [] if scene.faces is None else [_dual(scene, scene.faces, frame)]
     markers: list[Json] = []
-    has_heat = any(layer.role == "candidate" for layer in scene.layers)
     for layer in scene.layers:
         if len(layer.edges):
-            lines += [] if has_heat and layer.role == "site" else _lines(scene, layer, frame)
+            lines += _lines(scene, layer, frame)
             if _has_markers(layer) and len(layer.edges) > _MOST_MARKERS:
                 lines.append(_dots(scene, layer, frame))
             elif _has_markers(layer):

@@ -6,7 +6,8 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from oddpath_client.drawing.scene import Layer, Scene
+from oddpath_client.drawing import style
+from oddpath_client.drawing.scene import Layer, Scene, Stroke
 from oddpath_client.plans import Plan
 from oddpath_client.reports import impact
 from oddpath_client.reports.parts import Report
@@ -133,5 +134,11 @@ def with_heat(report: SitesReport, scene: Scene) -> Scene:
     best = [(rank, edge) for rank, plan in ranked[:SITES_LISTED] for edge in plan.checkpoints]
     spots = Spots(trip.places, trip.graph, [edge for _, edge in best])
     numbered = spots.layer("site", "Site, by rank", rank=[rank for rank, _ in best])
-    others = [layer for layer in scene.layers if layer.role != "site"]
+    # Neither a site's own line nor today's route may hide a shade.
+    numbered = replace(numbered, stroke=Stroke(style.AMBER, 0))
+    others = [
+        replace(layer, stroke=Stroke(style.BLUE, 1.5)) if layer.role == "route" else layer
+        for layer in scene.layers
+        if layer.role != "site"
+    ]
     return replace(scene, subtitle="The best sites are numbered.", layers=[*others, heat, numbered])

@@ -121,7 +121,9 @@ class Planner:
                 with suppress(Cancelled):
                     self._borders = BorderSearch.of(self._problem.trip, search, time.limited)
             if self._borders:
-                self._borders.advance(self._borders.lead * (search.work - before))
+                self._borders.advance(
+                    self._borders.lead * (search.work - before), lambda: time.is_up
+                )
                 yield
             if search.best is None and not self._problem.allow_stranding and search.rounds >= 3:
                 self._try_stranding(search)

@@ -15,6 +15,9 @@ from oddpath_solver.planning.search.sites import offsets
 _TOLL_STEPS = 30
 """For each start and threshold. The next threshold goes on from the best tolls."""
 
+_TOLL_STEPS_AT_CROSSINGS, _SHORT_GAP = 12, 1.3
+"""Near crossings a step takes ten times as long. A gap of so few barriers is sooner traced."""
+
 _SURVEY_AHEAD = 1.3
 """A survey reaches this far beyond the limit, and so serves the next few thresholds too."""
 
@@ -71,11 +74,8 @@ class WalkBounds:
         start.bound = max(start.bound, min(start.weight + to_goal[start.state], limit))
         if start.bound < limit:
             from_start = self._grow(False, {start.state: start.weight}, to_goal, limit)
-            # Tolls hold only for borders that enter no face twice.
-            if self.borders.num_crossings:
-                self.most_repeats = self._count_crossings(from_start)
-            else:
-                self._set_tolls(start, np.where(from_start < np.inf, 0.0, np.inf), limit, unit)
+            self.most_repeats = self._count_crossings(from_start)
+            self._set_tolls(start, np.where(from_start < np.inf, 0.0, np.inf), limit, unit)
             if start.bound < limit:
                 self.options = self._list_options(from_start, to_goal, limit)
         return self._work
@@ -120,7 +120,10 @@ class WalkBounds:
     def _set_tolls(self, start: Start, rest: Reals, limit: float, unit: float) -> None:
         """`rest` is infinite at the states that no walk below `limit` has."""
         toll, best, pace = start.toll, -math.inf, 1.0
-        for _ in range(_TOLL_STEPS):
+        steps, enough = _TOLL_STEPS, limit
+        if self.borders.num_crossings:
+            steps, enough = _TOLL_STEPS_AT_CROSSINGS, limit - _SHORT_GAP * unit
+        for _ in range(steps):
             to_goal = self._grow(True, {start.goal: 0.0}, rest, math.inf, toll)
             if to_goal[start.state] == np.inf:  # The flag is up, or the walk is at the limit.
                 best = limit
@@ -133,7 +136,7 @@ class WalkBounds:
                 pace *= 0.85
             excess = np.bincount(faces, minlength=self._faces) - 1
             excess[(excess < 0) & (toll == 0)] = 0
-            if best >= limit or not excess.any():
+            if best >= enough or not excess.any():
                 break
             stride = pace * (limit + unit / 2 - bound) / (excess @ excess)
             toll = np.maximum(toll + stride * excess, 0)
@@ -141,11 +144,13 @@ class WalkBounds:
         start.bound = max(start.bound, min(best, limit))
 
     def _faces_from(self, state: int) -> Ids:
-        """Those of the walk from a state to the goal of the last search, its own included."""
+        """Those whose tolls are paid from a state to the goal of the last search, with its own."""
         states = [state]
         while (state := int(self._parent[state])) != NONE:
             states.append(state)
-        return np.array(states, np.int32) // (WINDINGS * self.borders.dual.num_masks)
+        dual = self.borders.dual
+        faces, masks = np.divmod(np.array(states, np.int32) // WINDINGS, dual.num_masks)
+        return faces[masks // dual.first_arm != 1] if dual.first_arm else faces
 
     def _grow(
         self,

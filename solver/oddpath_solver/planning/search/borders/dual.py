@@ -54,7 +54,7 @@ class Arcs(NamedTuple):
 
 
 class Dual(NamedTuple):
-    """A *stop* is a given checkpoint, a choice, or a line's last arm of a crossing. A *state* is
+    """A *stop* is a given checkpoint, a choice, or the first or last arm that a line passes. A *state* is
     `(face * num_masks + mask) * WINDINGS + winding`, with the stops made so far as the mask."""
 
     arcs: Arcs
@@ -64,8 +64,8 @@ class Dual(NamedTuple):
     entering: Ids
     """The arcs in the order of their heads."""
     num_masks: int
-    last_arm: int
-    """That stop's bit, or 0."""
+    first_arm: int
+    """That stop's bit, or 0. The last arm has the next."""
 
 
 class Borders(NamedTuple):
@@ -128,8 +128,8 @@ def list_borders(
     found = [Borders(_indexed(parts, faces, masks, 0), stopping[0], surplus, 0)]
     if crossings := drawing.num_crossings(nodes):
         free = _free_arcs(cuts, drawing, nodes.num_vertices)
-        parts += [free, free._replace(stop=np.full_like(free.stop, masks))]
-        dual = _indexed(parts, faces, 2 * masks, masks)
+        parts += [free._replace(stop=free.stop + bit) for bit in (0, masks, 2 * masks)]
+        dual = _indexed(parts, faces, 4 * masks, masks)
         found.append(Borders(dual, stopping[0], surplus, crossings))
     return found
 
@@ -183,9 +183,9 @@ def _free_arcs(cuts: Arcs, drawing: Drawing, num_nodes: int) -> Arcs:
     )
 
 
-def _indexed(parts: list[Arcs], num_faces: int, num_masks: int, last_arm: int) -> Dual:
+def _indexed(parts: list[Arcs], num_faces: int, num_masks: int, first_arm: int) -> Dual:
     arcs = Arcs(*map(np.concatenate, zip(*parts, strict=True)))
     first_out, rows = sorted_arcs(num_faces, arcs.tail, arcs.head, True, False)
     arcs = arcs.take(rows[:, 1] >> 1)
     first_in, rows = sorted_arcs(num_faces, arcs.head, arcs.tail, True, False)
-    return Dual(arcs, first_out, first_in, rows[:, 1] >> 1, num_masks, last_arm)
+    return Dual(arcs, first_out, first_in, rows[:, 1] >> 1, num_masks, first_arm)

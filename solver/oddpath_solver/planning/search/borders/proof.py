@@ -6,7 +6,7 @@ or leaves a clause that keeps further lines from failing in the same way.
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -25,13 +25,13 @@ from oddpath_solver.planning.search.runs import SearchRuns
 from oddpath_solver.planning.trip import Trip
 from oddpath_solver.runtime.budget import Budget
 
-_MOST_STATES = 2_000_000
+_MOST_STATES = 3_000_000
 """With more, the walks alone would take most of the default time limit."""
 
 _MOST_CROSSINGS = 200
 """With more, nearly every line can pass one, and the bound is of no use."""
 
-_LEAST_LEAD, _MOST_LEAD, _FADING = 1 / 8, 8, 0.85
+_LEAST_LEAD, _MOST_LEAD, _FADING = 1 / 8, 16, 0.85
 """The lead doubles with each threshold that this search settles, and halves with each that the
 other does. It also fades with each turn."""
 
@@ -63,7 +63,7 @@ class BorderSearch:
             return None
         stops, weight = found
         faces = len(instance.network.way) // 2 - instance.num_nodes + 2
-        if WINDINGS * faces << len(stops) > _MOST_STATES:
+        if WINDINGS * faces << len(stops) + 1 > _MOST_STATES:
             return None
         nodes, streets = node_graph(trip, instance)
         drawing = planarise(nodes, np.random.default_rng(0), budget)
@@ -81,9 +81,10 @@ class BorderSearch:
             sides = np.array([[0, 1], [1, 0]])
             self._runs.teach(np.column_stack([literals_of(ends, sides), np.tile(chosen, (2, 1))]))
 
-    def advance(self, work: float) -> None:
+    def advance(self, work: float, is_up: Callable[[], bool] = bool) -> None:
+        """Go on for so much work, or until the time `is_up`."""
         search, self.lead = self._search, max(_FADING * self.lead, _LEAST_LEAD)
-        while work > 0 and not search.finished and not self._flag[0]:
+        while work > 0 and not (search.finished or self._flag[0] or is_up()):
             if search.bound >= self._target:
                 self.lead = self.lead / 2 if self._target else self.lead
                 self._aim()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from oddpath_solver.arrays import NONE, Flags, Ids, Longs, Reals
 from oddpath_solver.planning.search.borders.dual import WINDINGS, Dual
+from oddpath_solver.planning.search.borders.walks import is_between_arms
 from oddpath_solver.planning.search.branching import clauses
 from oddpath_solver.planning.search.branching.clauses import ASSIGNED, CLAUSE_WORK, ClauseStore
 from oddpath_solver.planning.search.branching.literals import (
@@ -167,7 +168,7 @@ def _extend(tracing: Tracing, depth: int) -> bool:
     arc, onward = _arc(tracing, depth), tracing.options.onward[steps[depth, OPTION]]
     tracing.store.counts[CLAUSE_WORK] += arc & 1
     face, cost = arcs.head[arc], line.costs[depth, 0] + arcs.weight[arc]
-    tolls = line.costs[depth, 1] + tracing.toll[face]
+    tolls = line.costs[depth, 1] + tracing.toll[face] * (not is_between_arms(tracing.dual, onward))
     if cost + tolls + tracing.tolled_to_goal[onward] >= tracing.tolled_limit:
         return False
     steps[depth + 1, STATE] = onward
@@ -197,6 +198,8 @@ def _may_enter(tracing: Tracing, depth: int, arc: int) -> bool:
         owed = line.lacking[arcs.crossing[arc]]
         if _has_all_arms(tracing, before[STATE]) or (owed != NONE and owed != arcs.arm[arc]):
             return False
+        if not before[ARMS] and arcs.stop[arc] != tracing.dual.first_arm:
+            return False
         after[ARMS] += 1
         after[OWED] += 1 if owed == NONE else -1
     if visit == after[ARMS]:
@@ -212,7 +215,8 @@ def _may_enter(tracing: Tracing, depth: int, arc: int) -> bool:
 
 @step
 def _has_all_arms(tracing: Tracing, state: int) -> bool:
-    return bool(state // WINDINGS & tracing.dual.last_arm == tracing.dual.last_arm)
+    last_arm = 2 * tracing.dual.first_arm
+    return bool(state // WINDINGS & last_arm == last_arm)
 
 
 @subroutine

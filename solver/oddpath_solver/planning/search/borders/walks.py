@@ -1,7 +1,8 @@
 """The cheapest walks in the dual, which bound the borders since they may enter a face again.
 
-A toll on each face makes that dear. A border pays each toll at most once, so the cheapest walk less
-all the tolls is still a bound. The tolls are set by subgradient steps (Held and Karp, 1971).
+A toll on each face makes that dear. No toll is due between a line's first and last arm of a
+crossing. So a border pays each at most once, and the cheapest walk less all the tolls is still a
+bound. The tolls are set by subgradient steps (Held and Karp, 1971).
 """
 
 from typing import NamedTuple
@@ -37,6 +38,11 @@ def _state_after(dual: Dual, state: int, arc: int, backward: bool) -> int:
     return int((face * dual.num_masks + (mask ^ arcs.stop[arc])) * WINDINGS + winding % WINDINGS)
 
 
+@step
+def is_between_arms(dual: Dual, state: int) -> bool:
+    return bool(dual.first_arm and state // WINDINGS & 3 * dual.first_arm == dual.first_arm)
+
+
 @kernel
 def grow_walks(dual: Dual, search: WalkSearch, seeds: Ids, distance: Reals) -> int:
     """Dijkstra's search from seeds whose `distance` is set, as no other's is. Returns the work."""
@@ -55,7 +61,9 @@ def grow_walks(dual: Dual, search: WalkSearch, seeds: Ids, distance: Reals) -> i
         for at in range(first[face], first[face + 1]):
             arc = dual.entering[at] if backward else at
             onward = _state_after(dual, state, arc, backward)
-            further = so_far + arcs.weight[arc] + search.toll[arcs.head[arc]]
+            further = so_far + arcs.weight[arc]
+            if not is_between_arms(dual, state if backward else onward):
+                further += search.toll[arcs.head[arc]]
             if onward == NONE or further >= distance[onward]:
                 continue
             if further + search.rest[onward] < search.limit:

@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import shlex
 import socket
 import subprocess
 import threading
@@ -21,7 +20,7 @@ from oddpath_client.drawing.page.frame import Frame
 from oddpath_client.drawing.scene import Scene
 from oddpath_client.web.kinds import KINDS
 from oddpath_client.web.session import MapSession
-from tests.support.commands import EXAMPLES
+from tests.support.commands import EXAMPLES, words
 from tests.support.pages import ask, fetch, marks_for, sent, served
 from tests.support.servers import command, environment, shared_server
 from tests.support.systems import send_signal
@@ -30,7 +29,7 @@ TRIP = {"source": "-3.2170,52.4463", "target": "Hospital", "via": ["-3.2099,52.4
 
 
 def assert_the_command_agrees(events, capsys):
-    code = run(shlex.split(events["command"])[1:])
+    code = run(words(events["command"])[1:])
     printed, shown = capsys.readouterr().out.splitlines(), events["answer"]["panel"]
     assert code == (not shown["found"])
     # The last line has the time that was taken.

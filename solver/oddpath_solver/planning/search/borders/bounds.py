@@ -91,7 +91,7 @@ class WalkBounds:
         return Line(np.zeros(1, np.int64), steps, costs, visits, lacking)
 
     def _list_options(self, from_start: Reals, to_goal: Reals, limit: float) -> Options:
-        """A large face has hundreds of arcs, of which a tracing should try only the few that fit."""
+        """A large face has hundreds of arcs, and a tracing should try only the few that fit."""
         dual, arcs = self.borders.dual, self.borders.dual.arcs
         near = np.flatnonzero(from_start < np.inf)
         face = near // (WINDINGS * dual.num_masks)

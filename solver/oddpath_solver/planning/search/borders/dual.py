@@ -54,8 +54,10 @@ class Arcs(NamedTuple):
 
 
 class Dual(NamedTuple):
-    """A *stop* is a given checkpoint, a choice, or the first or last arm that a line passes. A *state* is
-    `(face * num_masks + mask) * WINDINGS + winding`, with the stops made so far as the mask."""
+    """A *stop* is a given checkpoint, a choice, or the first or last arm that a line passes.
+
+    A *state* is `(face * num_masks + mask) * WINDINGS + winding`. Its mask has the stops so far.
+    """
 
     arcs: Arcs
     """In the order of their tails."""

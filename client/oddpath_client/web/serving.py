@@ -1,5 +1,6 @@
 """Serving the map on this machine's loopback address."""
 
+import errno
 import os
 import secrets
 import socket
@@ -26,7 +27,9 @@ def listen(port: int) -> socket.socket:
     try:
         return socket.create_server((_HOST, port))
     except OSError as error:
-        cause = os.strerror(error.errno or 0).lower()
+        # Windows has no words of this kind for a socket's errors.
+        is_taken = error.errno == errno.EADDRINUSE
+        cause = "address already in use" if is_taken else os.strerror(error.errno or 0).lower()
         raise InvalidInputError(f"--port {port}: {cause}; leave it out for a free one") from None
 
 

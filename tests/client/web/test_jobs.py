@@ -3,6 +3,8 @@
 import json
 import shutil
 
+from oddpath_client.errors import InvalidInputError
+from oddpath_client.web.session import MapSession
 from tests.support.commands import EXAMPLES
 from tests.support.pages import DEMO, PATIENCE, on, served
 
@@ -90,7 +92,11 @@ def test_a_block_is_filtered_and_its_filters_are_moved_by_hand(tab, address):
     assert "get longer" in tab.press("See where the traffic goes").text("h2")
 
 
-def test_two_schemes_are_set_side_by_side(tab, address, tmp_path):
+def forgotten(session, number):
+    raise InvalidInputError("that answer is forgotten")
+
+
+def test_two_schemes_are_set_side_by_side(tab, address, tmp_path, monkeypatch):
     shutil.copy(tab.open(address + DEMO).download("Save", tmp_path), toll := tmp_path / "toll.toml")
     tab.type("Checkpoint", "Mill Bridge").press("Compare")
     tab.page.set_input_files("#scheme-file", toll)
@@ -101,5 +107,8 @@ def test_two_schemes_are_set_side_by_side(tab, address, tmp_path):
     for side in tab.page.locator("#comparison figure").all():
         assert side.locator(".marker-barrier").count() == 4 and side.locator(".line-flow").count()
     assert tab.download("PDF", tmp_path).read_bytes().startswith(b"%PDF")
+    monkeypatch.setattr(MapSession, "kept", forgotten)
+    assert "forgotten" in tab.press("PDF").text("#compared .error") and tab.count("#compared h2")
+    assert "400" in tab.problems.pop()
     tab.page.get_by_role("button", name="Go on with this").first.click()
     assert tab.settled().box("Checkpoint").input_value() == "Mill Bridge"

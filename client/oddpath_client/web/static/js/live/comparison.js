@@ -59,7 +59,7 @@ export class Comparison {
 
   show(answer) {
     if (answer.panel) this.panel.show(answer);
-    const fail = (message) => this.panel.showError(message);
+    const fail = (message) => this.panel.addError(message);
     fill(
       byId("compared-files"),
       answer.files.map((file) => downloadButton(answer.number, file, fail)),

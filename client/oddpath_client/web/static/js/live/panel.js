@@ -36,11 +36,20 @@ export class Panel {
   }
 
   showError(message) {
-    fill(
-      this.box,
+    fill(this.box);
+    this.addError(message);
+  }
+
+  /** Above what is on show, in place of any earlier error. */
+  addError(message) {
+    this.failure?.remove();
+    this.failure = element(
+      "div",
+      {},
       element("p", { className: "error", role: "alert" }, message),
       this.actions && element("button", { onclick: this.actions.askAgain }, "Ask again"),
     );
+    this.box.prepend(this.failure);
   }
 
   /** An answer has a `number` once it is final. */

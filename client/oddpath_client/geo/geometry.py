@@ -14,8 +14,8 @@ from oddpath_client.geo.crs import (
     straight_distances,
     unit_name,
 )
-from oddpath_client.geo.lines import BLOCK
 from oddpath_client.geo.multilines import merged_line
+from oddpath_client.geo.noding.lines import BLOCK
 from oddpath_client.geo.wkt import parse_wkt
 from oddpath_client.graph.checks import Ids, Reals
 from oddpath_client.graph.labels import Shapes

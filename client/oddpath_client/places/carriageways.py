@@ -6,9 +6,9 @@ import numpy as np
 
 from oddpath_client import wording
 from oddpath_client.geo.edge_lines import Ids, Points
-from oddpath_client.places.gazetteer import names_in
 from oddpath_client.places.index import PlaceIndex
 from oddpath_client.places.measure import StreetPoint
+from oddpath_client.places.names.gazetteer import names_in
 
 # The widest gap between carriageways, in metres. With one name, a boulevard's gardens may lie
 # between them. With none, the gap must be narrower than a block between two one-way streets.

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from oddpath_client.graph import Graph
-from oddpath_client.places.gazetteer import Gazetteer
 from oddpath_client.places.measure import DistanceMeasure
+from oddpath_client.places.names.gazetteer import Gazetteer
 from oddpath_client.places.reach import Reach
 from oddpath_client.places.streets import StreetIndex
 

@@ -11,8 +11,8 @@ from oddpath_client.formats import read_graph
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.edge_lines import Ids, Points, ranges
 from oddpath_client.graph import Access, Graph, RoadClass, RoadForm
-from oddpath_client.places.gazetteer import folded, names_in
 from oddpath_client.places.index import PlaceIndex, index_of
+from oddpath_client.places.names.gazetteer import folded, names_in
 
 Mask = NDArray[np.bool_]
 

@@ -12,7 +12,7 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.crs import Georeference, is_in_degrees
 from oddpath_client.geo.edge_lines import Ids, Points, edge_lines, in_metres
 from oddpath_client.graph import Graph, Shapes
-from oddpath_client.places.positions import POSITION, read_position
+from oddpath_client.places.names.positions import POSITION, read_position
 
 __all__ = ["POSITION", "DistanceMeasure", "StreetPoint", "format_position"]
 

@@ -10,7 +10,7 @@ from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.places.index import PlaceIndex
-from oddpath_client.places.positions import POSITION
+from oddpath_client.places.names.positions import POSITION
 from oddpath_client.places.streets import WIDEST_JUNCTION
 
 _AT = re.compile(r"\s+(?:at|and)\s+|\s*[&@]\s*|\s+/\s+", re.I)

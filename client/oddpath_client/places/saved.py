@@ -9,8 +9,8 @@ from oddpath_client import wording
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.edge_lines import Points
 from oddpath_client.places.finding import Places
-from oddpath_client.places.gazetteer import folded
 from oddpath_client.places.measure import StreetPoint
+from oddpath_client.places.names.gazetteer import folded
 from oddpath_client.places.streets import located
 from oddpath_client.roads.cordons import is_left_to_sealing
 

@@ -13,10 +13,10 @@ from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph
 from oddpath_client.places import phrases, sites
 from oddpath_client.places.finding import Places
-from oddpath_client.places.gazetteer import SETTLEMENTS
 from oddpath_client.places.index import PlaceIndex, index_of
-from oddpath_client.places.positions import POSITION
-from oddpath_client.places.spelling import folded
+from oddpath_client.places.names.gazetteer import SETTLEMENTS
+from oddpath_client.places.names.positions import POSITION
+from oddpath_client.places.names.spelling import folded
 
 
 class Match(NamedTuple):

@@ -12,8 +12,8 @@ from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Access, Graph
 from oddpath_client.graph.opposites import opposite_arcs
 from oddpath_client.graph.refining import streets_if_known
-from oddpath_client.places.gazetteer import folded, names_in
 from oddpath_client.places.measure import DistanceMeasure
+from oddpath_client.places.names.gazetteer import folded, names_in
 
 WIDEST_JUNCTION = 80
 """Streets meet if they come within this many metres, as they do across a roundabout or a square."""

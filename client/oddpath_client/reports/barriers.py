@@ -11,7 +11,7 @@ from oddpath_client.drawing.scene import EdgeRole, Layer, Stop
 from oddpath_client.geo.edge_lines import Points
 from oddpath_client.graph import RoadClass, RoadForm
 from oddpath_client.places.finding import Places
-from oddpath_client.places.gazetteer import names_in
+from oddpath_client.places.names.gazetteer import names_in
 from oddpath_client.plans import Treatment, TreatmentKind
 from oddpath_client.reports.spots import Spots
 

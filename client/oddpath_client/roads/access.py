@@ -3,7 +3,6 @@
 import re
 
 from oddpath_client.graph.roads import Access
-from oddpath_client.roads import conditions, quantities
 from oddpath_client.roads.profiles import (
     CARRIAGEWAYS,
     HIGHWAYS,
@@ -14,6 +13,7 @@ from oddpath_client.roads.profiles import (
     Vehicle,
     class_of,
 )
+from oddpath_client.roads.values import conditions, quantities
 
 OPEN, DESTINATION, PASSABLE = map(int, Access)
 IMPASSABLE = PASSABLE + 1

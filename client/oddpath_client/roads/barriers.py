@@ -1,6 +1,5 @@
 """Which barriers, and which signs at a point, stop whom. docs/roads.md states the rules."""
 
-from oddpath_client.roads import conditions
 from oddpath_client.roads.access import (
     IMPASSABLE,
     OPEN,
@@ -11,6 +10,7 @@ from oddpath_client.roads.access import (
     stated_access,
 )
 from oddpath_client.roads.profiles import Tags, Vehicle
+from oddpath_client.roads.values import conditions
 
 _GATES = {
     *("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "hampshire_gate"),

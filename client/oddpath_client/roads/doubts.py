@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from oddpath_client.roads import quantities
 from oddpath_client.roads.profiles import HIGHWAYS, NOT_HIGHWAYS, Tags, Vehicle
+from oddpath_client.roads.values import quantities
 
 _ONE_WAY_VALUES = {
     *("yes", "true", "1", "-1", "reverse", "reversible", "no", "false", "0", "alternating")

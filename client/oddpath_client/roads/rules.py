@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from oddpath_client.geo.directions import BACKWARD, BOTH, FORWARD
 from oddpath_client.graph.checks import Reals
-from oddpath_client.roads import conditions
 from oddpath_client.roads.access import DIRECTIONS, IMPASSABLE, PASSABLE, STATE_KEYS, way_access
 from oddpath_client.roads.profiles import (
     HIGHWAYS,
@@ -20,6 +19,7 @@ from oddpath_client.roads.profiles import (
     standard_class,
 )
 from oddpath_client.roads.speeds import posted_limit, way_speed
+from oddpath_client.roads.values import conditions
 
 _OTHER_LINES = ("waterway", "railway", "aerialway", "barrier", "power", "man_made", "boundary")
 """Keys that show a line with no `highway` to be no road."""

@@ -2,10 +2,10 @@
 
 import re
 
-from oddpath_client.roads import conditions
 from oddpath_client.roads.access import specific_value
 from oddpath_client.roads.profiles import Tags, Vehicle, class_of, standard_class
-from oddpath_client.roads.quantities import MILE, kmh
+from oddpath_client.roads.values import conditions
+from oddpath_client.roads.values.quantities import MILE, kmh
 
 DEFAULT_SPEEDS = {
     "motorway": 110,

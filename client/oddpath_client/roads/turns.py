@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from oddpath_client.roads import conditions
 from oddpath_client.roads.profiles import Tags, Vehicle
+from oddpath_client.roads.values import conditions
 
 
 class Turn(NamedTuple):

@@ -7,7 +7,7 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.places import phrases, sites
 from oddpath_client.places.finding import Places
-from oddpath_client.places.gazetteer import folded
+from oddpath_client.places.names.gazetteer import folded
 from oddpath_client.places.search import Match, search
 
 # As many suggestions as fit under a search box on a laptop's screen.

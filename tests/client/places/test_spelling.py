@@ -1,7 +1,7 @@
 import pytest
 
 from oddpath_client import InvalidInputError, read_graph
-from oddpath_client.places.positions import POSITION, read_position
+from oddpath_client.places.names.positions import POSITION, read_position
 from tests.support.commands import EXAMPLES
 from tests.support.towns import ladder, town
 

@@ -11,10 +11,10 @@ from oddpath_client.formats.io.source import Source
 from oddpath_client.roads.access import way_access
 from oddpath_client.roads.barriers import barrier_access
 from oddpath_client.roads.costs import CLASS_COSTS
-from oddpath_client.roads.hours import is_always
 from oddpath_client.roads.profiles import Vehicle
 from oddpath_client.roads.rules import rules_of_columns
 from oddpath_client.roads.speeds import DEFAULT_SPEEDS, speed_limit, way_speed
+from oddpath_client.roads.values.hours import is_always
 from tests.support.files import Files, route_cost
 from tests.support.osm_maps import tags_of
 

@@ -12,7 +12,7 @@ from oddpath_client.drawing.scene import Geometry, Scene
 from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Access, Graph, RoadClass, RoadForm, Shapes
 from oddpath_client.graph.opposites import opposite_arcs
-from oddpath_client.places.gazetteer import names_in
+from oddpath_client.places.names.gazetteer import names_in
 
 MOST_LINES_WHOLE = 100_000
 """A browser without a graphics card draws this many lines in about a fifth of a second. A larger

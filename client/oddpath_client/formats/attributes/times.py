@@ -12,7 +12,7 @@ from oddpath_client.formats.tables import numerals
 from oddpath_client.formats.tables.table import ABSENT, Table
 from oddpath_client.graph.checks import Reals
 from oddpath_client.keywords import keyword
-from oddpath_client.roads import quantities
+from oddpath_client.roads.values import quantities
 
 _UNIT = r"(kph|kmh|kmph|mph)?"
 _SPEED = re.compile(rf"(free|freeflow|ff|avg|average|travel)?speed{_UNIT}|kph|kmh|mph")

@@ -24,7 +24,7 @@ from oddpath_client.geo.crs import checked_crs
 from oddpath_client.geo.directions import BACKWARD, FORWARD
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.keywords import keyword
-from oddpath_client.roads import quantities
+from oddpath_client.roads.values import quantities
 
 
 def is_link_table(edges: Table, ends: tuple[int, int]) -> bool:

@@ -17,7 +17,7 @@ from oddpath_client.places.demand.homes import drawn, frontage
 from oddpath_client.places.demand.trips import Trips
 from oddpath_client.places.demand.zone_files import ZoneFile, own_zones, read_zones
 from oddpath_client.places.finding import Places, format_position
-from oddpath_client.places.positions import POSITION, read_position
+from oddpath_client.places.names.positions import POSITION, read_position
 from oddpath_client.wording import counted
 
 _MOST_POINTS = 12

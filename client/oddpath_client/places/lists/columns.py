@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from oddpath_client.formats.tables.headings import simplified
 from oddpath_client.places.lists import periods
-from oddpath_client.places.positions import POSITION
-from oddpath_client.places.spelling import folded
+from oddpath_client.places.names.positions import POSITION
+from oddpath_client.places.names.spelling import folded
 
 _KEY = "edge|edgeid|linkid"
 _ROAD = "street|road|highway|strasse|strassen|rue|voie|calle|straat|ulica"

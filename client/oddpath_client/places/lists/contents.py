@@ -10,7 +10,7 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.places.finding import Places
 from oddpath_client.places.lists.columns import SAMPLE, Columns, plain
 from oddpath_client.places.lists.records import Row
-from oddpath_client.places.positions import POSITION, read_position
+from oddpath_client.places.names.positions import POSITION, read_position
 
 _WKT = re.compile(r"(?i)(SRID=\d+;)?(multi)?(point|linestring|polygon)\b.*\(")
 # Degrees or metres. A small whole number is more likely a count.

@@ -12,11 +12,11 @@ from oddpath_client.formats.tables import numerals
 from oddpath_client.geo.crs import checked_crs
 from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.geo.wkt import stated_srid
-from oddpath_client.places import positions
 from oddpath_client.places.finding import Places
 from oddpath_client.places.lists.columns import Columns, axis_of, plain
 from oddpath_client.places.lists.contents import is_on_map
 from oddpath_client.places.lists.records import Listing, Row
+from oddpath_client.places.names import positions
 from oddpath_client.places.saved import Measure
 
 Words = tuple[str, ...]

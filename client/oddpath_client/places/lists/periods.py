@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple, TypeVar
 
 from oddpath_client.errors import InvalidInputError
-from oddpath_client.places.spelling import folded
+from oddpath_client.places.names.spelling import folded
 
 _DAY = timedelta(days=1)
 _Other = TypeVar("_Other")

@@ -9,8 +9,8 @@ import numpy as np
 from oddpath_client import wording
 from oddpath_client.geo.edge_lines import Ids, Points
 from oddpath_client.graph import Graph, RoadClass, RoadForm
-from oddpath_client.places.gazetteer import folded, names_in
 from oddpath_client.places.index import index_of
+from oddpath_client.places.names.gazetteer import folded, names_in
 
 # A street's direction is taken over this many metres. Less would see only the kerb's curve.
 SIGHT = 20

@@ -15,12 +15,12 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.edge_lines import Points
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
-from oddpath_client.places.ends import same_ends
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.lists.closures import Closures
 from oddpath_client.places.measure import POSITION
 from oddpath_client.places.saved import Measure, find_again
 from oddpath_client.places.trips import Trip, resolve_trip
+from oddpath_client.places.trips.ends import same_ends
 from oddpath_client.places.words import as_text, each_street, naming_option
 from oddpath_client.questions.asking.answer import Answer
 from oddpath_client.reports.graphs.one_way import has_rules

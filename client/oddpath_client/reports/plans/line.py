@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.places.settlements import Settlement
 from oddpath_client.places.trips import Trip
+from oddpath_client.places.trips.settlements import Settlement
 from oddpath_client.plans import Plan
 from oddpath_client.reports.text import Text
 from oddpath_client.roads.cordons import Crossing, exits, paths_across, pieces_without

@@ -12,14 +12,14 @@ from oddpath_client.formats.network import Network
 from oddpath_client.formats.options import Options
 from oddpath_client.formats.streets import street_ids
 from oddpath_client.formats.tables.table import Table
-from oddpath_client.geo.chains import chained_streets
 from oddpath_client.geo.crs import Georeference, display_name
-from oddpath_client.geo.cutting import CutLines, cut, reversed_copies
 from oddpath_client.geo.geometry import Ruler
-from oddpath_client.geo.lines import Indices, Lines
-from oddpath_client.geo.numbering import Numbering, numbering
-from oddpath_client.geo.spots import lines_of, split_by_height, world_width
-from oddpath_client.geo.t_junctions import Precision, with_t_junctions
+from oddpath_client.geo.noding.chains import chained_streets
+from oddpath_client.geo.noding.cutting import CutLines, cut, reversed_copies
+from oddpath_client.geo.noding.lines import Indices, Lines
+from oddpath_client.geo.noding.numbering import Numbering, numbering
+from oddpath_client.geo.noding.spots import lines_of, split_by_height, world_width
+from oddpath_client.geo.noding.t_junctions import Precision, with_t_junctions
 from oddpath_client.graph import Access, Graph, Labels
 
 
@@ -129,12 +129,12 @@ class _LineCutter:
         # These two need Shapely, which takes longer to import than a town takes to read.
         # Snapping comes first, so that an end that overshoots is drawn back and leaves no stub.
         if options.snap:
-            from oddpath_client.geo.snapping import snapped
+            from oddpath_client.geo.noding.snapping import snapped
 
             lines, remark = snapped(lines, reference, options.snap)
             source.warn(remark)
         if options.join_crossings:
-            from oddpath_client.geo.crossings import with_crossings
+            from oddpath_client.geo.noding.crossings import with_crossings
 
             lines, remark = with_crossings(lines, precision.rounding, self._width)
             source.warn(remark)

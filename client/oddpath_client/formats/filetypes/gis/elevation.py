@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from oddpath_client.formats.tables.table import ABSENT, Table
-from oddpath_client.geo.lines import HEADROOM, Indices, level_of
+from oddpath_client.geo.noding.lines import HEADROOM, Indices, level_of
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 

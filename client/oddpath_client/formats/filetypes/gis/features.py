@@ -12,7 +12,7 @@ from oddpath_client.formats.tables.table import Table
 from oddpath_client.geo import crs as systems
 from oddpath_client.geo.crs import Georeference
 from oddpath_client.geo.geometry import fits_globe, is_geographic
-from oddpath_client.geo.lines import Indices
+from oddpath_client.geo.noding.lines import Indices
 from oddpath_client.graph import Shapes
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.lookup import close_names

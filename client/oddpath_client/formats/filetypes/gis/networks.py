@@ -20,8 +20,8 @@ from oddpath_client.formats.tables.node_table import Nodes
 from oddpath_client.formats.tables.table import Table
 from oddpath_client.geo.crs import Georeference, straight_distances
 from oddpath_client.geo.geometry import Ruler
-from oddpath_client.geo.lines import Positions
 from oddpath_client.geo.multilines import merged_line
+from oddpath_client.geo.noding.lines import Positions
 from oddpath_client.geo.wkb import POINT
 from oddpath_client.graph import Graph, Shapes
 from oddpath_client.graph.checks import Reals

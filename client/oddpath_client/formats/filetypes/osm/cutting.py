@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from oddpath_client.formats.filetypes.osm.elements import is_among
 from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
 from oddpath_client.geo.components import lowest_connected
-from oddpath_client.geo.lines import Lines, Positions
+from oddpath_client.geo.noding.lines import Lines, Positions
 from oddpath_client.roads.access import DESTINATION, IMPASSABLE, PASSABLE
 from oddpath_client.roads.topology import ways_round, with_enclosed_streets
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oddpath_client.geo.lines import Positions
+from oddpath_client.geo.noding.lines import Positions
 from oddpath_client.graph.checks import Reals
 from oddpath_client.roads.doubts import UNAPPLIED_LIMITS
 from oddpath_client.roads.lanes import LANE_KEYS

@@ -13,7 +13,7 @@ from oddpath_client.formats.filetypes.osm.road_map import Flags, RoadMap
 from oddpath_client.formats.options import TIME
 from oddpath_client.formats.tables.headings import UNIT
 from oddpath_client.geo.geometry import line_lengths
-from oddpath_client.geo.lines import BLOCK, Lines, Positions
+from oddpath_client.geo.noding.lines import BLOCK, Lines, Positions
 from oddpath_client.graph import Graph, Labels
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes

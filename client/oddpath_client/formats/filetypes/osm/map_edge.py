@@ -18,7 +18,7 @@ from oddpath_client.formats.filetypes.osm.elements import (
     is_among,
 )
 from oddpath_client.geo.edge_lines import in_metres, ranges
-from oddpath_client.geo.lines import Indices, Lines
+from oddpath_client.geo.noding.lines import Indices, Lines
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.roads import RoadClass
 from oddpath_client.roads.access import IMPASSABLE, PASSABLE

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oddpath_client.formats.filetypes.osm.elements import Extract, distinct, is_among
-from oddpath_client.geo.lines import Indices, Positions
+from oddpath_client.geo.noding.lines import Indices, Positions
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.roads.profiles import Vehicle
 from oddpath_client.roads.turns import Turn, binding_turn

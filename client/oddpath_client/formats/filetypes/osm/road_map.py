@@ -20,9 +20,8 @@ from oddpath_client.formats.io.source import Source, quoted
 from oddpath_client.formats.options import Options
 from oddpath_client.geo.crs import WGS84, Georeference
 from oddpath_client.geo.geometry import distances
-from oddpath_client.geo.lines import Indices, Lines, Positions, level_of
+from oddpath_client.geo.noding.lines import Indices, Lines, Positions, level_of
 from oddpath_client.keywords import keyword
-from oddpath_client.roads import quantities
 from oddpath_client.roads.access import IMPASSABLE, PASSABLE, way_access
 from oddpath_client.roads.barriers import is_untagged_lift_gate, node_access
 from oddpath_client.roads.classes import road_class, road_form
@@ -31,6 +30,7 @@ from oddpath_client.roads.lanes import lanes_each_way
 from oddpath_client.roads.profiles import Vehicle, class_of
 from oddpath_client.roads.rules import RoadRules, is_rule_key, rules_of_tags
 from oddpath_client.roads.u_turns import is_fast_road
+from oddpath_client.roads.values import quantities
 
 Flags = NDArray[np.bool_]
 
@@ -259,7 +259,7 @@ def _snapped(source: Source, lines: Lines, chosen: Flags, reach: float, moved_to
     # Shapely takes longer to import than a town takes to read.
     import shapely
 
-    from oddpath_client.geo.snapping import snapped
+    from oddpath_client.geo.noding.snapping import snapped
 
     own = lines._replace(line=lines.line[chosen], spot=lines.spot[chosen])
     joined, remark = snapped(own, Georeference(WGS84, True), reach)

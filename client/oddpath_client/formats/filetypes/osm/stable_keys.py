@@ -6,10 +6,10 @@ The same holds for the pieces of a stretch, which are numbered by the first rule
 rule that changes a level of access is undone here, and the cuts that it adds are named by node.
 """
 
-from oddpath_client.roads import conditions
 from oddpath_client.roads.access import IMPASSABLE, OPEN, PASSABLE, STATE_KEYS, way_access
 from oddpath_client.roads.barriers import barrier_access, is_solid
 from oddpath_client.roads.profiles import Tags, Vehicle
+from oddpath_client.roads.values import conditions
 
 _MOTORWAYS = {"motorway", "motorway_link"}
 _STREETS = {

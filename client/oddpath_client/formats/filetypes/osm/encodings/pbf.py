@@ -23,7 +23,7 @@ from oddpath_client.formats.filetypes.osm.elements import (
 from oddpath_client.formats.filetypes.osm.encodings import pbf_blocks
 from oddpath_client.formats.filetypes.osm.encodings.pbf_messages import numbers, unpacked
 from oddpath_client.formats.io.source import Source
-from oddpath_client.geo.lines import Positions
+from oddpath_client.geo.noding.lines import Positions
 from oddpath_client.roads.profiles import Tags
 
 _KINDS = ("node", "way", "relation")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
-from oddpath_client.geo.lines import Positions
+from oddpath_client.geo.noding.lines import Positions
 
 _FIELDS = {
     "BlobHeader": "bytes type 1, int32 size 3",

@@ -8,8 +8,8 @@ import numpy as np
 
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.crs import EARTH_RADIUS, Georeference
-from oddpath_client.geo.lines import BLOCK, Indices, Lines, at_one_height
-from oddpath_client.geo.spots import unwrapped
+from oddpath_client.geo.noding.lines import BLOCK, Indices, Lines, at_one_height
+from oddpath_client.geo.noding.spots import unwrapped
 from oddpath_client.graph.checks import Reals
 
 # Rounding moves an end and its line by half a diagonal of the last decimal each.

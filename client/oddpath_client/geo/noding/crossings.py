@@ -5,8 +5,8 @@ import shapely
 
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.components import lowest_connected
-from oddpath_client.geo.lines import Indices, Lines, at_one_height
-from oddpath_client.geo.spots import unwrapped
+from oddpath_client.geo.noding.lines import Indices, Lines, at_one_height
+from oddpath_client.geo.noding.spots import unwrapped
 from oddpath_client.graph.checks import Reals
 
 # A grid of 1,000 by 1,000 unbroken lines has a million crossings, and needs about 300 MB. Beyond

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from oddpath_client.geo.crs import WGS84, Georeference
 from oddpath_client.geo.geometry import Ruler
-from oddpath_client.geo.lines import BLOCK, Indices, Lines, Positions
+from oddpath_client.geo.noding.lines import BLOCK, Indices, Lines, Positions
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes
 from oddpath_client.graph.opposites import opposite_arcs
@@ -32,7 +32,7 @@ def streets_of(lines: Lines, geographic: bool, snap: float | None) -> tuple[CutL
     lines, remark = lines.without_repeats(), None
     if snap:
         # Snapping needs Shapely, which takes longer to import than a town takes to read.
-        from oddpath_client.geo.snapping import snapped
+        from oddpath_client.geo.noding.snapping import snapped
 
         lines, remark = snapped(lines, reference, snap)
     return cut(lines, Ruler(reference, None)), remark

@@ -12,11 +12,11 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.graph import Graph
 from oddpath_client.places import sites
 from oddpath_client.places.carriageways import other_carriageway
-from oddpath_client.places.ends import End, find_ends
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.saved import Measure, find_again
-from oddpath_client.places.settlements import Settlement
 from oddpath_client.places.sites import Site
+from oddpath_client.places.trips.ends import End, find_ends
+from oddpath_client.places.trips.settlements import Settlement
 from oddpath_client.places.words import Words, as_text, each_street, naming_option
 
 Streets = Iterable[Words | Measure] | str

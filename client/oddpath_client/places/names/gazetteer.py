@@ -11,7 +11,7 @@ from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.edge_lines import Ids
 from oddpath_client.graph import Graph
 from oddpath_client.graph.lookup import close_names
-from oddpath_client.places.spelling import Spellings, folded, with_umlauts
+from oddpath_client.places.names.spelling import Spellings, folded, with_umlauts
 
 __all__ = ["SETTLEMENTS", "Gazetteer", "folded", "names_in"]
 

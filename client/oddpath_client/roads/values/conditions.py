@@ -9,9 +9,9 @@ import operator
 import re
 from collections.abc import Iterator
 
-from oddpath_client.roads import quantities
-from oddpath_client.roads.hours import is_always
 from oddpath_client.roads.profiles import MODES, Tags, Vehicle
+from oddpath_client.roads.values import quantities
+from oddpath_client.roads.values.hours import is_always
 
 SUFFIX = ":conditional"
 

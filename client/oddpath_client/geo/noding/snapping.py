@@ -9,7 +9,7 @@ import shapely
 from oddpath_client.errors import InvalidInputError
 from oddpath_client.geo.components import lowest_connected
 from oddpath_client.geo.crs import Georeference
-from oddpath_client.geo.lines import HEADROOM, Lines
+from oddpath_client.geo.noding.lines import HEADROOM, Lines
 from oddpath_client.graph.checks import Reals
 
 # No junction has this many arms. A snap that reaches more lines would fold the map up, slowly.

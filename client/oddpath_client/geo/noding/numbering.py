@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oddpath_client.geo.cutting import CutLines, edge_entries
-from oddpath_client.geo.lines import Indices, Lines, Positions
+from oddpath_client.geo.noding.cutting import CutLines, edge_entries
+from oddpath_client.geo.noding.lines import Indices, Lines, Positions
 
 
 class Numbering(NamedTuple):

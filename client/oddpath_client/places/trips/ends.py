@@ -13,7 +13,7 @@ from oddpath_client.graph import Graph
 from oddpath_client.places.finding import Places, Snap
 from oddpath_client.places.measure import POSITION
 from oddpath_client.places.reach import Waypoint
-from oddpath_client.places.settlements import Settlement, settlement_at
+from oddpath_client.places.trips.settlements import Settlement, settlement_at
 from oddpath_client.places.words import naming_option
 from oddpath_client.roads.cordons import exits
 

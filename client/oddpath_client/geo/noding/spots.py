@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from oddpath_client.geo.crs import Georeference
-from oddpath_client.geo.lines import BLOCK, HEADROOM, Indices, Lines
+from oddpath_client.geo.noding.lines import BLOCK, HEADROOM, Indices, Lines
 from oddpath_client.graph.checks import Reals
 from oddpath_client.graph.labels import Shapes
 

@@ -1,0 +1,1 @@
+"""From drawn lines to a network: where they meet, and how they are cut there."""

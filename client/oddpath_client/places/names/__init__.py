@@ -1,0 +1,1 @@
+"""Names and positions, however they are written."""

@@ -1,0 +1,1 @@
+"""The values of tags, as people write them: quantities, conditions and hours."""

@@ -30,7 +30,8 @@ _WHOLE_STREET = re.compile(r"(?i)(the |its |for its )?(all|whole|entire|full)\b[
 _JUNCTION_WITH = re.compile(r"(?i)\b(its |the )?(junction|jct|j/w|intersection)( with| of)? (?=\D)")
 # Such as "High Street (Mill Lane to Kiln Road)" or "High Street: Mill Lane - Kiln Road".
 _STRETCH = re.compile(
-    r"(?i)(.{1,200}?) ?(?:[(:,]| [-\u2013]) ?(?:from |between )?(.{1,200}?) (?:to|and|[-\u2013&]) ([^)]+)\)?"
+    r"(?i)(.{1,200}?) ?(?:[(:,]| [-\u2013]) ?(?:from |between )?"
+    r"(.{1,200}?) (?:to|and|[-\u2013&]) ([^)]+)\)?"
 )
 
 

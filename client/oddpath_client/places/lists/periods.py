@@ -112,7 +112,7 @@ def read_moment(text: str, day_first: bool = True) -> Moment:
 
 
 def kind_of(text: str) -> str | None:
-    """Whether a cell holds a "date" or only a "time". A bare number is neither, but 0800 is a time."""
+    """Whether a cell is a "date" or only a "time". A bare number is neither, unless as 0800."""
     is_number = re.fullmatch(r"[\d.]{,7}|\d{9,}", text) and not re.fullmatch(r"0\d{3}", text)
     try:
         moment = Moment() if is_number else read_moment(text)

@@ -189,7 +189,9 @@ def _drives(town, filtered, two_way, inwards):
 
 
 def cost_of(town, filtered, two_way):
-    return math.fsum(town.streets[each].cost for each in filtered) + town.two_way_cost * len(two_way)
+    return math.fsum(town.streets[each].cost for each in filtered) + town.two_way_cost * len(
+        two_way
+    )
 
 
 def reversible(town):

@@ -19,7 +19,7 @@ _BURST_SECONDS = 0.5
 """A message that takes longer is arriving slowly enough for the memory guard to act on it."""
 
 _QUIET_SECONDS, _POLL_SECONDS = 0.02, 0.001
-"""If the process has not grown for the first, the calls ahead are only waiting for their clients."""
+"""If the process has not grown for the first, the calls ahead only wait for their clients."""
 
 
 class Intake:

@@ -52,7 +52,12 @@ def assert_is_rat_run(town, run, filtered, two_way):
 
 def test_rat_runs_come_worst_first_and_follow_one_way_streets():
     road = Street(2, 5, length=50, side="B")
-    lanes = [Street(0, 3, True, 2), Street(3, 2, True, 3), Street(3, 4, True, 4), Street(4, 5, True)]
+    lanes = [
+        Street(0, 3, True, 2),
+        Street(3, 2, True, 3),
+        Street(3, 4, True, 4),
+        Street(4, 5, True),
+    ]
     (block,), _ = checked(SmallTown([*CORNER, road, *lanes]), [])
     runs = [(run.source, run.target, run.length, run.around) for run in block.rat_runs]
     assert runs == [(0, 5, 7, 70), (0, 2, 5, 20)]

@@ -50,11 +50,12 @@ def endless(caller):
     caller.ask("Divert", tangle, **ends, time_limit=0.05)
     caller.ask("FindCoveringWalk", tangle, time_limit=0.05)
     forever = {"graph": tangle, "time_limit": math.inf}
+    scanned = {"source": ends["source"], "target": ends["target"]}
     return {
         "Distances": {"graph": grid, **pairs},
         "Matrix": {"graph": grid, **pairs, "targets": [0]},
         "Divert": forever | ends,
-        "Scan": forever | {"source": 510, "target": 540, "edges": [1985, 1986, 1987]},
+        "Scan": forever | scanned | {"edges": range(ends["via"], ends["via"] + 3)},
         "FindCoveringWalk": forever,
     }
 
@@ -145,8 +146,8 @@ Call.tick, large.cover_large = tick, announced
     with ServerProcess(prelude=prelude) as server:
         caller, forever = Caller(server.channel()), {"time_limit": math.inf, "timeout": 3600}
         walk = caller.start("FindCoveringWalk", graph, **forever)
-        diversion = caller.start("Divert", graph, **ends, **forever, stream_improvements=True)
         server.wait_for_log("searching for a walk", COMPILING)
+        diversion = caller.start("Divert", graph, **ends, **forever, stream_improvements=True)
         next(part for part in diversion if part.HasField("improvement"))
         gate.touch()
         for outcome in (list(walk)[-1].route.outcome, list(diversion)[-1].diversion.outcome):

@@ -117,7 +117,7 @@ def line(length, weight=1.0):
     )
 
 
-def hard_diversion(side=50):
+def hard_diversion(side=100):
     """A graph and a Divert request on it that no search proves optimal within a test's time."""
     ids = np.arange(side * side).reshape(side, side)
     # A grid with both diagonals in every cell.

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from oddpath_solver.arrays import Ids
@@ -22,6 +23,7 @@ from oddpath_solver.planning.search.portfolio import PlanSearch, Standing
 from oddpath_solver.planning.search.relaxation import DiversionRelaxation
 from oddpath_solver.planning.search.timing import SearchTime
 from oddpath_solver.results import Status
+from oddpath_solver.runtime.two_cores import both
 
 _BORDER_ROUND = 3
 """The round after which the search along borders joins in. Most searches end before it."""
@@ -68,6 +70,7 @@ class Planner:
         self._diversion: DiversionRelaxation | None = None
         self._has_diversion_bound = False
         self._borders: BorderSearch | None = None
+        self._round_work = 0
         self._told = (math.inf, 0.0)
 
     def solve(self) -> Plan:
@@ -112,26 +115,40 @@ class Planner:
 
     def _turns(self, search: PlanSearch, time: SearchTime) -> Iterator[None]:
         """Yields after each round, until there is a proof or the time is up."""
-        before = search.work
-        while time.advance(search):
+        while self._advance(search, time):
             yield
             if search.finished or self._time.is_up:
                 return
             if search.rounds == _BORDER_ROUND:
                 with suppress(Cancelled):
-                    self._borders = BorderSearch.of(self._problem.trip, search, time.limited)
-            if self._borders:
-                self._borders.advance(
-                    self._borders.lead * (search.work - before), lambda: time.is_up
-                )
-                yield
+                    self._borders = BorderSearch.of(self._problem.trip, copy(search), time.limited)
             if search.best is None and not self._problem.allow_stranding and search.rounds >= 3:
                 self._try_stranding(search)
             borders_lead = self._borders is not None and self._borders.lead >= _LOST_LEAD
             if search.rounds >= _SKETCH_ROUND and not (search.finished or borders_lead):
                 self._try_diversion(search, time)
                 yield
-            before = search.work
+
+    def _advance(self, search: PlanSearch, time: SearchTime) -> bool:
+        """One round, beside a turn of the search along borders if that has joined in.
+
+        Each learns the other's results only afterwards, so an idle core changes nothing but time.
+        """
+        before = search.work
+        if (borders := self._borders) is None:
+            went_on = time.advance(search)
+        else:
+            borders.search.catch_up(search)
+            # The borders stay on this thread, whose clock stands still while their kernels compile.
+            _, went_on = both(
+                partial(borders.advance, borders.lead * self._round_work, lambda: time.is_up),
+                partial(time.advance, search),
+                time.limited,
+                worthwhile=not search.finished,
+            )
+            search.catch_up(borders.search)
+        self._round_work = search.work - before or self._round_work
+        return went_on
 
     def _try_diversion(self, search: PlanSearch, time: SearchTime) -> None:
         """A quick diversion at first, and one that is worked on when that is due."""

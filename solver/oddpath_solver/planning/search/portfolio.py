@@ -108,6 +108,11 @@ class PlanSearch:
         if found and (self.best is None or found.cost < self.best.cost):
             self.best = found
 
+    def catch_up(self, other: "PlanSearch") -> None:
+        """Take over the plan and the bound of a copy of this search, where they are better."""
+        self.adopt(other.best)
+        self.bound = max(self.bound, other.bound)
+
     @property
     def work(self) -> int:
         return self._runs.work

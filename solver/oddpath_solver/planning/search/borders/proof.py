@@ -46,7 +46,7 @@ class BorderSearch:
     """Passes its bounds and plans on to a search without gates."""
 
     def __init__(self, search: PlanSearch, kinds: list[Borders], flag: Flags) -> None:
-        self._search, self._flag = search, flag
+        self.search, self._flag = search, flag
         self._runs = SearchRuns(search.instance)
         self._teach_protected_streets()
         self._kinds = [WalkBounds(borders, flag) for borders in kinds]
@@ -73,7 +73,7 @@ class BorderSearch:
 
     def _teach_protected_streets(self) -> None:
         """The walks may pass those of sites. A border does so only as a checkpoint."""
-        instance = self._search.instance
+        instance = self.search.instance
         sites, tip = instance.sites, instance.network.tip
         for street in np.unique(sites.street[instance.network.cost[sites.street] == np.inf]):
             chosen = literals_of(instance.num_nodes + sites.site[sites.street == street], CHOSEN)
@@ -83,7 +83,7 @@ class BorderSearch:
 
     def advance(self, work: float, is_up: Callable[[], bool] = bool) -> None:
         """Go on for so much work, or until the time `is_up`."""
-        search, self.lead = self._search, max(_FADING * self.lead, _LEAST_LEAD)
+        search, self.lead = self.search, max(_FADING * self.lead, _LEAST_LEAD)
         while work > 0 and not (search.finished or self._flag[0] or is_up()):
             if search.bound >= self._target:
                 self.lead = self.lead / 2 if self._target else self.lead
@@ -93,7 +93,7 @@ class BorderSearch:
             work -= spent
 
     def _aim(self) -> None:
-        search = self._search
+        search = self.search
         self._target = max(search.bound + search.unit, search.bound * 1.02)
         self._steps = self._settle_target()
 
@@ -105,14 +105,14 @@ class BorderSearch:
                 if start.bound < self._limit + walks.borders.surplus:
                     is_complete &= yield from self._try_start(walks, start)
         if is_complete and not self._flag[0]:
-            self._search.bound = max(self._search.bound, self._threshold)
+            self.search.bound = max(self.search.bound, self._threshold)
             self.lead = min(2 * self.lead, _MOST_LEAD)
             self._aim()
             yield 0
 
     @property
     def _threshold(self) -> float:
-        return min(self._target, self._search.threshold)
+        return min(self._target, self.search.threshold)
 
     @property
     def _limit(self) -> float:
@@ -123,7 +123,7 @@ class BorderSearch:
 
     def _try_start(self, walks: WalkBounds, start: Start) -> Work:
         borders, store = walks.borders, self._runs.store
-        yield walks.prepare(start, self._limit + borders.surplus, self._search.unit)
+        yield walks.prepare(start, self._limit + borders.surplus, self.search.unit)
         if start.bound >= self._limit + borders.surplus or self._flag[0]:
             return True
         line, is_complete = walks.new_line(start), True
@@ -135,9 +135,9 @@ class BorderSearch:
                     borders.dual,
                     line,
                     store,
-                    self._search.instance.network.tip,
-                    self._search.instance.sites,
-                    self._search.instance.num_nodes,
+                    self.search.instance.network.tip,
+                    self.search.instance.sites,
+                    self.search.instance.num_nodes,
                     start.way,
                     start.site,
                     start.goal,
@@ -165,7 +165,7 @@ class BorderSearch:
 
     def _check(self, ways: Ids, sites: Ids) -> bool:
         """Seek the cheapest plan that cuts these ways. False if that takes too long."""
-        search, instance, ways = self._search, self._search.instance, ways[ways != NONE]
+        search, instance, ways = self.search, self.search.instance, ways[ways != NONE]
         assumed = np.r_[
             literals_of(instance.network.tip[ways ^ 1], 0),
             literals_of(instance.network.tip[ways], 1),

@@ -60,7 +60,7 @@ def test_every_remedy_is_a_question_with_a_plan(client, fields):
 
 def test_the_first_remedy_is_printed_as_a_command(oddpath):
     out = oddpath(f"plan {TRIP} --via 'Iron Bridge' --weight time -o a.geojson", 1).out
-    command = out.splitlines()[-1].strip().removeprefix("oddpath ")
+    command = out.splitlines()[-1].strip().removeprefix("oddpath ").replace("\\", "/")
     assert "time" in shlex.split(command) and oddpath(command).out.startswith("Put up")
     drawn = json.loads(Path("a.geojson").read_text("utf-8"))["features"]
     assert "site" in {each["properties"]["role"] for each in drawn}

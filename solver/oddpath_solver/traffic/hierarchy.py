@@ -13,6 +13,7 @@ import numpy as np
 from oddpath_solver.arrays import NONE, Flags, Ids, Reals, as_index
 from oddpath_solver.graph import Graph
 from oddpath_solver.graph.legal import legal_network
+from oddpath_solver.graph.ways_back import with_ways_back
 from oddpath_solver.runtime.budget import Budget
 from oddpath_solver.runtime.jit import kernel, step, stopped
 from oddpath_solver.traffic import elimination
@@ -55,26 +56,6 @@ def hierarchy_of(graph: Graph, two_way: Ids, budget: Budget) -> Hierarchy:
         return _build(with_ways_back(graph, two_way), graph.num_edges, two_way, budget)
     return graph.derived(
         "traffic.hierarchy", lambda: _build(graph, graph.num_edges, two_way, budget)
-    )
-
-
-def with_ways_back(graph: Graph, edges: Ids) -> Graph:
-    """`graph`, and after its own edges the reverse of each of `edges`."""
-    if not len(edges):
-        return graph
-    parents, roads = np.r_[np.arange(graph.num_edges), edges], graph.roads
-    return Graph(
-        graph.num_vertices,
-        np.r_[graph.tails, graph.heads[edges]],
-        np.r_[graph.heads, graph.tails[edges]],
-        graph.weights[parents],
-        directed=True,
-        zones=graph.zones,
-        roads=type(roads)(
-            access=roads.access[parents] if len(roads.access) else roads.access,
-            turn_ban_sizes=roads.turn_ban_sizes,
-            turn_ban_edges=roads.turn_ban_edges,
-        ),
     )
 
 

@@ -254,14 +254,20 @@ class Rulebook:
             yield self.streets([*checkpoints, *(edge for site in sites for edge in site)])
 
 
-def cheapest_plan(rules, checkpoints, choices=(), protected=(), allow_stranding=False):
-    """The least cost over all ways of giving the junctions sides; None if none is a plan."""
+def every_cut(rules):
+    """The streets between the sides, for each way of giving the junctions sides."""
     free = sorted(rules.junctions - rules.areas[0] - rules.areas[1])
     fixed = {vertex: end for end in (0, 1) for vertex in rules.areas[end]}
     cuts = set()
     for sides in product((0, 1), repeat=len(free)):
         side = fixed | dict(zip(free, sides, strict=True))
         cuts.add(frozenset(s for s, (a, b) in enumerate(rules.ends) if side[a] != side[b]))
+    return cuts
+
+
+def cheapest_plan(rules, checkpoints, choices=(), protected=(), allow_stranding=False):
+    """The least cost over all ways of giving the junctions sides; None if none is a plan."""
+    cuts = every_cut(rules)
     barred = rules.protected_streets(protected)
     plans = [
         (math.fsum(map(rules.street_cost, cut - chosen)), chosen, cut - chosen)

@@ -19,7 +19,7 @@ from oddpath_solver.planning.solve import plan, rank
 from oddpath_solver.planning.trip import checked_trip
 from oddpath_solver.results import Status
 from tests.support.graphs import seeds
-from tests.support.plans import Rulebook, assert_plan_holds
+from tests.support.plans import Rulebook, assert_plan_holds, every_cut
 from tests.support.plans_towns import grid_town, random_question, random_town, sketch, solver_graph
 
 
@@ -37,12 +37,7 @@ def ask(graph, question, **options):
 
 def all_plans(rules, question, sites=(), most=0):
     """Each plan's cost, barriers and gates. `sites` are sets of streets."""
-    free = sorted(rules.junctions - rules.areas[0] - rules.areas[1])
-    fixed = {vertex: end for end in (0, 1) for vertex in rules.areas[end]}
-    cuts = set()
-    for sides in product((0, 1), repeat=len(free)):
-        side = fixed | dict(zip(free, sides, strict=True))
-        cuts.add(frozenset(s for s, (a, b) in enumerate(rules.ends) if side[a] != side[b]))
+    cuts = every_cut(rules)
     barred = rules.protected_streets(question.protected)
     for cut, named in product(cuts, list(rules.selections(question.checkpoints, question.choices))):
         on_cut = [site for site in sites if site <= cut]
